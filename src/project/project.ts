@@ -1,0 +1,70 @@
+import { MedallionError, type SourceLocation } from '../core/errors.ts';
+import { suggest } from '../core/suggest.ts';
+import type { ModelSettings } from './model-schema.ts';
+import type { SourceOptions } from './source-schema.ts';
+import type { TableSettings } from './table-schema.ts';
+
+export const PROJECT_FILE = 'medallion.yaml';
+/** Where runs, the registry and artifacts live. */
+export const STATE_FOLDER = '.medallion';
+
+export type KeyPath = readonly (string | number)[];
+
+interface Declared {
+  name: string;
+  /** Where a setting stands, as in `locate('expect', 0, 'check')`, or else its nearest parent. */
+  locate: (...path: KeyPath) => SourceLocation;
+}
+
+/** A query with its parameters filled in, which still knows where each character came from. */
+export interface SqlText {
+  text: string;
+  /** `offset` indexes `text` as a JavaScript string. */
+  locate: (offset: number) => SourceLocation;
+}
+
+type TableRules = Declared & Omit<TableSettings, 'source' | 'options' | 'sql' | 'delta'>;
+
+/** `source` is as written: a file or glob, absolute or relative to the project's folder. */
+export type SourceTable = TableRules & { kind: 'source'; source: string; options: SourceOptions };
+export type SqlTable = TableRules & { kind: 'sql'; sql: SqlText };
+export type ExternalTable = TableRules & { kind: 'delta'; folder: string };
+export type TableSpec = SourceTable | SqlTable | ExternalTable;
+
+export interface ScoreSpec {
+  table: string;
+  where?: string;
+  into: string;
+}
+
+export type ModelSpec = Declared & Omit<ModelSettings, 'score'> & { score?: ScoreSpec };
+
+/** `medallion.yaml`, checked and with its parameters filled in. All paths are absolute. */
+export interface Project {
+  name: string;
+  folder: string;
+  lakehouseFolder: string;
+  params: Record<string, string>;
+  tables: ReadonlyMap<string, TableSpec>;
+  models: ReadonlyMap<string, ModelSpec>;
+}
+
+export function declaredModel(project: Project, name: string): ModelSpec {
+  const model = project.models.get(name);
+  if (model) return model;
+  throw new MedallionError(
+    'usage',
+    `${PROJECT_FILE} declares no model "${name}". ${suggest(name, [...project.models.keys()])}`,
+  );
+}
+
+/** Where and what a model scores, which has defaults even when `score` is not declared. */
+export function scoreSpecOf(
+  model: Pick<ModelSpec, 'name' | 'table'> & { score?: Partial<ScoreSpec> | null },
+): ScoreSpec {
+  return {
+    table: model.score?.table ?? model.table,
+    where: model.score?.where,
+    into: model.score?.into ?? `gold.${model.name.replaceAll('-', '_')}_scores`,
+  };
+}

@@ -1,0 +1,48 @@
+import type { TableVersions } from './tables.ts';
+
+export type RunStatus = 'RUNNING' | 'SCHEDULED' | 'FINISHED' | 'FAILED' | 'KILLED';
+
+/** Values may be NaN or infinite. */
+export type Metrics = Record<string, number>;
+
+export interface Experiment {
+  experiment_id: string;
+  name: string;
+  runs: number;
+}
+
+/** Field names follow MLflow's, here and in the command line's JSON. */
+export interface Run {
+  run_id: string;
+  experiment_id: string;
+  parent_run_id: string | null;
+  name: string;
+  status: RunStatus;
+  /** Milliseconds since 1970. */
+  start_time: number;
+  end_time: number | null;
+  params: Record<string, string>;
+  /** The latest value of each. */
+  metrics: Metrics;
+  tags: Record<string, string>;
+  inputs: TableVersions;
+}
+
+export interface MetricPoint {
+  step: number;
+  value: number;
+  timestamp: number;
+}
+
+/** Tags that Medallion sets on its own runs. */
+export const RUN_TAGS = {
+  /** The model in `medallion.yaml` that the run belongs to. */
+  model: 'medallion.model',
+  learner: 'medallion.learner',
+  /** The name of the metric that picks the best run. */
+  metric: 'medallion.metric',
+  /** `true` on the child run that won. */
+  best: 'medallion.best',
+  /** Why the run failed or was killed. */
+  error: 'medallion.error',
+} as const;

@@ -1,0 +1,41 @@
+export const LAYERS = ['bronze', 'silver', 'gold'] as const;
+export type Layer = (typeof LAYERS)[number];
+
+export interface Column {
+  name: string;
+  /** As DuckDB spells it, since that is what users write in SQL: `BIGINT`, `DECIMAL(9,2)`. */
+  type: string;
+}
+
+/** The version of each table that a step read, by table name. */
+export type TableVersions = Record<string, number>;
+
+export interface TableInfo {
+  /** `layer.table` or `layer.schema.table`. */
+  name: string;
+  version: number;
+  rows: number;
+  columns: Column[];
+  description?: string;
+}
+
+/** A table that is declared but not built, or that cannot be read. */
+export interface AbsentTable {
+  name: string;
+  version: null;
+  rows: null;
+  columns: [];
+  description?: string;
+  /** Why it cannot be read. Unset for a table that only waits to be built. */
+  error?: string;
+}
+
+export type ListedTable = TableInfo | AbsentTable;
+
+export interface BuiltTable {
+  name: string;
+  version: number;
+  rows: number;
+  /** True when the table was already up to date. */
+  skipped: boolean;
+}
