@@ -1,7 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import os from 'node:os';
 import path from 'node:path';
-import { DuckDBInstance, type DuckDBConnection, type JS } from '@duckdb/node-api';
+import {
+  DuckDBInstance,
+  ResultReturnType,
+  type DuckDBConnection,
+  type DuckDBDataChunk,
+  type JS,
+} from '@duckdb/node-api';
+import type { Column } from '../protocol/tables.ts';
+import { toDuckDbError } from './duckdb-error.ts';
 
 /** Opens an in-memory DuckDB that never reaches the network and spills outside the project. */
 export async function openDatabase(settings: Record<string, string> = {}): Promise<DuckDBInstance> {
@@ -26,19 +34,20 @@ export class Session implements Disposable {
   }
 
   static async open(database: DuckDBInstance, signal?: AbortSignal): Promise<Session> {
+    signal?.throwIfAborted();
     const session = new Session(await database.connect(), signal);
     // Results must not depend on the machine's time zone.
-    await session.run(`SET TimeZone = 'UTC'`);
+    await session.run(`SET TimeZone = 'UTC'; SET errors_as_json = true`);
     return session;
   }
 
   async run(sql: string): Promise<void> {
-    await this.#cancellable(() => this.connection.run(sql));
+    await this.#attempt(sql, () => this.connection.run(sql));
   }
 
   /** All rows of a small result. The caller vouches for their shape. */
   async rows<Row = Record<string, JS>>(sql: string): Promise<Row[]> {
-    const reader = await this.#cancellable(() => this.connection.runAndReadAll(sql));
+    const reader = await this.#attempt(sql, () => this.connection.runAndReadAll(sql));
     return reader.getRowObjectsJS() as Row[];
   }
 
@@ -49,18 +58,40 @@ export class Session implements Disposable {
     return row;
   }
 
+  /** The columns that a query would give, found without reading its rows. */
+  async columns(query: string): Promise<Column[]> {
+    const rows = await this.rows<{ column_name: string; column_type: string }>(`DESCRIBE ${query}`);
+    return rows.map((row) => ({ name: row.column_name, type: row.column_type }));
+  }
+
+  /** A result of any size, piece by piece. The session can run nothing else meanwhile. */
+  async *chunks(sql: string): AsyncGenerator<DuckDBDataChunk> {
+    const result = await this.#attempt(sql, () => this.connection.stream(sql));
+    for (;;) {
+      const chunk = await this.#attempt(sql, () => result.fetchChunk());
+      if (!chunk || chunk.rowCount === 0) break;
+      yield chunk;
+    }
+    // A stream that fails part way just ends, and the binding keeps the cause to itself. Running
+    // the query whole brings the cause out.
+    if (result.returnType === ResultReturnType.INVALID) {
+      await this.run(sql);
+      throw new Error('DuckDB stopped before the end of a result.');
+    }
+  }
+
   [Symbol.dispose](): void {
     this.#signal?.removeEventListener('abort', this.#interrupt);
     this.connection.closeSync();
   }
 
-  async #cancellable<T>(query: () => Promise<T>): Promise<T> {
+  async #attempt<T>(sql: string, query: () => Promise<T>): Promise<T> {
     this.#signal?.throwIfAborted();
     try {
       return await query();
     } catch (error) {
       this.#signal?.throwIfAborted();
-      throw error;
+      throw toDuckDbError(error, sql);
     }
   }
 }

@@ -1,0 +1,52 @@
+import { messageOf } from '../core/errors.ts';
+
+/** What DuckDB reports under `errors_as_json`. */
+interface Report {
+  exception_type: string;
+  exception_message: string;
+  position?: string;
+}
+
+/** A failure inside DuckDB, with its parts kept apart so that nobody has to match on text. */
+export class DuckDbError extends Error {
+  override readonly name = 'DuckDbError';
+  /** Such as `Binder`, `Conversion` or `IO`. */
+  readonly kind: string;
+  readonly detail: string;
+  readonly statement: string;
+  /** Where the fault is in `statement`, as a string index. */
+  readonly offset: number | undefined;
+
+  constructor(kind: string, detail: string, statement: string, position: string | undefined) {
+    super(`${kind} Error: ${detail}`);
+    this.kind = kind;
+    this.detail = detail;
+    this.statement = statement;
+    // DuckDB's parser counts characters, and everything after it counts bytes.
+    const toOffset = kind === 'Parser' ? offsetOfCharacter : offsetOfByte;
+    this.offset = position === undefined ? undefined : toOffset(statement, Number(position));
+  }
+}
+
+/** The string index of a position in the text's UTF-8 bytes. */
+export function offsetOfByte(text: string, position: number): number {
+  return Buffer.from(text).subarray(0, position).toString().length;
+}
+
+function offsetOfCharacter(text: string, position: number): number {
+  return Array.from(text).slice(0, position).join('').length;
+}
+
+/** Anything that is not one of DuckDB's reports is given back as it is. */
+export function toDuckDbError(error: unknown, statement: string): unknown {
+  const message = messageOf(error);
+  const start = message.indexOf('{"exception_type"');
+  if (start < 0) return error;
+  try {
+    const report = JSON.parse(message.slice(start)) as Report;
+    const { exception_type: kind, exception_message: detail, position } = report;
+    return new DuckDbError(kind, detail, statement, position);
+  } catch {
+    return error;
+  }
+}
