@@ -1,12 +1,9 @@
 import { MedallionError, type SourceLocation } from '../core/errors.ts';
 import { suggest } from '../core/suggest.ts';
+import { PROJECT_FILE } from '../protocol/project.ts';
 import type { ModelSettings } from './model-schema.ts';
 import type { SourceOptions } from './source-schema.ts';
 import type { TableSettings } from './table-schema.ts';
-
-export const PROJECT_FILE = 'medallion.yaml';
-/** Where runs, the registry and artifacts live. */
-export const STATE_FOLDER = '.medallion';
 
 export type KeyPath = readonly (string | number)[];
 
@@ -37,7 +34,11 @@ export interface ScoreSpec {
   into: string;
 }
 
-export type ModelSpec = Declared & Omit<ModelSettings, 'score'> & { score?: ScoreSpec };
+export type ModelSpec = Declared &
+  Omit<ModelSettings, 'score' | 'monitor'> & {
+    score?: ScoreSpec;
+    monitor?: NonNullable<ModelSettings['monitor']>;
+  };
 
 /** `medallion.yaml`, checked and with its parameters filled in. All paths are absolute. */
 export interface Project {

@@ -1,0 +1,131 @@
+import path from 'node:path';
+import { MedallionError, messageOf } from '../core/errors.ts';
+import { refuseNewerFormat } from '../core/stored-format.ts';
+import { PROJECT_FILE } from '../protocol/project.ts';
+import type { ModelSettings } from './model-schema.ts';
+import { applyParams, resolveParams, type Params } from './params.ts';
+import { PROJECT_FORMAT, projectSchema } from './project-schema.ts';
+import { scoreSpecOf, type ModelSpec, type Project, type TableSpec } from './project.ts';
+import { parseSettings } from './schema-errors.ts';
+import { sqlText } from './sql-source.ts';
+import type { TableSettings } from './table-schema.ts';
+import { readTextFile } from './text-file.ts';
+import { YamlSource } from './yaml-source.ts';
+
+export function loadProject(folder: string, overrides: Params = {}): Project {
+  const file = path.resolve(folder, PROJECT_FILE);
+  const text = readTextFile(file);
+  if (text === undefined) {
+    throw new MedallionError(
+      'project',
+      `There is no ${PROJECT_FILE} in ${path.dirname(file)}. Start a project with ` +
+        '"medallion init", or name its folder with -C.',
+    );
+  }
+  const source = new YamlSource(file, text);
+  const format = source.document.get('format');
+  if (typeof format === 'number') refuseNewerFormat(PROJECT_FILE, format, PROJECT_FORMAT);
+
+  const params = resolveParams(source, overrides);
+  applyParams(source, params);
+  const settings = parseSettings(projectSchema, plainValue(source), source);
+  const tables = Object.entries(settings.tables ?? {}).map(([name, table]) =>
+    tableSpec(name, table, source, params),
+  );
+  const models = Object.entries(settings.models ?? {}).map(([name, model]) =>
+    modelSpec(name, model, source),
+  );
+  refuseSharedNames(tables, models);
+
+  return {
+    name: settings.name,
+    folder: path.dirname(file),
+    lakehouseFolder: path.resolve(folder, settings.lakehouse),
+    params,
+    tables: new Map(tables.map((table) => [table.name, table])),
+    models: new Map(models.map((model) => [model.name, model])),
+  };
+}
+
+function plainValue(source: YamlSource): unknown {
+  try {
+    return source.document.toJS() ?? {};
+  } catch (error) {
+    // An alias with no anchor, or one that expands without bound, only fails here.
+    throw new MedallionError('project', `This is not valid YAML. ${messageOf(error)}.`, {
+      location: source.locate([]),
+    });
+  }
+}
+
+function tableSpec(
+  name: string,
+  settings: TableSettings,
+  yaml: YamlSource,
+  params: Params,
+): TableSpec {
+  const { source, options, sql, delta, ...rules } = settings;
+  const locate: TableSpec['locate'] = (...at) => yaml.locate(['tables', name, ...at]);
+  const refuse = (message: string, ...at: string[]): MedallionError =>
+    new MedallionError('project', message, { location: locate(...at) });
+
+  const [, second] = (['source', 'sql', 'delta'] as const).filter((key) => key in settings);
+  if (second) throw refuse(`${name} can have only one of source, sql and delta.`, second);
+  if (options && source === undefined) {
+    throw refuse(`options say how to read a source, and ${name} has none.`, 'options');
+  }
+
+  const table = { name, locate, ...rules };
+  if (source !== undefined) return { ...table, kind: 'source', source, options: options ?? {} };
+  if (sql !== undefined) {
+    return { ...table, kind: 'sql', sql: sqlText(yaml, ['tables', name, 'sql'], sql, params) };
+  }
+  if (delta === undefined) throw refuse(`${name} needs one of source, sql and delta.`);
+
+  const [ignored] = (['expect', 'kmeans', 'partition_by'] as const).filter(
+    (key) => Object.keys(rules[key]).length > 0,
+  );
+  if (ignored) {
+    throw refuse(
+      `${name} is read in place and never written, so ${ignored} cannot apply to it. ` +
+        'Move that to a sql table that selects from it.',
+      ignored,
+    );
+  }
+  return { ...table, kind: 'delta', folder: path.resolve(path.dirname(yaml.file), delta) };
+}
+
+function modelSpec(name: string, settings: ModelSettings, yaml: YamlSource): ModelSpec {
+  // A bare `score:` or `monitor:` asks for that step with its defaults.
+  return {
+    ...settings,
+    name,
+    score: settings.score === undefined ? undefined : scoreSpecOf({ ...settings, name }),
+    monitor: settings.monitor === null ? {} : settings.monitor,
+    locate: (...at) => yaml.locate(['models', name, ...at]),
+  };
+}
+
+/** SQL, Windows and macOS all ignore letter case, so names that differ only in case collide. */
+function refuseSharedNames(tables: TableSpec[], models: ModelSpec[]): void {
+  const claims = [
+    ...tables.map(({ name, locate }) => ({ name, owner: `the table ${name}`, location: locate() })),
+    ...models.map((model) => ({
+      name: scoreSpecOf(model).into,
+      owner: `the scores of ${model.name}`,
+      location: model.locate('score', 'into'),
+    })),
+  ];
+  const owners = new Map<string, string>();
+  for (const { name, owner, location } of claims) {
+    const earlier = owners.get(name.toLowerCase());
+    if (earlier) {
+      throw new MedallionError(
+        'project',
+        `${name} would hold both ${earlier} and ${owner}. Give one of them another name.`,
+        { location },
+      );
+    }
+    owners.set(name.toLowerCase(), owner);
+  }
+}

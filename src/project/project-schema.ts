@@ -1,0 +1,19 @@
+import { z } from 'zod';
+import { modelsSchema } from './model-schema.ts';
+import { tableName, text } from './names.ts';
+import { tableSchema } from './table-schema.ts';
+
+/** The version of `medallion.yaml` that this release reads. A file that names none is version 1. */
+export const PROJECT_FORMAT = 1;
+
+export const projectSchema = z.strictObject({
+  format: z.int().min(1).optional().describe('The version of this file format. Default: 1.'),
+  name: text.describe("The project's name, and that of its default experiment."),
+  params: z
+    .record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]))
+    .nullish()
+    .describe('Values for ${name} in this file and in .sql files. --param overrides them.'),
+  lakehouse: text.default('lakehouse').describe('The folder that holds the Delta tables.'),
+  tables: z.record(tableName, tableSchema).nullable().describe('Tables, by layer.name.'),
+  models: modelsSchema.nullish().describe('Models, by name.'),
+});

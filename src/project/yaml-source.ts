@@ -1,0 +1,81 @@
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  type Document,
+  type Node,
+} from 'yaml';
+import { MedallionError, type SourceLocation } from '../core/errors.ts';
+import type { KeyPath } from './project.ts';
+
+/** A parsed YAML file that can say where any of its settings stands. */
+export class YamlSource {
+  readonly file: string;
+  readonly text: string;
+  readonly document: Document;
+  readonly #lines = new LineCounter();
+
+  constructor(file: string, text: string) {
+    this.file = file;
+    this.text = text;
+    this.document = parseDocument(text, {
+      lineCounter: this.#lines,
+      prettyErrors: false,
+      merge: true,
+    });
+    const [error] = this.document.errors;
+    if (error) {
+      throw new MedallionError('project', `This is not valid YAML. ${error.message}.`, {
+        location: this.locateOffset(error.pos[0]),
+      });
+    }
+  }
+
+  locateOffset(offset: number): SourceLocation {
+    const { line, col } = this.#lines.linePos(offset);
+    return { file: this.file, line: Math.max(line, 1), column: Math.max(col, 1) };
+  }
+
+  /** The place of the key at `path`, or of the nearest parent that is written out. */
+  locate(path: KeyPath): SourceLocation {
+    return this.locateOffset(this.#descend(path).label?.range?.[0] ?? 0);
+  }
+
+  /** The text range of the value at `path`, if the file spells it out. */
+  valueRange(path: KeyPath): { start: number; end: number } | undefined {
+    const { value, complete } = this.#descend(path);
+    return complete && value?.range ? { start: value.range[0], end: value.range[1] } : undefined;
+  }
+
+  #descend(path: KeyPath): { label?: Node; value?: Node; complete: boolean } {
+    let label: Node | undefined;
+    let value: Node | undefined = this.document.contents ?? undefined;
+    for (const step of path) {
+      const child = childOf(isAlias(value) ? value.resolve(this.document) : value, step);
+      if (!child) return { label, value, complete: false };
+      ({ label, value } = child);
+    }
+    return { label, value, complete: true };
+  }
+}
+
+function childOf(
+  parent: Node | undefined,
+  step: string | number,
+): { label: Node; value: Node | undefined } | undefined {
+  if (isSeq(parent)) {
+    const item = parent.items[Number(step)];
+    return isNode(item) ? { label: item, value: item } : undefined;
+  }
+  if (!isMap(parent)) return undefined;
+  for (const { key, value } of parent.items) {
+    if (isScalar(key) && String(key.value) === String(step)) {
+      return { label: key, value: isNode(value) ? value : undefined };
+    }
+  }
+  return undefined;
+}

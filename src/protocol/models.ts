@@ -1,0 +1,70 @@
+import type { Metrics } from './runs.ts';
+import type { Column, TableVersions } from './tables.ts';
+
+export type Stage = 'None' | 'Staging' | 'Production' | 'Archived';
+
+export interface ModelVersion {
+  name: string;
+  version: number;
+  stage: Stage;
+  aliases: string[];
+  run_id: string;
+  learner: string | null;
+  /** Milliseconds since 1970. */
+  created_at: number;
+  /** The metric that picked this version's run. */
+  metric: string | null;
+  metrics: Metrics;
+  signature: Column[];
+  inputs: TableVersions;
+}
+
+export interface RegisteredModel {
+  name: string;
+  /** Oldest first. */
+  versions: ModelVersion[];
+}
+
+export interface Check {
+  /** A gate as it was written, or the name of a built-in check. */
+  name: string;
+  status: 'PASS' | 'FAIL' | 'NOT_APPLICABLE';
+  /** False only for FAIL. */
+  passed: boolean;
+  /** The figures behind the verdict, as in `0.71 >= 0.25`. */
+  detail: string;
+}
+
+export interface Validation {
+  model: string;
+  version: number;
+  passed: boolean;
+  checks: Check[];
+  /** Measured again from the stored model, on its test rows. */
+  metrics: Metrics;
+  /** The Production version on those same rows, when there is another one. */
+  production: { version: number; metrics: Metrics } | null;
+}
+
+export interface StageChange {
+  model: string;
+  /** The version now in Production. */
+  version: number;
+  /** The version that it replaced. */
+  archived: number | null;
+}
+
+export interface Promotion extends Validation {
+  /** False when a gate failed and the promotion was not forced. */
+  promoted: boolean;
+  archived: number | null;
+}
+
+export interface Scoring {
+  table: string;
+  /** The version of the score table. */
+  version: number;
+  /** How many rows were scored this time. */
+  rows: number;
+  model_version: number;
+}

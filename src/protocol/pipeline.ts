@@ -1,0 +1,47 @@
+import type { SourceLocation } from '../core/errors.ts';
+import type { DriftReport } from './drift.ts';
+import type { Scoring, Validation } from './models.ts';
+import type { BuiltTable } from './tables.ts';
+
+/** A step that could not run, since it needs a model that is not in Production yet. */
+export interface WaitingStep {
+  name: string;
+  /** The model it waits for. */
+  model: string;
+}
+
+export interface BuildResult {
+  tables: BuiltTable[];
+  waiting: WaitingStep[];
+}
+
+export interface ModelOutcome {
+  name: string;
+  version: number;
+  /** False when an earlier version had the same settings and rows. */
+  trained: boolean;
+  /** Null when the version had already left Staging. */
+  validation: Validation | null;
+  /** The version in Production when the run ended. */
+  production: number | null;
+}
+
+export interface PipelineResult extends BuildResult {
+  /** False when a gate failed. */
+  passed: boolean;
+  models: ModelOutcome[];
+  scores: (Scoring & { skipped: boolean })[];
+  drift: DriftReport[];
+}
+
+export interface LineageNode {
+  id: string;
+  kind: 'source' | 'table' | 'model' | 'scores' | 'drift';
+  /** The glob, the table's name, or for `model` and `drift` the model's. */
+  name: string;
+  /** The ids of the nodes it reads. */
+  needs: string[];
+  /** `stale` when a run would redo it, `absent` when it was never made. */
+  state: 'fresh' | 'stale' | 'absent';
+  location: SourceLocation | null;
+}

@@ -1,0 +1,41 @@
+import type { SourceLocation } from '../core/errors.ts';
+
+export const PROJECT_FILE = 'medallion.yaml';
+/** Where runs, the registry and artifacts live. */
+export const STATE_FOLDER = '.medallion';
+
+export interface DeclaredTable {
+  name: string;
+  kind: 'source' | 'sql' | 'delta';
+  location: SourceLocation;
+}
+
+export interface DeclaredModel {
+  name: string;
+  table: string;
+  task: 'regression' | 'classification';
+  target: string;
+  location: SourceLocation;
+}
+
+export interface ProjectOutline {
+  name: string;
+  tables: DeclaredTable[];
+  models: DeclaredModel[];
+}
+
+export interface Example {
+  name: string;
+  description: string;
+}
+
+/** A change to `medallion.yaml`, for the editor to apply, so that undo and unsaved text work. */
+export interface ProjectEdit {
+  /** The name of the table or model that was added. */
+  name: string;
+  /** Where to insert, as an index into the text that was sent. Nothing else changes. */
+  offset: number;
+  /** How many characters to remove there first, as when `{}` gives way to a block. */
+  remove: number;
+  insert: string;
+}

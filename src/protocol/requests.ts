@@ -1,0 +1,115 @@
+import type { Problem } from '../core/errors.ts';
+import type { Progress } from '../core/task.ts';
+import type { DriftReport } from './drift.ts';
+import type { Explanation, RunPlots } from './explanations.ts';
+import type { Commit } from './history.ts';
+import type { Promotion, RegisteredModel, Scoring, StageChange, Validation } from './models.ts';
+import type { BuildResult, LineageNode, PipelineResult } from './pipeline.ts';
+import type { TableProfile } from './profile.ts';
+import type { Example, ProjectEdit, ProjectOutline } from './project.ts';
+import type { Page, PageRequest } from './queries.ts';
+import type { Experiment, MetricPoint, Run } from './runs.ts';
+import type { ListedTable } from './tables.ts';
+import type { TrainingResult } from './training.ts';
+
+type Nothing = Record<string, never>;
+
+/** Requests that the engine answers itself, because they are quick. None changes a project. */
+export interface Queries {
+  'examples/list': (params: Nothing) => Example[];
+  'project/outline': (params: Nothing) => ProjectOutline;
+  /** The first thing that would stop a run, found without reading rows or writing. */
+  'project/check': (params: Nothing) => Problem | null;
+  'project/lineage': (params: Nothing) => LineageNode[];
+  /** `text` is the project file as the editor has it. The task follows from the target. */
+  'project/addModel': (params: { text: string; table: string; target: string }) => ProjectEdit;
+  'tables/list': (params: Nothing) => ListedTable[];
+  'tables/history': (params: { table: string }) => Commit[];
+  'tables/page': (params: PageRequest) => Page;
+  'experiments/list': (params: Nothing) => Experiment[];
+  /** Newest first. `parent: null` asks for top-level runs, and leaving it out for all. */
+  'runs/search': (params: {
+    experiment_id?: string;
+    parent?: string | null;
+    filter?: string;
+    order_by?: string[];
+    limit?: number;
+  }) => Run[];
+  'runs/get': (params: { run_ids: string[] }) => Run[];
+  /** Every metric of the run that has more than one point. */
+  'runs/curves': (params: { run_id: string }) => Record<string, MetricPoint[]>;
+  'runs/plots': (params: { run_id: string }) => RunPlots | null;
+  'models/list': (params: Nothing) => RegisteredModel[];
+  /** The model's last drift report. */
+  'drift/latest': (params: { model: string }) => DriftReport | null;
+}
+
+/** Requests that get a process of their own, which cancelling ends. */
+export interface Jobs {
+  'project/create': (params: { example?: string }) => { folder: string };
+  'pipeline/run': (params: { force?: boolean }) => PipelineResult;
+  'tables/build': (params: { tables?: string[]; force?: boolean }) => BuildResult;
+  'tables/profile': (params: { table: string; version?: number }) => TableProfile;
+  'models/train': (params: { model: string }) => TrainingResult & { version: number };
+  /** `version` defaults to the newest in Staging, or else the newest. */
+  'models/validate': (params: { model: string; version?: number }) => Validation;
+  /** A failed gate is an answer (`promoted: false`), not an error. `force` needs a `reason`. */
+  'models/promote': (params: {
+    model: string;
+    version?: number;
+    force?: boolean;
+    reason?: string;
+  }) => Promotion;
+  'models/rollback': (params: { model: string; reason?: string }) => StageChange;
+  'models/score': (params: { model: string; where?: string }) => Scoring;
+  'models/drift': (params: { model: string; where?: string }) => DriftReport;
+  /** SHAP values for the model of a run, or else of a registered model. */
+  'models/explain': (
+    params: ({ run_id: string } | { model: string; version?: number }) & {
+      where?: string;
+      rows?: number;
+    },
+  ) => Explanation;
+}
+
+export type Requests = Queries & Jobs;
+export type Method = keyof Requests;
+export type Params<M extends Method> = Parameters<Requests[M]>[0];
+export type Result<M extends Method> = ReturnType<Requests[M]>;
+
+/**
+ * The engine speaks JSON-RPC over Node's IPC channel, forked with `serialization: 'advanced'` so
+ * that bytes and NaN arrive intact. Every request travels as the one method below, and JSON-RPC's
+ * own cancellation stops it.
+ */
+export const CALL = 'call';
+
+export interface Call<M extends Method = Method> {
+  /** Chosen by the caller, and echoed in this call's events. */
+  id: number;
+  method: M;
+  /** The folder that holds `medallion.yaml`. */
+  folder: string;
+  params: Params<M>;
+}
+
+export type Reply<M extends Method = Method> = { result: Result<M> } | { problem: Problem };
+
+/** What can change in a project. */
+export type Topic = 'project' | 'tables' | 'runs';
+
+/** Notifications from the engine. */
+export interface EngineEvents {
+  /** Sent once its native modules have loaded. */
+  ready: { node: string };
+  progress: { id: number } & Progress;
+  warning: { id: number; message: string };
+  /** A watched project changed, whoever changed it. `runs` covers the registry too. */
+  changed: { folder: string; topics: Topic[] };
+}
+
+/** Notifications to the engine. */
+export interface ClientEvents {
+  /** The projects to send `changed` for, in place of any named before. */
+  watch: { folders: string[] };
+}

@@ -1,0 +1,108 @@
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import Database from 'better-sqlite3';
+import { errorCode, MedallionError } from '../core/errors.ts';
+import { refuseNewerFormat } from '../core/stored-format.ts';
+import { STATE_FOLDER } from '../protocol/project.ts';
+import { MIGRATIONS } from './migrations.ts';
+
+const LONGEST_WAIT_FOR_WRITER_MS = 30_000;
+
+export function databaseFile(projectFolder: string): string {
+  return path.join(projectFolder, STATE_FOLDER, 'medallion.db');
+}
+
+/** The project's runs and registry. Until the first write it is empty and leaves no file. */
+export class StateDatabase implements Disposable {
+  readonly #file: string;
+  #connection: Database.Database | undefined;
+  readonly #statements = new Map<string, Database.Statement>();
+
+  constructor(projectFolder: string) {
+    this.#file = databaseFile(projectFolder);
+  }
+
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
+  all<Row>(sql: string, ...values: unknown[]): Row[] {
+    if (!this.#connection && !existsSync(this.#file)) return [];
+    return this.#prepare(sql).all(...values) as Row[];
+  }
+
+  run(sql: string, ...values: unknown[]): Database.RunResult {
+    return this.#prepare(sql).run(...values);
+  }
+
+  /** Takes the write lock at once, so that what `work` reads still holds when it writes. */
+  transaction<T>(work: () => T): T {
+    return this.#connect().transaction(work).immediate();
+  }
+
+  [Symbol.dispose](): void {
+    this.#connection?.close();
+    this.#connection = undefined;
+    this.#statements.clear();
+  }
+
+  #prepare(sql: string): Database.Statement {
+    const statement = this.#statements.get(sql) ?? this.#connect().prepare(sql);
+    this.#statements.set(sql, statement);
+    return statement;
+  }
+
+  #connect(): Database.Database {
+    return (this.#connection ??= open(this.#file));
+  }
+}
+
+function open(file: string): Database.Database {
+  const folder = path.dirname(file);
+  if (!existsSync(file)) {
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(path.join(folder, '.gitignore'), '*\n');
+  }
+  const connection = new Database(file, { timeout: LONGEST_WAIT_FOR_WRITER_MS });
+  try {
+    migrate(connection, file);
+    // With a write-ahead log this survives any kill; only a power cut can lose the last writes.
+    connection.pragma('synchronous = NORMAL');
+    connection.pragma('case_sensitive_like = ON');
+    // SQLite's own lower() knows only ASCII.
+    connection.function('fold', (text) => (typeof text === 'string' ? text.toLowerCase() : null));
+    return connection;
+  } catch (error) {
+    connection.close();
+    if (!/^SQLITE_(NOTADB|CORRUPT)/.test(errorCode(error) ?? '')) throw error;
+    throw new MedallionError(
+      'data',
+      `${file} is damaged. Restore it from a copy, or move it aside to start with no runs.`,
+      { cause: error },
+    );
+  }
+}
+
+function migrate(connection: Database.Database, file: string): void {
+  const format = (): number => connection.pragma('user_version', { simple: true }) as number;
+  refuseNewerFormat(file, format(), MIGRATIONS.length);
+  if (format() === MIGRATIONS.length) return;
+
+  useWriteAheadLog(connection);
+  connection
+    .transaction(() => {
+      for (const migration of MIGRATIONS.slice(format())) connection.exec(migration);
+      connection.pragma(`user_version = ${MIGRATIONS.length}`);
+    })
+    .immediate();
+}
+
+/** SQLite does not wait its turn for this one change, so two first writers must try again. */
+function useWriteAheadLog(connection: Database.Database): void {
+  const deadline = Date.now() + LONGEST_WAIT_FOR_WRITER_MS;
+  for (;;) {
+    try {
+      connection.pragma('journal_mode = WAL');
+      return;
+    } catch (error) {
+      if (errorCode(error) !== 'SQLITE_BUSY' || Date.now() > deadline) throw error;
+    }
+  }
+}
