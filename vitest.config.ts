@@ -1,30 +1,33 @@
 import { defineConfig } from 'vitest/config';
 
 const MINUTE = 60_000;
+const patient = { testTimeout: 5 * MINUTE, hookTimeout: 10 * MINUTE };
 
-/** A suite's name ending says what it needs; `fast` needs nothing and stays under a minute. */
-const suites = {
-  peers: 'test/**/*.peer.test.ts',
-  system: 'test/**/*.system.test.ts',
-  editor: 'test/**/*.editor.test.ts',
-};
-
+/** A file's name ending says what it needs. `fast` needs nothing and stays under a minute. */
 export default defineConfig({
   test: {
+    maxWorkers: 2,
     projects: [
       {
         test: {
           name: 'fast',
           include: ['test/**/*.test.ts'],
-          exclude: Object.values(suites),
+          exclude: ['test/**/*.{peer,system,editor}.test.ts'],
           testTimeout: MINUTE,
           hookTimeout: MINUTE,
         },
       },
-      ...Object.entries(suites).map(([name, pattern]) => ({
-        test: { name, include: [pattern], testTimeout: 5 * MINUTE, hookTimeout: 10 * MINUTE },
-      })),
+      { test: { name: 'peers', include: ['test/**/*.peer.test.ts'], ...patient } },
+      { test: { name: 'system', include: ['test/**/*.system.test.ts'], ...patient } },
+      {
+        test: {
+          name: 'editor',
+          include: ['test/**/*.editor.test.ts'],
+          globalSetup: 'test/editor/support/global-setup.ts',
+          fileParallelism: false,
+          ...patient,
+        },
+      },
     ],
-    maxWorkers: 2,
   },
 });

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { MedallionError, messageOf } from '../core/errors.ts';
 import { refuseNewerFormat } from '../core/stored-format.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
+import { parseGate } from './gate-syntax.ts';
 import type { ModelSettings } from './model-schema.ts';
 import { applyParams, resolveParams, type Params } from './params.ts';
 import { PROJECT_FORMAT, projectSchema } from './project-schema.ts';
@@ -96,13 +97,15 @@ function tableSpec(
 }
 
 function modelSpec(name: string, settings: ModelSettings, yaml: YamlSource): ModelSpec {
-  // A bare `score:` or `monitor:` asks for that step with its defaults.
+  const locate: ModelSpec['locate'] = (...at) => yaml.locate(['models', name, ...at]);
   return {
     ...settings,
     name,
+    locate,
+    gates: settings.gates.map((gate, index) => parseGate(gate, locate('gates', index))),
+    // A bare `score:` or `monitor:` asks for that step with its defaults.
     score: settings.score === undefined ? undefined : scoreSpecOf({ ...settings, name }),
     monitor: settings.monitor === null ? {} : settings.monitor,
-    locate: (...at) => yaml.locate(['models', name, ...at]),
   };
 }
 

@@ -1,6 +1,7 @@
 import { MedallionError, type SourceLocation } from '../core/errors.ts';
 import { suggest } from '../core/suggest.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
+import type { Gate } from './gate-syntax.ts';
 import type { ModelSettings } from './model-schema.ts';
 import type { SourceOptions } from './source-schema.ts';
 import type { TableSettings } from './table-schema.ts';
@@ -35,7 +36,8 @@ export interface ScoreSpec {
 }
 
 export type ModelSpec = Declared &
-  Omit<ModelSettings, 'score' | 'monitor'> & {
+  Omit<ModelSettings, 'gates' | 'score' | 'monitor'> & {
+    gates: Gate[];
     score?: ScoreSpec;
     monitor?: NonNullable<ModelSettings['monitor']>;
   };
