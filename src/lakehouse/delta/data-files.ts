@@ -1,0 +1,127 @@
+import { randomUUID } from 'node:crypto';
+import path from 'node:path';
+import { MedallionError } from '../../core/errors.ts';
+import { quoteName, quoteText } from '../../core/sql-text.ts';
+import type { Session } from '../duckdb.ts';
+import type { Storage } from '../storage/storage.ts';
+import type { AddFile } from './actions.ts';
+import { partitionTextSql } from './partition-values.ts';
+import type { Field } from './schema.ts';
+import { statisticsJson, type WrittenColumn } from './statistics.ts';
+
+/** DuckDB's own row group, made shorter for wide tables since each thread holds one in memory. */
+const ROW_GROUP = { mostRows: 122_880, fewestRows: 8192, mostCells: 8_000_000 };
+const INDEXED_COLUMNS = 32;
+const CODECS = new Set(['uncompressed', 'snappy', 'gzip', 'zstd', 'lz4_raw']);
+
+export interface FileLayout {
+  schema: Field[];
+  partitions: Field[];
+  properties: Record<string, string>;
+}
+
+export interface WrittenFiles {
+  files: AddFile[];
+  rows: number;
+  columnsWithNulls: Set<string>;
+}
+
+type Entries<Value> = { key: string; value: Value }[];
+
+/** A row of COPY's RETURN_STATS. */
+interface CopiedFile {
+  filename: string;
+  count: bigint;
+  file_size_bytes: bigint;
+  column_statistics: Entries<Entries<string>>;
+  partition_keys: Entries<string | null> | null;
+}
+
+/**
+ * Writes a relation that already has the schema's types. The files lie flat in the table's folder:
+ * only the log says what partition each is in, so no value has to survive as a folder name.
+ */
+export async function writeDataFiles(
+  session: Session,
+  storage: Storage,
+  relation: string,
+  layout: FileLayout,
+): Promise<WrittenFiles> {
+  const prefix = `part-${randomUUID()}`;
+  await storage.prepare('.');
+  try {
+    const copied = await session.rows<CopiedFile>(copySql(storage, relation, layout, prefix));
+    const written: WrittenFiles = { files: [], rows: 0, columnsWithNulls: new Set() };
+    for (const file of copied.sort(byPartition)) {
+      written.files.push(describeFile(file, layout, written.columnsWithNulls));
+      written.rows += Number(file.count);
+      await storage.persist(path.basename(file.filename));
+    }
+    return written;
+  } catch (error) {
+    const { files } = await storage.list('.');
+    for (const name of files) if (name.includes(prefix)) await storage.remove(name);
+    throw error;
+  }
+}
+
+function copySql(storage: Storage, relation: string, layout: FileLayout, prefix: string): string {
+  const { schema, partitions, properties } = layout;
+  const asked = properties['delta.parquet.compression.codec']?.toLowerCase() ?? '';
+  const rowsThatFit = Math.floor(ROW_GROUP.mostCells / schema.length);
+  const options = [
+    'FORMAT parquet',
+    'RETURN_STATS',
+    // Snappy writes and reads faster than zstd, and a local disk is seldom the limit.
+    `COMPRESSION '${CODECS.has(asked) ? asked : 'snappy'}'`,
+    `ROW_GROUP_SIZE ${Math.min(ROW_GROUP.mostRows, Math.max(ROW_GROUP.fewestRows, rowsThatFit))}`,
+  ].join(', ');
+  if (partitions.length === 0) {
+    return `COPY (${relation}) TO ${quoteText(storage.locate(`${prefix}.parquet`))} (${options})`;
+  }
+
+  const texts = partitions.map((field) => `${partitionTextSql(field)} AS ${quoteName(field.name)}`);
+  return `COPY (SELECT * REPLACE (${texts.join(', ')}) FROM (${relation}))
+    TO ${quoteText(storage.locate('.'))} (${options},
+      PARTITION_BY (${partitions.map(({ name }) => quoteName(name)).join(', ')}),
+      HIVE_FILE_PATTERN false, FILENAME_PATTERN '${prefix}-{i}', OVERWRITE_OR_IGNORE)`;
+}
+
+function byPartition(a: CopiedFile, b: CopiedFile): number {
+  const label = (file: CopiedFile): string => JSON.stringify(file.partition_keys) + file.filename;
+  return label(a).localeCompare(label(b), 'en', { numeric: true });
+}
+
+function describeFile(file: CopiedFile, layout: FileLayout, withNulls: Set<string>): AddFile {
+  const partitionValues = toRecord(file.partition_keys ?? []);
+  for (const [name, value] of Object.entries(partitionValues)) {
+    if (value === null) withNulls.add(name);
+    if (value !== '') continue;
+    throw new MedallionError(
+      'data',
+      `The partition column "${name}" holds an empty text, which Delta would read back as null. ` +
+        `Give those rows a value, or make them null with nullif(${quoteName(name)}, '').`,
+    );
+  }
+
+  const reported = new Map(file.column_statistics.map(({ key, value }) => [key, value]));
+  const columns = layout.schema.flatMap((field): [Field, WrittenColumn][] => {
+    const entries = reported.get(quoteName(field.name));
+    return entries ? [[field, toRecord(entries)]] : [];
+  });
+  for (const [{ name }, written] of columns) if (written.null_count !== '0') withNulls.add(name);
+  const indexed = Number(layout.properties['delta.dataSkippingNumIndexedCols'] ?? INDEXED_COLUMNS);
+
+  return {
+    path: path.basename(file.filename),
+    partitionValues,
+    size: Number(file.file_size_bytes),
+    modificationTime: Date.now(),
+    dataChange: true,
+    stats: statisticsJson(Number(file.count), indexed < 0 ? columns : columns.slice(0, indexed)),
+  };
+}
+
+function toRecord<Value>(entries: Entries<Value>): Record<string, Value> {
+  return Object.fromEntries(entries.map(({ key, value }) => [key, value]));
+}

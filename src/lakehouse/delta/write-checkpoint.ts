@@ -1,0 +1,84 @@
+import { randomUUID } from 'node:crypto';
+import { quoteText } from '../../core/sql-text.ts';
+import type { Session } from '../duckdb.ts';
+import type { Action } from './actions.ts';
+import { fileListSql } from './file-paths.ts';
+import { LOG_FOLDER, logPath } from './log-files.ts';
+import { HOUR_MS, retentionHours } from './retention.ts';
+import type { Snapshot } from './snapshot.ts';
+import type { DeltaTable } from './table.ts';
+
+const DEFAULT_INTERVAL = 10;
+/** DuckDB's own limit on a line of JSON, which it sizes its buffers by. */
+const LONGEST_LINE = 2 ** 24;
+
+const TEXT_MAP = 'MAP(VARCHAR, VARCHAR)';
+const FILE = `path VARCHAR, partitionValues ${TEXT_MAP}, size BIGINT, dataChange BOOLEAN,
+  deletionVector STRUCT(storageType VARCHAR, pathOrInlineDv VARCHAR, "offset" INTEGER,
+    sizeInBytes INTEGER, cardinality BIGINT)`;
+
+/** Other readers insist on exactly these types. */
+const COLUMNS = {
+  protocol: `minReaderVersion INTEGER, minWriterVersion INTEGER, readerFeatures VARCHAR[],
+    writerFeatures VARCHAR[]`,
+  metaData: `id VARCHAR, name VARCHAR, description VARCHAR,
+    format STRUCT(provider VARCHAR, options ${TEXT_MAP}), schemaString VARCHAR,
+    partitionColumns VARCHAR[], configuration ${TEXT_MAP}, createdTime BIGINT`,
+  txn: 'appId VARCHAR, version BIGINT, lastUpdated BIGINT',
+  domainMetadata: 'domain VARCHAR, configuration VARCHAR, removed BOOLEAN',
+  add: `${FILE}, modificationTime BIGINT, stats VARCHAR, tags ${TEXT_MAP}`,
+  remove: `${FILE}, deletionTimestamp BIGINT, extendedFileMetadata BOOLEAN`,
+};
+
+/** Never fails: the commit stands without a checkpoint, and the next one makes up for it. */
+export async function checkpointIfDue(
+  session: Session,
+  table: DeltaTable,
+  version: number,
+): Promise<void> {
+  try {
+    const snapshot = await table.snapshot(session);
+    const interval = Number(snapshot.properties['delta.checkpointInterval']) || DEFAULT_INTERVAL;
+    if (version > 0 && version % interval === 0) await writeCheckpoint(session, snapshot);
+  } catch {
+    // Reporting a failure here would make the caller discard files that the table now needs.
+  }
+}
+
+/** Writes a classic single-file checkpoint, which every reader knows. */
+export async function writeCheckpoint(session: Session, snapshot: Snapshot): Promise<void> {
+  const { storage, version } = snapshot;
+  const lines = checkpointActions(snapshot).map((action) => JSON.stringify(action));
+  const longest = lines.reduce((most, line) => Math.max(most, 3 * line.length), LONGEST_LINE);
+  const columns = Object.entries(COLUMNS).map(([name, type]) => `${name}: 'STRUCT(${type})'`);
+  const draft = `${LOG_FOLDER}/.${randomUUID()}`;
+  const [json, parquet, pointer] = [`${draft}-1.tmp`, `${draft}-2.tmp`, `${draft}-3.tmp`];
+  try {
+    await storage.create(json, lines.join('\n'));
+    await session.run(`
+      COPY (FROM read_json(${fileListSql(storage, [json])}, format = 'newline_delimited',
+        hive_partitioning = false, maximum_object_size = ${longest}, columns = {${columns.join(', ')}}))
+      TO ${quoteText(storage.locate(parquet))} (FORMAT parquet)`);
+    await storage.persist(parquet);
+    await storage.move(parquet, logPath(version, 'checkpoint.parquet'));
+    await storage.create(pointer, JSON.stringify({ version, size: lines.length }));
+    await storage.move(pointer, `${LOG_FOLDER}/_last_checkpoint`);
+  } finally {
+    for (const file of [json, parquet, pointer]) await storage.remove(file);
+  }
+}
+
+function checkpointActions(snapshot: Snapshot): Action[] {
+  const { protocol, metadata, files, state } = snapshot;
+  const expiry = Date.now() - retentionHours(snapshot) * HOUR_MS;
+  return [
+    { protocol },
+    { metaData: metadata },
+    ...[...state.transactions.values()].map((txn) => ({ txn })),
+    ...[...state.domains.values()].map((domainMetadata) => ({ domainMetadata })),
+    ...files.map((file) => ({ add: { ...file, dataChange: false } })),
+    ...[...state.tombstones.values()]
+      .filter((file) => (file.deletionTimestamp ?? 0) > expiry)
+      .map((file) => ({ remove: { ...file, dataChange: false } })),
+  ];
+}
