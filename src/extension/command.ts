@@ -1,0 +1,38 @@
+import * as vscode from 'vscode';
+import type { Engine } from './engine/engine.ts';
+import type { Panels } from './panels/panels.ts';
+import type { Diagnostics } from './projects/diagnostics.ts';
+import type { Project } from './projects/project.ts';
+import type { Projects } from './projects/projects.ts';
+
+/** The extension's long-lived parts. A function names the ones it needs with `Pick`. */
+export interface Services {
+  engine: Engine;
+  projects: Projects;
+  panels: Panels;
+  diagnostics: Diagnostics;
+  log: vscode.LogOutputChannel;
+}
+
+/**
+ * What a command is to act on. A tree's row or a button knows some of it and the palette none, so a
+ * command asks for whatever is missing.
+ */
+export interface Subject {
+  project?: Project;
+  /** The file whose menu the command was run from. */
+  file?: vscode.Uri;
+  table?: string;
+  model?: string;
+  version?: number;
+  runId?: string;
+  /** Every row that is selected in the tree, where there are several. */
+  selection?: Subject[];
+}
+
+export type Command = (services: Services, subject: Subject) => Promise<void> | void;
+
+/** Runs another of `COMMANDS`, as if the user had. */
+export async function execute(name: string, subject: Subject = {}): Promise<void> {
+  await vscode.commands.executeCommand(`medallion.${name}`, subject);
+}

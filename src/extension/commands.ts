@@ -1,0 +1,57 @@
+import * as vscode from 'vscode';
+import type { Command, Services, Subject } from './command.ts';
+import { compareRuns } from './experiments/compare-runs.ts';
+import { openRun } from './experiments/open-run.ts';
+import { checkDrift, openDrift } from './models/drift.ts';
+import { promote, rollBack } from './models/promote.ts';
+import { score } from './models/score.ts';
+import { train, trainNewModel } from './models/train.ts';
+import { tellFailure } from './notifications.ts';
+import { buildTables, runPipeline } from './pipeline/run-pipeline.ts';
+import { newProject } from './projects/new-project.ts';
+import { showDefinition } from './projects/show-definition.ts';
+
+/** Every command, as `medallion.<name>`. Titles and menus are in package.json. */
+export const COMMANDS: Record<string, Command> = {
+  newProject,
+  runPipeline,
+  buildTables,
+  showDefinition,
+  train,
+  trainNewModel,
+  openRun,
+  compareRuns,
+  promote,
+  rollBack,
+  score,
+  checkDrift,
+  openDrift,
+  restartEngine: ({ engine }) => engine.restart(),
+  showLog: ({ log }) => log.show(),
+};
+
+/** A file's menu passes its address, and a tree passes the row and then the whole selection. */
+function subjectOf(
+  { projects }: Services,
+  first?: Subject | vscode.Uri,
+  second?: unknown,
+): Subject {
+  if (first instanceof vscode.Uri) return { file: first, project: projects.containing(first) };
+  return Array.isArray(second) ? { ...first, selection: second as Subject[] } : { ...first };
+}
+
+export function registerCommands(services: Services): vscode.Disposable[] {
+  return Object.entries(COMMANDS).map(([name, command]) =>
+    vscode.commands.registerCommand(
+      `medallion.${name}`,
+      async (first?: Subject | vscode.Uri, second?: unknown) => {
+        try {
+          await services.projects.found;
+          await command(services, subjectOf(services, first, second));
+        } catch (error) {
+          tellFailure(error);
+        }
+      },
+    ),
+  );
+}

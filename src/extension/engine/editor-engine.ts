@@ -1,0 +1,48 @@
+import * as vscode from 'vscode';
+import { tell } from '../notifications.ts';
+import { Engine, type EngineHost } from './engine.ts';
+import type { Runtime } from './launch.ts';
+
+function runtimes(): Runtime[] {
+  const chosen = vscode.workspace.getConfiguration('medallion').get<string>('nodePath');
+  return [
+    ...(chosen ? [{ name: chosen, executable: chosen }] : []),
+    { name: "VS Code's own Node", executable: process.execPath },
+    { name: 'the Node on PATH', executable: 'node' },
+  ];
+}
+
+/** An engine that takes its settings from the editor, and reports its troubles there. */
+export function createEngine(
+  context: vscode.ExtensionContext,
+  log: vscode.LogOutputChannel,
+  onChange: EngineHost['onChange'],
+): Engine {
+  const showLog = { 'Show Log': () => log.show() };
+  const engine: Engine = new Engine({
+    script: context.asAbsolutePath('dist/engine.js'),
+    runtimes,
+    log: (line) => log.info(line),
+    onChange,
+    onFallback: (wanted, used) => {
+      const message = `Medallion's engine could not start on ${wanted.name}, so it runs on ${used.name}.`;
+      tell('warning', message, showLog);
+    },
+    onDeath: (how, restarting) => {
+      log.error(`The engine stopped (${how}).`);
+      if (restarting) {
+        tell('warning', `Medallion's engine stopped (${how}) and is being restarted.`, showLog);
+      } else {
+        const actions = { 'Restart Engine': () => engine.restart(), ...showLog };
+        tell('error', `Medallion's engine keeps stopping (${how}), so it was left off.`, actions);
+      }
+    },
+  });
+  context.subscriptions.push(
+    engine,
+    vscode.workspace.onDidChangeConfiguration((change) => {
+      if (change.affectsConfiguration('medallion.nodePath')) engine.restart();
+    }),
+  );
+  return engine;
+}

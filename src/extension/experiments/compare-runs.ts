@@ -1,0 +1,44 @@
+import { MedallionError } from '../../core/errors.ts';
+import type { Run } from '../../protocol/runs.ts';
+import type { ComparedRun } from '../../protocol/views.ts';
+import { execute, type Services, type Subject } from '../command.ts';
+import { pickProject } from '../pickers.ts';
+import type { Project } from '../projects/project.ts';
+import { childRuns } from './open-run.ts';
+import { pickRuns } from './pick-runs.ts';
+
+/** The selected rows, or the runs within a training, or else whichever the user ticks. */
+async function chooseRuns(project: Project, subject: Subject): Promise<() => Promise<Run[]>> {
+  const { runId, selection = [] } = subject;
+  const selected = selection.flatMap((row) => row.runId ?? []);
+  if (selection.some((row) => row.runId && row.project !== project)) {
+    throw new MedallionError(
+      'usage',
+      'Runs of different projects cannot be compared. Select runs of one.',
+    );
+  }
+  if (selected.length < 2 && runId && (await childRuns(project, runId)).length > 1) {
+    return () => childRuns(project, runId);
+  }
+  const run_ids = selected.length > 1 ? selected : await pickRuns(project, runId);
+  return () => project.ask('runs/get', { run_ids });
+}
+
+export async function compareRuns(services: Services, subject: Subject): Promise<void> {
+  const project = await pickProject(services, subject);
+  const loadRuns = await chooseRuns(project, subject);
+  const withCurves = async (run: Run): Promise<ComparedRun> => ({
+    ...run,
+    curves: await project.ask('runs/curves', { run_id: run.run_id }),
+  });
+  services.panels.open('comparison', {
+    subject: [project.folder],
+    title: 'Compare Runs',
+    load: async () => Promise.all((await loadRuns()).map(withCurves)),
+    reloadOn: project.onChange('runs'),
+    requests: {
+      openRun: (runId) => execute('openRun', { project, runId }),
+      chooseRuns: () => execute('compareRuns', { project }),
+    },
+  });
+}

@@ -1,0 +1,60 @@
+import { RUN_TAGS, type Experiment, type Run } from '../../protocol/runs.ts';
+import { formatRecentTime, formatTime } from '../../protocol/views-format.ts';
+import type { Project } from '../projects/project.ts';
+import { icon, type Row, type Tree } from '../tree.ts';
+import { runIcon, runOutcome } from './describe-run.ts';
+
+const MOST_RUNS = 200;
+
+/** Training gives its parent run a model but no learner. */
+function isParent({ tags, parent_run_id }: Run): boolean {
+  return parent_run_id === null && RUN_TAGS.model in tags;
+}
+
+function runRow(project: Project, run: Run): Row {
+  const when = run.parent_run_id === null ? [formatRecentTime(run.start_time)] : [];
+  const started = `${run.status}, started ${formatTime(run.start_time)}`;
+  return {
+    key: run.run_id,
+    runId: run.run_id,
+    label: run.name,
+    description: [...runOutcome(run), ...when].join(' · '),
+    tooltip: [run.name, started, run.tags[RUN_TAGS.error]].filter(Boolean).join('\n'),
+    icon: runIcon(run),
+    kind: isParent(run) ? 'run.parent' : 'run',
+    opens: 'medallion.openRun',
+    children: isParent(run) ? () => runRows(project, { parent: run.run_id }) : undefined,
+  };
+}
+
+async function runRows(
+  project: Project,
+  among: { experiment_id?: string; parent: string | null },
+): Promise<Row[]> {
+  const runs = await project.ask('runs/search', { ...among, limit: MOST_RUNS + 1 });
+  const rows = runs.slice(0, MOST_RUNS).map((run) => runRow(project, run));
+  // Trainings read newest first, and the trials within one in the order they were made.
+  if (among.parent !== null) rows.reverse();
+  const note = { key: 'more', label: '', description: `Only the newest ${MOST_RUNS} are shown` };
+  return runs.length > MOST_RUNS ? [...rows, note] : rows;
+}
+
+function experimentRow(project: Project, { experiment_id, name }: Experiment): Row {
+  return {
+    key: experiment_id,
+    label: name,
+    icon: icon('beaker'),
+    expanded: true,
+    children: () => runRows(project, { experiment_id, parent: null }),
+  };
+}
+
+export const experimentsTree: Tree = {
+  id: 'medallion.experiments',
+  topics: ['runs'],
+  whenEmpty: 'No runs yet',
+  rows: async (project) => {
+    const experiments = await project.ask('experiments/list', {});
+    return experiments.filter(({ runs }) => runs > 0).map((each) => experimentRow(project, each));
+  },
+};

@@ -1,0 +1,52 @@
+import { MedallionError } from '../../core/errors.ts';
+import { RUN_TAGS, type Run } from '../../protocol/runs.ts';
+import type { RunPage } from '../../protocol/views.ts';
+import { execute, type Services, type Subject } from '../command.ts';
+import { pickProject } from '../pickers.ts';
+import type { Project } from '../projects/project.ts';
+import { pickRun } from './pick-runs.ts';
+
+export async function childRuns(project: Project, parent: string): Promise<Run[]> {
+  return (await project.ask('runs/search', { parent })).reverse();
+}
+
+async function getRun(project: Project, runId: string): Promise<Run> {
+  const [run] = await project.ask('runs/get', { run_ids: [runId] });
+  if (!run) throw new MedallionError('not-found', 'This run no longer exists.');
+  return run;
+}
+
+async function loadRunPage(project: Project, runId: string): Promise<RunPage> {
+  const [run, children, models] = await Promise.all([
+    getRun(project, runId),
+    childRuns(project, runId),
+    project.ask('models/list', {}),
+  ]);
+  const winner = [...children, run].find(({ tags }) => tags[RUN_TAGS.best] === 'true') ?? null;
+  const { run_id } = winner ?? run;
+  const [curves, plots] = await Promise.all([
+    project.ask('runs/curves', { run_id }),
+    project.ask('runs/plots', { run_id }),
+  ]);
+  const version = models.flatMap(({ versions }) => versions).find((it) => it.run_id === run_id);
+  return { run, children, winner, curves, plots, version: version ?? null };
+}
+
+export async function openRun(services: Services, subject: Subject): Promise<void> {
+  const project = await pickProject(services, subject);
+  const runId = subject.runId ?? (await pickRun(project));
+  const run = await getRun(project, runId);
+  services.panels.open('run', {
+    subject: [project.folder, runId],
+    title: `Run: ${run.name}`,
+    load: () => loadRunPage(project, runId),
+    reloadOn: project.onChange('runs'),
+    requests: {
+      explain: (params, signal) => project.ask('models/explain', params, signal),
+      openRun: (other) => execute('openRun', { project, runId: other }),
+      openTable: (table) => execute('openTable', { project, table }),
+      compare: () => execute('compareRuns', { project, runId: run.parent_run_id ?? runId }),
+      promote: ({ name, version }) => execute('promote', { project, model: name, version }),
+    },
+  });
+}

@@ -1,0 +1,25 @@
+import type { ThemeIcon } from 'vscode';
+import type { ModelVersion, Stage } from '../../protocol/models.ts';
+import { firstMetric, formatMetric } from '../../protocol/views-metrics.ts';
+import { icon } from '../tree.ts';
+
+const STAGE_ICONS: Record<Stage, [codicon: string, colour?: string]> = {
+  None: ['circle-large-outline'],
+  Staging: ['beaker', 'charts.blue'],
+  Production: ['rocket', 'charts.green'],
+  Archived: ['archive', 'disabledForeground'],
+};
+
+export function stageIcon(stage: Stage): ThemeIcon {
+  return icon(...STAGE_ICONS[stage]);
+}
+
+/** "Staging · rmse 1.204 · gradient_boosting". */
+export function describeVersion({ stage, metric, metrics, learner }: ModelVersion): string {
+  const figure = firstMetric(metrics, metric === null ? [] : [metric]);
+  return [stage, figure && formatMetric(figure), learner].filter(Boolean).join(' · ');
+}
+
+export function inProduction(versions: ModelVersion[]): ModelVersion | undefined {
+  return versions.find(({ stage }) => stage === 'Production');
+}

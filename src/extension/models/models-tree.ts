@@ -1,0 +1,90 @@
+import type { DriftReport, DriftStatus } from '../../protocol/drift.ts';
+import type { ModelVersion } from '../../protocol/models.ts';
+import type { DeclaredModel } from '../../protocol/project.ts';
+import { formatTime } from '../../protocol/views-format.ts';
+import type { Project } from '../projects/project.ts';
+import { icon, type Row, type Tree } from '../tree.ts';
+import { describeVersion, inProduction, stageIcon } from './describe-version.ts';
+
+const DRIFT_COLOURS: Record<DriftStatus, string> = {
+  GREEN: 'charts.green',
+  YELLOW: 'list.warningForeground',
+  RED: 'list.errorForeground',
+};
+
+function versionRow(version: ModelVersion): Row {
+  const aliases = version.aliases.map((alias) => `@${alias}`).join(' ');
+  return {
+    key: String(version.version),
+    model: version.name,
+    version: version.version,
+    runId: version.run_id,
+    label: `Version ${version.version}`,
+    description: describeVersion(version),
+    tooltip: `${describeVersion(version)}\nRegistered ${formatTime(version.created_at)} ${aliases}`,
+    icon: stageIcon(version.stage),
+    kind: version.stage === 'Production' ? 'version.production' : 'version',
+    opens: 'medallion.openRun',
+  };
+}
+
+function driftRow({ model, status, version, advice }: DriftReport): Row {
+  return {
+    key: 'drift',
+    model,
+    label: 'Drift',
+    description: `${status} · version ${version}`,
+    tooltip: advice,
+    icon: icon('pulse', DRIFT_COLOURS[status]),
+    kind: 'drift',
+    opens: 'medallion.openDrift',
+  };
+}
+
+async function modelRow(
+  project: Project,
+  name: string,
+  declared: DeclaredModel | undefined,
+  versions: ModelVersion[],
+): Promise<Row> {
+  const row = {
+    key: name,
+    model: name,
+    label: name,
+    tooltip: declared && `Predicts ${declared.target} from ${declared.table}`,
+  };
+  if (versions.length === 0) {
+    const untrained = { description: 'not trained', icon: icon('package', 'disabledForeground') };
+    return { ...row, ...untrained, kind: 'model.declared', opens: 'medallion.showDefinition' };
+  }
+  const live = inProduction(versions);
+  const drift = await project.ask('drift/latest', { model: name });
+  // A report on a version that has been replaced says nothing about the model today.
+  const colour = drift && drift.version === live?.version ? DRIFT_COLOURS[drift.status] : undefined;
+  return {
+    ...row,
+    description: live ? `version ${live.version} in Production` : 'not in Production',
+    icon: icon('package', colour),
+    kind: `model${declared ? '.declared' : ''}.registered${live ? '.live' : ''}`,
+    expanded: true,
+    children: () => [...(drift ? [driftRow(drift)] : []), ...versions.toReversed().map(versionRow)],
+  };
+}
+
+export const modelsTree: Tree = {
+  id: 'medallion.models',
+  topics: ['project', 'runs'],
+  whenEmpty: 'No models yet',
+  rows: async (project) => {
+    const [outline, registry] = await Promise.all([
+      project.ask('project/outline', {}),
+      project.ask('models/list', {}),
+    ]);
+    const declared = new Map(outline.models.map((model) => [model.name, model]));
+    const versions = new Map(registry.map((model) => [model.name, model.versions]));
+    const names = [...new Set([...declared.keys(), ...versions.keys()])];
+    return Promise.all(
+      names.map((name) => modelRow(project, name, declared.get(name), versions.get(name) ?? [])),
+    );
+  },
+};

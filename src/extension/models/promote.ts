@@ -1,0 +1,86 @@
+import * as vscode from 'vscode';
+import { MedallionError } from '../../core/errors.ts';
+import type { ModelVersion, StageChange } from '../../protocol/models.ts';
+import { execute, type Services, type Subject } from '../command.ts';
+import { runJob } from '../jobs.ts';
+import { tell } from '../notifications.ts';
+import { answered, pickIfSeveral, pickProject } from '../pickers.ts';
+import type { Project } from '../projects/project.ts';
+import { describeVersion, stageIcon } from './describe-version.ts';
+import { pickLiveModel } from './pick-model.ts';
+import { reviewGates } from './review-gates.ts';
+
+/** Versions in Staging come first, and the newest first among them. */
+async function pickCandidate(project: Project, subject: Subject): Promise<ModelVersion> {
+  const isStaged = ({ stage }: ModelVersion): number => Number(stage === 'Staging');
+  const choices = (await project.ask('models/list', {}))
+    .flatMap(({ versions }) => versions)
+    .filter(
+      ({ name, version }) =>
+        name === (subject.model ?? name) && version === (subject.version ?? version),
+    )
+    .filter(({ stage }) => stage !== 'Production')
+    .sort((a, b) => isStaged(b) - isStaged(a) || b.created_at - a.created_at)
+    .map((value) => ({
+      label: `${value.name} version ${value.version}`,
+      description: describeVersion(value),
+      iconPath: stageIcon(value.stage),
+      value,
+    }));
+  const whenNone =
+    subject.version === undefined
+      ? 'No version is waiting to be promoted. Run "Medallion: Train" to make one.'
+      : `Version ${subject.version} is already in Production.`;
+  return pickIfSeveral('Which version do you want to promote?', choices, whenNone);
+}
+
+async function askReason(title: string): Promise<string> {
+  const reason = await vscode.window.showInputBox({
+    title,
+    prompt: "Why? The reason is kept in the model's history.",
+    ignoreFocusOut: true,
+    validateInput: (text) => (text.trim() ? undefined : 'A reason is needed.'),
+  });
+  return answered(reason).trim();
+}
+
+function tellChange(project: Project, { model, version, archived }: StageChange): void {
+  const replaced = archived === null ? '' : ` Version ${archived} is archived.`;
+  tell('info', `${model} version ${version} is in Production.${replaced}`, {
+    Score: () => execute('score', { project, model }),
+  });
+}
+
+export async function promote(services: Services, subject: Subject): Promise<void> {
+  const project = await pickProject(services, subject);
+  const { name: model, version } = await pickCandidate(project, subject);
+  const candidate = { model, version };
+  const name = `${model} version ${version}`;
+  const validation = await runJob(
+    services,
+    project,
+    `Checking ${name}`,
+    'models/validate',
+    candidate,
+  );
+  if (!(await reviewGates(validation))) return;
+
+  const forcing = validation.passed
+    ? {}
+    : { force: true, reason: await askReason(`Promote ${name} though it did not pass`) };
+  const params = { ...candidate, ...forcing };
+  const promotion = await runJob(services, project, `Promoting ${name}`, 'models/promote', params);
+  if (!promotion.promoted) {
+    const message = `${name} no longer passes, as something changed meanwhile. Run Promote again.`;
+    throw new MedallionError('gate', message);
+  }
+  tellChange(project, promotion);
+}
+
+export async function rollBack(services: Services, subject: Subject): Promise<void> {
+  const project = await pickProject(services, subject);
+  const model = await pickLiveModel(project, subject, 'Which model do you want to roll back?');
+  const reason = await askReason(`Put the previous version of ${model} back in Production`);
+  const title = `Rolling back ${model}`;
+  tellChange(project, await runJob(services, project, title, 'models/rollback', { model, reason }));
+}

@@ -1,0 +1,29 @@
+import { execute, type Services, type Subject } from '../command.ts';
+import { runJob } from '../jobs.ts';
+import { tell, type Actions } from '../notifications.ts';
+import { pickProject } from '../pickers.ts';
+import { summariseBuild, summarisePipeline } from './summaries.ts';
+
+/** Builds the chosen tables with what they need, or else all of them. */
+export async function buildTables(services: Services, subject: Subject): Promise<void> {
+  const project = await pickProject(services, subject);
+  const chosen = (subject.selection ?? [subject])
+    .filter((row) => row.project === project)
+    .flatMap((row) => row.table ?? []);
+  const tables = chosen.length > 0 ? chosen : undefined;
+  const title = `Building ${tables?.join(', ') ?? 'tables'}`;
+  tell('info', summariseBuild(await runJob(services, project, title, 'tables/build', { tables })));
+}
+
+export async function runPipeline(services: Services, subject: Subject): Promise<void> {
+  const project = await pickProject(services, subject);
+  const result = await runJob(services, project, `Running ${project.label}`, 'pipeline/run', {});
+  const drift = result.drift.find(({ status }) => status !== 'GREEN') ?? result.drift[0];
+  const actions: Actions = {};
+  if (result.models.some((it) => it.validation && it.production !== it.version)) {
+    actions['Promote…'] = () => execute('promote', { project });
+  }
+  if (drift) actions['Drift Report'] = () => execute('openDrift', { project, model: drift.model });
+  const level = result.passed && drift?.status !== 'RED' ? 'info' : 'warning';
+  tell(level, summarisePipeline(result), actions);
+}

@@ -1,0 +1,126 @@
+import * as vscode from 'vscode';
+import { toProblem } from '../core/errors.ts';
+import type { Topic } from '../protocol/requests.ts';
+import type { Subject } from './command.ts';
+import { describeProblem, rangeAt } from './notifications.ts';
+import type { Project } from './projects/project.ts';
+import type { Projects } from './projects/projects.ts';
+
+/** A row of a tree. It is also what the commands in its menu act on. */
+export interface Row extends Subject {
+  /** Unique among its siblings, and steady, so that the row stays open across refreshes. */
+  key: string;
+  label: string;
+  description?: string;
+  tooltip?: string;
+  icon?: vscode.ThemeIcon;
+  /** What `viewItem` is matched against in package.json's menus. */
+  kind?: string;
+  /** The command that a click runs, with this row as its subject. */
+  opens?: string | vscode.Command;
+  children?: () => Row[] | Promise<Row[]>;
+  expanded?: boolean;
+}
+
+export interface Tree {
+  id: string;
+  topics: Topic[];
+  rows: (project: Project) => Promise<Row[]>;
+  /** Stands in for the welcome text when one of several projects has no rows. */
+  whenEmpty: string;
+}
+
+/** `colour` is the id of a theme colour. */
+export function icon(name: string, colour?: string): vscode.ThemeIcon {
+  return new vscode.ThemeIcon(
+    name,
+    colour === undefined ? undefined : new vscode.ThemeColor(colour),
+  );
+}
+
+function failureRow(error: unknown): Row {
+  const problem = toProblem(error);
+  const { location } = problem;
+  const label = describeProblem(problem);
+  const target = location && [vscode.Uri.file(location.file), { selection: rangeAt(location) }];
+  return {
+    key: 'failure',
+    label,
+    tooltip: label,
+    icon: icon('error', 'list.errorForeground'),
+    opens: target
+      ? { title: 'Open', command: 'vscode.open', arguments: target }
+      : 'medallion.showLog',
+  };
+}
+
+function projectRow(tree: Tree, project: Project): Row {
+  return {
+    key: project.folder,
+    project,
+    label: project.label,
+    description: project.whereabouts,
+    tooltip: project.folder,
+    icon: icon('project'),
+    kind: 'project',
+    expanded: true,
+    children: async () => {
+      const rows = await tree.rows(project);
+      return rows.length > 0 ? rows : [{ key: 'empty', label: '', description: tree.whenEmpty }];
+    },
+  };
+}
+
+/** Children inherit their parent's project, and its key as the start of their own. */
+async function childrenOf(parent: Pick<Row, 'key' | 'project' | 'children'>): Promise<Row[]> {
+  let rows: Row[];
+  try {
+    rows = (await parent.children?.()) ?? [];
+  } catch (error) {
+    rows = [failureRow(error)];
+  }
+  return rows.map((row) => ({ ...row, project: parent.project, key: `${parent.key}/${row.key}` }));
+}
+
+function treeItem(row: Row): vscode.TreeItem {
+  const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
+  const { label, description, opens } = row;
+  const item = new vscode.TreeItem(
+    label,
+    row.children ? (row.expanded ? Expanded : Collapsed) : None,
+  );
+  item.id = row.key;
+  item.description = description;
+  item.tooltip = row.tooltip;
+  item.iconPath = row.icon;
+  item.contextValue = row.kind;
+  item.command =
+    typeof opens === 'string' ? { title: 'Open', command: opens, arguments: [row] } : opens;
+  item.accessibilityInformation = { label: [label, description].filter(Boolean).join(', ') };
+  return item;
+}
+
+/** Shows a tree for every project, each under its own name when there are several. */
+export function registerTree(tree: Tree, projects: Projects): vscode.Disposable {
+  const changes = new vscode.EventEmitter<undefined>();
+  const roots = async (): Promise<Row[]> => {
+    await projects.found;
+    const [project, second] = projects.all;
+    if (!project || second) return projects.all.map((each) => projectRow(tree, each));
+    return childrenOf({ key: project.folder, project, children: () => tree.rows(project) });
+  };
+  return vscode.Disposable.from(
+    vscode.window.createTreeView<Row>(tree.id, {
+      canSelectMany: true,
+      treeDataProvider: {
+        onDidChangeTreeData: changes.event,
+        getTreeItem: treeItem,
+        getChildren: (row) => (row ? childrenOf(row) : roots()),
+      },
+    }),
+    projects.onDidChangeList(() => changes.fire(undefined)),
+    projects.onDidChange(({ topics }) => {
+      if (topics.some((topic) => tree.topics.includes(topic))) changes.fire(undefined);
+    }),
+  );
+}

@@ -1,0 +1,97 @@
+import { execFile, execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { promisify } from 'node:util';
+import { chromium, type Browser } from 'playwright-core';
+import { afterAll, afterEach, beforeAll, inject } from 'vitest';
+import { findBrowser } from '../../../scripts/lib/browser.ts';
+import {
+  hasCodeServer,
+  startCodeServer,
+  type CodeServer,
+} from '../../../scripts/lib/code-server.ts';
+import { installedPath } from '../../../src/core/installation.ts';
+import type { Prerequisite } from '../../support/prerequisites.ts';
+import { PATIENCE, Workbench } from './workbench.ts';
+
+export const VS_CODE: Prerequisite = {
+  name: 'code-server and a browser',
+  available: hasCodeServer() && findBrowser() !== undefined,
+};
+
+const NO_CALLS_HOME = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+];
+
+/** Runs the command line, as a user would from a terminal, and gives its JSON. */
+export async function medallion(folder: string, ...args: string[]) {
+  const command = [installedPath('bin', 'medallion.js'), '-C', folder, '--json', ...args];
+  return JSON.parse((await promisify(execFile)(process.execPath, command)).stdout);
+}
+
+/** The ids of the processes below `root` that run this script. */
+function descendants(root: number, script: string) {
+  const processes = execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,args='], {
+    encoding: 'utf8',
+  })
+    .split('\n')
+    .map((line) => line.trim().split(/\s+/))
+    .map(([pid, parent, ...args]) => ({ pid: +pid, parent: +parent, command: args.join(' ') }));
+  const below = (pid: number) =>
+    processes.filter(({ parent }) => parent === pid).flatMap((it) => [it, ...below(it.pid)]);
+  return below(root)
+    .filter(({ command }) => command.includes(script))
+    .map(({ pid }) => pid);
+}
+
+/** Real VS Code with the packaged extension, for as long as the suite that calls this runs. */
+export function useEditor({ trusted = true } = {}) {
+  let server: CodeServer;
+  let browser: Browser;
+  let window: Workbench | undefined;
+
+  /** Leaving the page tells the server to end that window's extension host. */
+  async function closeWindow() {
+    await window?.page.goto('about:blank');
+    await window?.page.context().close();
+  }
+
+  beforeAll(async () => {
+    const args = trusted ? ['--disable-workspace-trust'] : [];
+    server = await startCodeServer(inject('editorProfile'), { args });
+    browser = await chromium.launch({ executablePath: findBrowser(), args: NO_CALLS_HOME });
+  });
+
+  afterEach(async ({ task }) => {
+    if (task.result?.state !== 'fail') return;
+    const name = task.name.replace(/\W+/g, '-');
+    await window?.page.screenshot({ path: installedPath('test-results', `${name}.png`) });
+  });
+
+  afterAll(async () => {
+    await closeWindow();
+    await browser?.close();
+    if (server?.process.kill()) await once(server.process, 'exit');
+  });
+
+  return {
+    /** Opens a folder in a new window, in place of the last. */
+    async open(folder: string) {
+      await closeWindow();
+      const context = await browser.newContext({
+        viewport: { width: 1440, height: 1000 },
+        colorScheme: 'dark',
+        locale: 'en-GB',
+        permissions: ['clipboard-read', 'clipboard-write'],
+      });
+      context.setDefaultTimeout(PATIENCE);
+      window = new Workbench(await context.newPage());
+      await window.page.goto(`${server.url}/?folder=${encodeURIComponent(folder)}`);
+      return window;
+    },
+    /** The ids of this editor's own processes that run `dist/<name>.js`. */
+    processes: (name: 'engine' | 'job') => descendants(server.process.pid!, `dist/${name}.js`),
+  };
+}

@@ -1,0 +1,73 @@
+import type { VNode } from 'preact';
+import type { DriftReport } from '../../src/protocol/drift.ts';
+import { counted } from '../../src/protocol/views-format.ts';
+import { Button } from '../shared/controls.tsx';
+import { Header, Notice } from '../shared/layout.tsx';
+import { mount } from '../shared/mount.tsx';
+import { Empty } from '../shared/states.tsx';
+import { Distribution } from './distribution.tsx';
+import './drift.css';
+import { FeatureCards } from './features.tsx';
+import { host } from './host.ts';
+import { PerformanceCard, TrendCard } from './outcomes.tsx';
+import { DriftBadge, TONES } from './status.tsx';
+
+const check = (): void => void host.ask('check', null);
+
+function Report({ report }: { report: DriftReport }): VNode {
+  const { status, reasons, performance, periods } = report;
+  const facts = [
+    `Version ${report.version}`,
+    `${counted(report.rows, 'row')} of ${report.table}${report.where ? ` where ${report.where}` : ''}`,
+    `against ${counted(report.training_rows, 'training row')}`,
+  ];
+  return (
+    <div class="page stack">
+      <Header
+        title={`Drift of ${report.model}`}
+        badges={<DriftBadge status={status} />}
+        facts={facts}
+      >
+        <Button secondary icon="refresh" onClick={check}>
+          Check Again
+        </Button>
+        {status !== 'GREEN' && (
+          <Button
+            secondary={status !== 'RED'}
+            icon="play"
+            onClick={() => void host.ask('train', null)}
+          >
+            Retrain
+          </Button>
+        )}
+      </Header>
+      <Notice tone={TONES[status]}>
+        <strong>{report.advice}</strong>
+        {reasons.length > 0 && (
+          <ul class="reasons">
+            {reasons.map((reason) => (
+              <li>{reason}</li>
+            ))}
+          </ul>
+        )}
+      </Notice>
+      <FeatureCards features={report.features} />
+      <div class="cards">
+        <Distribution title="Predictions" column={report.score} />
+        {performance && <PerformanceCard performance={performance} />}
+        {periods.length > 1 && <TrendCard periods={periods} />}
+      </div>
+    </div>
+  );
+}
+
+function NoReport(): VNode {
+  return (
+    <Empty icon="pulse" title="This model has not been checked for drift yet.">
+      <p>A check compares the rows that it scores now with the rows that it learned from.</p>
+      <Button onClick={check}>Check Drift</Button>
+    </Empty>
+  );
+}
+
+mount(host, (report) => (report ? <Report report={report} /> : <NoReport />));

@@ -1,0 +1,118 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { ClassificationPlots } from '../../src/protocol/explanations.ts';
+import { formatNumber } from '../../src/protocol/views-format.ts';
+import { Dropdown } from '../shared/controls.tsx';
+import { Card } from '../shared/layout.tsx';
+import { XyPlot, zip } from '../shared/plots.tsx';
+
+interface Props {
+  plots: ClassificationPlots;
+}
+
+const DIAGONAL = zip([0, 1], [0, 1]);
+
+function KsCard({ plots: { curves } }: Props): VNode | null {
+  const [chosen, choose] = useState<string>();
+  const curve = curves.find((one) => one.class === chosen) ?? curves[0];
+  if (!curve) return null;
+  const { threshold, tpr, fpr } = curve.points;
+  const classes = curves.map((one) => one.class);
+  return (
+    <Card
+      title="KS"
+      hint={`The widest gap between the two curves is ${formatNumber(curve.ks)}. Wider is better.`}
+      controls={
+        classes.length > 1 && (
+          <Dropdown label="Class" value={curve.class} options={classes} onChange={choose} />
+        )
+      }
+    >
+      <XyPlot
+        unit
+        x="Probability threshold"
+        y="Share of rows above it"
+        marks="line"
+        series={[
+          { label: `Class ${curve.class}`, points: zip(threshold, tpr) },
+          { label: 'Other rows', points: zip(threshold, fpr) },
+        ]}
+      />
+    </Card>
+  );
+}
+
+function ConfusionRow({ name, counts, at }: { name: string; counts: number[]; at: number }): VNode {
+  const total = counts.reduce((sum, count) => sum + count, 0) || 1;
+  return (
+    <tr>
+      <th scope="row">Actual {name}</th>
+      {counts.map((count, column) => (
+        <td class={column === at ? 'good' : 'bad'} style={{ '--share': count / total }}>
+          {formatNumber(count)}
+        </td>
+      ))}
+    </tr>
+  );
+}
+
+function ConfusionCard({ plots: { classes, confusion } }: Props): VNode {
+  return (
+    <Card title="Confusion matrix" hint="Right answers lie on the diagonal.">
+      <div class="scrolls confusion" tabIndex={0}>
+        <table>
+          <thead>
+            <tr>
+              <td />
+              {classes.map((name) => (
+                <th scope="col">Predicted {name}</th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {classes.map((name, at) => (
+              <ConfusionRow name={name} counts={confusion[at] ?? []} at={at} />
+            ))}
+          </tbody>
+        </table>
+      </div>
+    </Card>
+  );
+}
+
+export function ClassificationCards({ plots }: Props): VNode {
+  const roc = plots.curves.map((curve) => ({
+    label: `Class ${curve.class} (AUC ${formatNumber(curve.auc)})`,
+    points: zip(curve.points.fpr, curve.points.tpr),
+  }));
+  const calibration = plots.calibration.map((bin) => ({ x: bin.predicted, y: bin.observed }));
+  return (
+    <>
+      <Card title="ROC" hint="The nearer the top left corner, the better.">
+        <XyPlot
+          unit
+          x="False positive rate"
+          y="True positive rate"
+          marks="line"
+          series={roc}
+          guide={{ label: 'Chance', points: DIAGONAL }}
+        />
+      </Card>
+      <KsCard plots={plots} />
+      <Card
+        title="Calibration"
+        hint="On the dashed line, a 70% prediction comes true 7 times in 10."
+      >
+        <XyPlot
+          unit
+          x="Predicted probability"
+          y="Observed share"
+          marks="both"
+          series={[{ label: 'Test rows', points: calibration }]}
+          guide={{ label: 'Perfect', points: DIAGONAL }}
+        />
+      </Card>
+      <ConfusionCard plots={plots} />
+    </>
+  );
+}

@@ -1,0 +1,64 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { RunPlots } from '../../src/protocol/explanations.ts';
+import { counted, formatNumber, formatShare } from '../../src/protocol/views-format.ts';
+import { Dropdown } from '../shared/controls.tsx';
+import { Card } from '../shared/layout.tsx';
+import { Columns, RankedBars } from '../shared/plots.tsx';
+import { ClassificationCards } from './classification-plots.tsx';
+import { RegressionCards } from './regression-plots.tsx';
+
+const MOST_BARS = 15;
+
+function SegmentsCard({ plots }: { plots: RunPlots }): VNode | null {
+  const [chosen, choose] = useState<string>();
+  const shown = plots.segments.find(({ column }) => column === chosen) ?? plots.segments[0];
+  if (!shown) return null;
+  const columns = plots.segments.map(({ column }) => column);
+  const regression = plots.task === 'regression';
+  const measure = regression ? 'Mean absolute error' : 'Wrong predictions';
+  return (
+    <Card
+      title="Error by segment"
+      hint="Where the model does worst."
+      controls={<Dropdown label="By" value={shown.column} options={columns} onChange={choose} />}
+    >
+      <Columns
+        x={shown.column}
+        y={measure}
+        labels={shown.segments.map((segment) => segment.label)}
+        series={[{ label: measure, values: shown.segments.map((segment) => segment.error) }]}
+        format={regression ? formatNumber : formatShare}
+      />
+    </Card>
+  );
+}
+
+function ImportanceCard({ plots: { importance } }: { plots: RunPlots }): VNode {
+  const cut = importance.length > MOST_BARS ? ` The top ${MOST_BARS} of ${importance.length}.` : '';
+  const bars = importance
+    .slice(0, MOST_BARS)
+    .map((it) => ({ name: it.name, value: it.importance }));
+  return (
+    <Card title="Feature importance" hint={`What the model leans on.${cut}`}>
+      <RankedBars measure="Share of importance" bars={bars} format={formatShare} />
+    </Card>
+  );
+}
+
+export function Evaluation({ plots }: { plots: RunPlots }): VNode {
+  return (
+    <div class="stack">
+      <p class="muted">Measured on {counted(plots.rows, 'test row')}, which the model never saw.</p>
+      <div class="cards">
+        {plots.task === 'regression' ? (
+          <RegressionCards plots={plots} />
+        ) : (
+          <ClassificationCards plots={plots} />
+        )}
+        <SegmentsCard plots={plots} />
+        <ImportanceCard plots={plots} />
+      </div>
+    </div>
+  );
+}

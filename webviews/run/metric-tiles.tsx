@@ -1,0 +1,43 @@
+import type { VNode } from 'preact';
+import type { Metrics } from '../../src/protocol/runs.ts';
+import { formatNumber } from '../../src/protocol/views-format.ts';
+import { bareMetric, lowerIsBetter } from '../../src/protocol/views-metrics.ts';
+import { Icon } from '../shared/controls.tsx';
+import { Tile } from '../shared/layout.tsx';
+import { meaningOf, orderMetrics } from '../shared/metric-words.ts';
+
+function Verdict(props: { metric: string; value: number; baseline: number }): VNode {
+  const gain = (props.value - props.baseline) * (lowerIsBetter(props.metric) ? -1 : 1);
+  const [tone, icon, words] =
+    gain > 0
+      ? ['good', 'check', 'Better than']
+      : gain < 0
+        ? ['warning', 'warning', 'Worse than']
+        : ['neutral', 'dash', 'No better than'];
+  return (
+    <p class={`verdict ${tone}`} title="The baseline gives every row the same, average answer.">
+      <Icon name={icon} /> {words} baseline {formatNumber(props.baseline)}
+    </p>
+  );
+}
+
+/** The test metrics, or for a run that was never tested, those it was judged by. */
+export function MetricTiles({ metrics, first }: { metrics: Metrics; first?: string }): VNode {
+  const keys = Object.keys(metrics);
+  const tested = keys.filter((key) => bareMetric(key) === key);
+  const judged = keys.filter((key) => /^(cv|valid)_/.test(key));
+  return (
+    <div class="tiles">
+      {orderMetrics(tested.length > 0 ? tested : judged, first).map((key) => {
+        const value = metrics[key] ?? NaN;
+        const baseline = metrics[`baseline_${key}`];
+        return (
+          <Tile name={key} figure={formatNumber(value)}>
+            {baseline !== undefined && <Verdict metric={key} value={value} baseline={baseline} />}
+            <p class="muted meaning">{meaningOf(bareMetric(key))}</p>
+          </Tile>
+        );
+      })}
+    </div>
+  );
+}
