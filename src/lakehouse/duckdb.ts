@@ -6,6 +6,7 @@ import {
   ResultReturnType,
   type DuckDBConnection,
   type DuckDBDataChunk,
+  type DuckDBValue,
   type JS,
 } from '@duckdb/node-api';
 import type { Column } from '../protocol/tables.ts';
@@ -23,11 +24,17 @@ export async function openDatabase(settings: Record<string, string> = {}): Promi
 
 /** One connection. Its temporary tables end with it, and its signal interrupts its queries. */
 export class Session implements Disposable {
+  readonly database: DuckDBInstance;
   readonly connection: DuckDBConnection;
   readonly #signal: AbortSignal | undefined;
   readonly #interrupt = (): void => this.connection.interrupt();
 
-  private constructor(connection: DuckDBConnection, signal: AbortSignal | undefined) {
+  private constructor(
+    database: DuckDBInstance,
+    connection: DuckDBConnection,
+    signal?: AbortSignal,
+  ) {
+    this.database = database;
     this.connection = connection;
     this.#signal = signal;
     signal?.addEventListener('abort', this.#interrupt);
@@ -35,7 +42,7 @@ export class Session implements Disposable {
 
   static async open(database: DuckDBInstance, signal?: AbortSignal): Promise<Session> {
     signal?.throwIfAborted();
-    const session = new Session(await database.connect(), signal);
+    const session = new Session(database, await database.connect(), signal);
     // Results must not depend on the machine's time zone.
     await session.run(`SET TimeZone = 'UTC'; SET errors_as_json = true`);
     return session;
@@ -56,6 +63,16 @@ export class Session implements Disposable {
     const [row] = await this.rows<Row>(sql);
     if (row === undefined) throw new Error(`Expected a row from: ${sql}`);
     return row;
+  }
+
+  /** All of a small result, column by column, with nothing rounded on the way. */
+  async cells(sql: string): Promise<DuckDBValue[][]> {
+    return (await this.#attempt(sql, () => this.connection.runAndReadAll(sql))).getColumns();
+  }
+
+  async count(relation: string): Promise<number> {
+    const { rows } = await this.row<{ rows: bigint }>(`SELECT count(*) AS rows FROM (${relation})`);
+    return Number(rows);
   }
 
   /** The columns that a query would give, found without reading its rows. */

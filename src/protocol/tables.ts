@@ -39,3 +39,9 @@ export interface BuiltTable {
   /** True when the table was already up to date. */
   skipped: boolean;
 }
+
+/** After a table's name, this names the rows that its expectations dropped. */
+export const DROPPED_SUFFIX = '__dropped';
+
+/** The last column of a table's dropped rows: the checks that each row failed. */
+export const FAILED_CHECKS: Column = { name: '_failed_checks', type: 'VARCHAR' };

@@ -1,0 +1,142 @@
+import { existsSync, readdirSync } from 'node:fs';
+import path from 'node:path';
+import { errorCode, MedallionError } from '../core/errors.ts';
+import { quoteName } from '../core/sql-text.ts';
+import { suggest } from '../core/suggest.ts';
+import type { Project, TableSpec } from '../project/project.ts';
+import { DROPPED_SUFFIX, LAYERS } from '../protocol/tables.ts';
+
+export interface CatalogEntry {
+  /** In the letter case of its declaration, or else of its folder. */
+  name: string;
+  folder: string;
+  /** Unset for a table that `medallion.yaml` does not declare. */
+  spec?: TableSpec;
+}
+
+/** Macs may hand back "ç" as two characters. */
+const folded = (name: string): string => name.normalize().toLowerCase();
+
+export function sameName(a: string, b: string): boolean {
+  return folded(a) === folded(b);
+}
+
+/** A table's name as a query would write it. */
+export function qualifiedName(table: string): string {
+  return table.split('.').map(quoteName).join('.');
+}
+
+/** The last part of a table's name, which qualifies its columns in a query. */
+export function shortName(table: string): string {
+  return quoteName(table.slice(table.lastIndexOf('.') + 1));
+}
+
+/** Where a table is or would be. `undefined` if no table can have that name. */
+export function findTable(project: Project, name: string): CatalogEntry | undefined {
+  const spec =
+    project.tables.get(name) ?? [...project.tables.values()].find((t) => sameName(t.name, name));
+  if (spec?.kind === 'delta') return { name: spec.name, folder: spec.folder, spec };
+
+  const [layerName = '', ...rest] = (spec?.name ?? name).split('.');
+  const layer = LAYERS.find((known) => sameName(known, layerName));
+  const wellFormed = rest.length > 0 && rest.length < 3 && rest.every((p) => /^[^/\\\0]+$/.test(p));
+  if (!layer || !wellFormed) return undefined;
+
+  let folder = childFolder(project.lakehouseFolder, layer);
+  const onDisk = rest.map((part) => path.basename((folder = childFolder(folder, part))));
+  return { name: spec?.name ?? [layer, ...onDisk].join('.'), folder, spec };
+}
+
+/** Declared tables and those found in the lakehouse folder, by layer and then by name. */
+export function listTables(project: Project): CatalogEntry[] {
+  const found = LAYERS.flatMap((layer) =>
+    tablesUnder(childFolder(project.lakehouseFolder, layer), layer, 2),
+  );
+  const entries = [...project.tables.keys(), ...found].flatMap((n) => findTable(project, n) ?? []);
+  const layerOf = ({ name }: CatalogEntry): number => LAYERS.findIndex((l) => name.startsWith(l));
+  return [...new Map(entries.map((entry) => [entry.name, entry])).values()].sort(
+    (a, b) => layerOf(a) - layerOf(b) || (folded(a.name) < folded(b.name) ? -1 : 1),
+  );
+}
+
+/** `silver.loans` for `silver.loans__dropped`. */
+export function ownerOfDroppedRows(name: string): string | undefined {
+  return folded(name).endsWith(DROPPED_SUFFIX) ? name.slice(0, -DROPPED_SUFFIX.length) : undefined;
+}
+
+export function isTableFolder(folder: string): boolean {
+  return existsSync(path.join(folder, '_delta_log'));
+}
+
+export function refuseUnwritable(project: Project, name: string): void {
+  const complaint = whyUnwritable(project, name);
+  if (complaint) throw new MedallionError('project', complaint);
+}
+
+function whyUnwritable(project: Project, name: string): string | undefined {
+  if (findTable(project, name)?.spec?.kind === 'delta') {
+    return `${name} is someone else's table (delta:), so Medallion never writes to it.`;
+  }
+  if (ownerOfDroppedRows(name) !== undefined) {
+    return `Names that end in ${DROPPED_SUFFIX} are kept for dropped rows. Rename ${name}.`;
+  }
+  const folder = findTable(project, name)?.folder ?? '';
+  // Vacuuming the outer table would delete the files of the inner one.
+  const other = listTables(project).find(
+    (entry) =>
+      !sameName(entry.name, name) &&
+      (isWithin(folder, entry.folder) || isWithin(entry.folder, folder)),
+  );
+  return other && `${name} would share a folder with ${other.name}. Rename or move one of them.`;
+}
+
+function isWithin(inner: string, outer: string): boolean {
+  return folded(inner + path.sep).startsWith(folded(outer + path.sep));
+}
+
+export function missingTable(project: Project, name: string): MedallionError {
+  return new MedallionError('not-found', whyMissing(project, name));
+}
+
+function whyMissing(project: Project, name: string): string {
+  const spec = findTable(project, name)?.spec;
+  if (spec?.kind === 'delta') {
+    return `${spec.name} is declared at ${spec.folder}, but no Delta table is there. Correct its delta: path.`;
+  }
+  if (spec) return `${spec.name} is not built yet. Run "medallion build ${spec.name}".`;
+  const scorer = [...project.models.values()].find((m) => m.score && sameName(m.score.into, name));
+  if (scorer) return `${name} has no scores yet. Run "medallion score ${scorer.name}".`;
+
+  const known = listTables(project).map((entry) => entry.name);
+  const inFull = known.findLast((full) => folded(full).endsWith(`.${folded(name)}`));
+  const advice = inFull ? `Did you mean "${inFull}"?` : suggest(name, known);
+  return `There is no table "${name}". ${advice}`;
+}
+
+function tablesUnder(folder: string, prefix: string, levels: number): string[] {
+  // A dot in a folder's name could not be told from the dots between the parts of a table's name.
+  return entriesOf(folder)
+    .filter((entry) => !entry.includes('.'))
+    .flatMap((entry) => {
+      const [child, name] = [path.join(folder, entry), `${prefix}.${entry}`];
+      if (isTableFolder(child)) return [name];
+      return levels > 1 ? tablesUnder(child, name, levels - 1) : [];
+    });
+}
+
+/** An existing folder of that name in any letter case, or else the one to create. */
+function childFolder(parent: string, name: string): string {
+  const entries = entriesOf(parent);
+  const existing = entries.includes(name) ? name : entries.find((entry) => sameName(entry, name));
+  return path.join(parent, existing ?? name);
+}
+
+function entriesOf(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch (error) {
+    const unlistable = ['ENOENT', 'ENOTDIR', 'EACCES', 'EPERM', 'ELOOP', 'ENAMETOOLONG'];
+    if (unlistable.includes(errorCode(error) ?? '')) return [];
+    throw error;
+  }
+}

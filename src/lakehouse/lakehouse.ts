@@ -1,0 +1,140 @@
+import type { DuckDBInstance } from '@duckdb/node-api';
+import { messageOf } from '../core/errors.ts';
+import type { Project } from '../project/project.ts';
+import type { ListedTable, TableInfo, TableVersions } from '../protocol/tables.ts';
+import {
+  findTable,
+  listTables,
+  missingTable,
+  ownerOfDroppedRows,
+  refuseUnwritable,
+} from './catalog.ts';
+import { countRows } from './delta/scan.ts';
+import type { Snapshot } from './delta/snapshot.ts';
+import { DeltaTable, type PointInTime } from './delta/table.ts';
+import { droppedRowsSnapshot } from './dropped-rows.ts';
+import { openDatabase, Session } from './duckdb.ts';
+import { Binder } from './query/binder.ts';
+import { openConfinedDatabase, tableFolders } from './query/read-only-database.ts';
+import { readTable, type ReadOptions, type TableRead } from './read-table.ts';
+
+/** For dropped rows, `name`, `version` and `table` are those of the table that dropped them. */
+export interface TableSnapshot {
+  name: string;
+  version: number;
+  table: DeltaTable;
+  snapshot: Snapshot;
+}
+
+/** A project's tables. It remembers nothing that an outside commit could make untrue. */
+export class Lakehouse implements Disposable {
+  project: Project;
+  readonly #tables = new Map<string, DeltaTable>();
+  #database: Promise<DuckDBInstance> | undefined;
+  #confined: { folders: string; database: Promise<DuckDBInstance> } | undefined;
+
+  constructor(project: Project) {
+    this.project = project;
+  }
+
+  /** May write anywhere, so it runs the project's own SQL and nobody else's. */
+  async session(signal?: AbortSignal): Promise<Session> {
+    return Session.open(await (this.#database ??= openDatabase()), signal);
+  }
+
+  /** Can reach the tables' folders and nothing else. */
+  async readOnlySession(signal?: AbortSignal): Promise<Session> {
+    const folders = tableFolders(this.project);
+    // What a confined database may reach is frozen, so a new table needs a new database.
+    if (this.#confined?.folders !== folders.join('\0')) {
+      closeLater(this.#confined?.database);
+      this.#confined = { folders: folders.join('\0'), database: openConfinedDatabase(folders) };
+    }
+    return Session.open(await this.#confined.database, signal);
+  }
+
+  /** The table need not exist yet. */
+  table(name: string): DeltaTable {
+    const entry = findTable(this.project, name);
+    if (!entry) throw missingTable(this.project, name);
+    const table = this.#tables.get(entry.folder) ?? new DeltaTable(entry.folder);
+    this.#tables.set(entry.folder, table);
+    return table;
+  }
+
+  writableTable(name: string): DeltaTable {
+    refuseUnwritable(this.project, name);
+    return this.table(name);
+  }
+
+  async snapshot(session: Session, name: string, at?: PointInTime): Promise<TableSnapshot> {
+    const entry = findTable(this.project, name);
+    if (entry && (await this.table(name).exists())) {
+      const table = this.table(name);
+      const snapshot = await table.snapshot(session, at);
+      return { name: entry.name, version: snapshot.version, table, snapshot };
+    }
+    const ownerName = ownerOfDroppedRows(name);
+    if (ownerName === undefined) throw missingTable(this.project, name);
+    const owner = await this.snapshot(session, ownerName, at);
+    return { ...owner, snapshot: await droppedRowsSnapshot(session, owner) };
+  }
+
+  /** A table that cannot be read is listed with the reason, and does not hide the others. */
+  async list(): Promise<ListedTable[]> {
+    using session = await this.session();
+    const listed: ListedTable[] = [];
+    for (const { name, spec } of listTables(this.project)) {
+      const absent = { name, version: null, rows: null, description: spec?.description };
+      try {
+        const info = await this.#describe(session, name);
+        if (!info && spec?.kind === 'delta') throw missingTable(this.project, name);
+        listed.push(info ?? { ...absent, columns: [] });
+      } catch (error) {
+        listed.push({ ...absent, columns: [], error: messageOf(error) });
+      }
+    }
+    return listed;
+  }
+
+  async describe(name: string): Promise<TableInfo | undefined> {
+    using session = await this.session();
+    return await this.#describe(session, name);
+  }
+
+  /** `versions` pins the tables that it names, and the others are read at their latest. */
+  read(
+    session: Session,
+    name: string,
+    options: ReadOptions & { versions?: TableVersions } = {},
+  ): Promise<TableRead> {
+    return readTable(new Binder(this, session, options), name, options);
+  }
+
+  [Symbol.dispose](): void {
+    closeLater(this.#database);
+    closeLater(this.#confined?.database);
+    this.#database = this.#confined = undefined;
+  }
+
+  async #describe(session: Session, name: string): Promise<TableInfo | undefined> {
+    const entry = findTable(this.project, name);
+    if (!entry || !(await this.table(name).exists())) return undefined;
+    const snapshot = await this.table(name).snapshot(session);
+    return {
+      name: entry.name,
+      version: snapshot.version,
+      rows: await countRows(session, snapshot),
+      columns: snapshot.columns,
+      description: entry.spec?.description ?? snapshot.description,
+    };
+  }
+}
+
+/** Waits for callers that are about to connect. Open sessions keep a closed database alive. */
+function closeLater(database: Promise<DuckDBInstance> | undefined): void {
+  void database?.then(
+    (opened) => setTimeout(() => opened.closeSync(), 0),
+    () => undefined,
+  );
+}

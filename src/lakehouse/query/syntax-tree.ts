@@ -1,0 +1,94 @@
+import { quoteText } from '../../core/sql-text.ts';
+import { DuckDbError, offsetOfByte } from '../duckdb-error.ts';
+import type { Session } from '../duckdb.ts';
+import type { MappedSql } from './mapped-sql.ts';
+import { explained } from './sql-errors.ts';
+
+/** A node of `json_serialize_sql`, with only the fields that Medallion reads. */
+export interface SyntaxNode {
+  type?: string;
+  /** Where the node starts, as a string index. */
+  query_location?: number;
+  alias?: string;
+  sample?: unknown;
+
+  cte_map?: { map: { key: string }[] };
+  from_table?: SyntaxNode;
+  where_clause?: SyntaxNode;
+
+  catalog_name?: string;
+  schema_name?: string;
+  table_name?: string;
+  column_name_alias?: string[];
+  at_clause?: unknown;
+  query?: SyntaxNode;
+  function?: SyntaxNode;
+  join_type?: string;
+  ref_type?: string;
+  using_columns?: string[];
+
+  column_names?: string[];
+  relation_name?: string;
+  function_name?: string;
+  value?: { type: SyntaxType; is_null: boolean; value?: unknown };
+  cast_type?: SyntaxType;
+  child?: SyntaxNode;
+  children?: SyntaxNode[];
+  left?: SyntaxNode;
+  right?: SyntaxNode;
+  input?: SyntaxNode;
+  lower?: SyntaxNode;
+  upper?: SyntaxNode;
+}
+
+interface SyntaxType {
+  id: string;
+  type_info?: { scale?: number };
+}
+
+type Serialized =
+  | { error: false; statements: { node: SyntaxNode }[] }
+  | { error: true; error_type: string; error_message: string; position?: string };
+
+/** The tree of each statement, or `undefined` when one of them is not a SELECT. */
+export async function syntaxTrees(
+  session: Session,
+  query: MappedSql,
+): Promise<SyntaxNode[] | undefined> {
+  const { text } = query;
+  const { json } = await session.row<{ json: string }>(
+    `SELECT json_serialize_sql(${quoteText(text)}, skip_null := true, skip_empty := true) AS json`,
+  );
+  const bytes = Buffer.byteLength(text);
+  const serialized = JSON.parse(withFiniteNumbers(json), (key, value: unknown) => {
+    if (key !== 'query_location' || typeof value !== 'number') return value;
+    // A node that DuckDB made up has the largest location there is.
+    if (value > bytes) return undefined;
+    return bytes === text.length ? value : offsetOfByte(text, value);
+  }) as Serialized;
+
+  if (!serialized.error) return serialized.statements.map((statement) => statement.node);
+  const { error_type: kind, error_message: detail, position } = serialized;
+  if (kind === 'not implemented' && detail.startsWith('Only SELECT')) return undefined;
+  throw explained(new DuckDbError('Parser', detail, text, position), query);
+}
+
+/** DuckDB writes the literal 1e999 as a bare Infinity, which is not JSON. */
+function withFiniteNumbers(json: string): string {
+  return json.replaceAll(/"value":-?Infinity\}/g, '"value":null}');
+}
+
+/** Calls `visit` on every node, with the names of the common table expressions in scope there. */
+export function walk(
+  node: SyntaxNode,
+  visit: (node: SyntaxNode, ctes: readonly string[]) => void,
+  outerCtes: readonly string[] = [],
+): void {
+  const ctes = node.cte_map
+    ? [...outerCtes, ...node.cte_map.map.map(({ key }) => key.toLowerCase())]
+    : outerCtes;
+  visit(node, ctes);
+  for (const child of Object.values(node) as unknown[]) {
+    if (typeof child === 'object' && child !== null) walk(child, visit, ctes);
+  }
+}

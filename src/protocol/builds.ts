@@ -1,0 +1,27 @@
+import type { CommitNote, ExpectationCount } from './history.ts';
+import type { TableVersions } from './tables.ts';
+
+export interface ExpectationResult extends ExpectationCount {
+  /** Its `name`, or else its condition. */
+  name: string;
+}
+
+/** What a table's expectations and key made of the rows that came in. */
+export interface Quality {
+  input_rows: number;
+  expectations: ExpectationResult[];
+  dropped_rows: number;
+  duplicate_rows: number;
+  /** Rows that were kept although part of their key is null. */
+  null_key_rows: number;
+}
+
+/** What a build records in its commit. A table with no key or expectations has no quality. */
+export type BuildNote = CommitNote &
+  Partial<Quality> & {
+    /** Changes whenever the table's definition or anything that it reads does. */
+    fingerprint: string;
+    inputs: TableVersions;
+    /** The version of the side table that holds this build's dropped rows. */
+    dropped_version?: number;
+  };
