@@ -49,6 +49,16 @@ export function firstOutput({ kind, objective }: TreeEnsemble, index: number): n
   return kind === 'forest' ? 0 : index % outputCount(objective);
 }
 
+/** For each split, the sum of `perLeaf` over the leaves under it. */
+export function sumUnderSplits({ left, right }: Tree, perLeaf: number[]): number[] {
+  const sums = left.map(() => 0);
+  const sumAt = (node: number): number => (node < 0 ? perLeaf[~node]! : sums[node]!);
+  for (let split = sums.length - 1; split >= 0; split--) {
+    sums[split] = sumAt(left[split]!) + sumAt(right[split]!);
+  }
+  return sums;
+}
+
 /** The total gain of the splits on each feature, in the order of `ensemble.features`. */
 export function gainImportance({ features, trees }: TreeEnsemble): number[] {
   const totals = features.map(() => 0);

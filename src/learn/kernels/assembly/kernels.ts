@@ -1,0 +1,14 @@
+// What the WebAssembly module exports. ../kernels.ts declares the same for TypeScript.
+
+export { binValues } from './binning';
+export { growTree, startForest } from './forest-growing';
+export { forestHistogramBytes } from './forest-histogram';
+export { forestLeavesBytes } from './forest-leaves';
+export { logisticLoss, softmaxLoss, squaredError } from './gradients';
+export { buildHistogram, finishHistogram, histogramBytes } from './histogram';
+export { joinShares, partitionShare } from './partition';
+export { addLeaves, addTrees, resetScores, toProbabilities } from './prediction';
+export { drawRows, randomBelow, seedRandom } from './sampling';
+export { scratchBytes, useScratch } from './scratch';
+export { sortPresent } from './sorting';
+export { chooseSplit, findSplit } from './splitting';

@@ -1,0 +1,104 @@
+import type { Address, Machine } from '../kernels/kernels.ts';
+import type { Team } from '../threads/team.ts';
+import { isWide, rowOrder } from './bin-table.ts';
+import type { BoostingJob } from './boosting-plan.ts';
+
+/** A gradient and a hessian for every row, and what makes their sums exact. */
+export interface Gradients {
+  address: Address;
+  gradientRounder: number;
+  hessianRounder: number;
+}
+
+/** The least work worth handing to another thread. */
+const VALUES_PER_TASK = 2 ** 15;
+const BINS_PER_TASK = 2 ** 11;
+
+/** Builds and searches the histograms of a boosted tree, for the features drawn for that tree. */
+export class Histograms {
+  readonly #machine: Machine;
+  readonly #team: Team;
+  readonly #job: BoostingJob;
+  readonly #rowOrder: number[];
+  #featureCount = 0;
+  #runCount = 0;
+  #featureTasks = 1;
+
+  constructor(machine: Machine, team: Team, job: BoostingJob) {
+    this.#machine = machine;
+    this.#team = team;
+    this.#job = job;
+    this.#rowOrder = rowOrder(job.table.binCounts);
+  }
+
+  /** Draws the features of the next tree, and returns how many there are. */
+  drawFeatures(): number {
+    const { at, params, table } = this.#job;
+    const all = table.binCounts.length;
+    const wanted = Math.max(1, Math.round(params.colsample * all));
+    const features: number[] = [];
+    for (let feature = 0; feature < all; feature++) {
+      const draw = this.#machine.kernels.randomBelow(all - feature);
+      if (draw < wanted - features.length) features.push(feature);
+    }
+    const runs = planRuns(this.#rowOrder, table.binCounts, new Set(features));
+    const bins = features.reduce((sum, feature) => sum + table.binCounts[feature]!, 0);
+    this.#machine.u32(at.features, features.length).set(features);
+    this.#machine.u32(at.runs, runs.length).set(runs);
+    this.#featureCount = features.length;
+    this.#runCount = runs.length / 2;
+    this.#featureTasks = this.#team.tasksFor(bins, BINS_PER_TASK);
+    return features.length;
+  }
+
+  /** Sums some rows into `histogram`. Their parent's histogram, if given, becomes their sibling's. */
+  build(histogram: Address, rows: Address, count: number, gradients: Gradients, parent = 0): void {
+    const { at, table } = this.#job;
+    const tasks = this.#team.tasksFor(count * this.#featureCount, VALUES_PER_TASK);
+    this.#team.run(
+      'buildHistogram',
+      tasks,
+      ...[table.columns, at.runs, this.#runCount, rows, count],
+      ...[gradients.address, gradients.gradientRounder, gradients.hessianRounder],
+      ...[histogram, at.partials, table.histogramBytes],
+    );
+    this.#team.run(
+      'finishHistogram',
+      this.#featureTasks,
+      ...[table.columns, at.features, this.#featureCount],
+      ...[histogram, at.partials, table.histogramBytes, tasks - 1, parent],
+    );
+  }
+
+  /** Writes the best split of a leaf to `best`, and returns its gain: 0 if there is none. */
+  search(histogram: Address, count: number, best: Address): number {
+    const { at, table, params } = this.#job;
+    this.#team.run(
+      'findSplit',
+      this.#featureTasks,
+      ...[table.columns, at.features, this.#featureCount, histogram, count],
+      ...[params.min_samples_leaf, params.l1, params.l2, at.candidates],
+    );
+    return this.#machine.kernels.chooseSplit(at.candidates, this.#featureTasks, best);
+  }
+}
+
+/**
+ * Covers the drawn features with runs of neighbours in a row, as pairs of a first feature and a
+ * length. A run is so much faster than its features one by one that it may take in undrawn ones.
+ */
+function planRuns(order: number[], binCounts: number[], drawn: Set<number>): number[] {
+  const worthwhile = (start: number, length: number): boolean => {
+    const run = order.slice(start, start + length);
+    if (run.length < length || isWide(binCounts[run.at(-1)!]!)) return false;
+    return run.filter((feature) => drawn.has(feature)).length > length / 2;
+  };
+  const runs: number[] = [];
+  for (let start = 0; start < order.length;) {
+    const feature = order[start]!;
+    const length = drawn.has(feature) ? ([8, 4].find((n) => worthwhile(start, n)) ?? 1) : 0;
+    if (length > 0) runs.push(feature, length);
+    start += length || 1;
+  }
+  return runs;
+}
