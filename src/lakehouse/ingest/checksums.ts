@@ -1,0 +1,71 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { mkdir, open, readFile, rename, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import { crc32 } from 'node:zlib';
+import { STATE_FOLDER } from '../../protocol/project.ts';
+import type { SourceFile } from './source-files.ts';
+
+const FORMAT = 1;
+const BUFFER_BYTES = 2 ** 20;
+
+type Known = Record<string, [stamp: string, checksum: number] | undefined>;
+
+/**
+ * The checksums of a source's files, remembered by their stamps. Stamps are kept here and not in
+ * the table because they change when a project is copied, and that must not make a new version.
+ */
+export class Checksums {
+  readonly #file: string;
+  readonly #known: Known;
+  #learned = false;
+
+  private constructor(file: string, known: Known) {
+    this.#file = file;
+    this.#known = known;
+  }
+
+  static async open(projectFolder: string, source: string): Promise<Checksums> {
+    const name = createHash('sha256').update(source).digest('hex').slice(0, 16);
+    const file = path.join(projectFolder, STATE_FOLDER, 'checksums', `${name}.json`);
+    try {
+      const stored = JSON.parse(await readFile(file, 'utf8')) as { format: number; files: Known };
+      return new Checksums(file, stored.format === FORMAT ? { ...stored.files } : {});
+    } catch {
+      // Everything here can be worked out again.
+      return new Checksums(file, {});
+    }
+  }
+
+  /** CRC-32 runs at the speed of reading, and the question is about edits, not forgeries. */
+  async of(file: SourceFile, signal?: AbortSignal): Promise<number> {
+    const known = this.#known[file.name];
+    if (known?.[0] === file.stamp) return known[1];
+
+    await using handle = await open(file.path);
+    const buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+    let checksum = 0;
+    for (let bytesRead = 1; bytesRead > 0;) {
+      signal?.throwIfAborted();
+      ({ bytesRead } = await handle.read(buffer, 0, BUFFER_BYTES));
+      if (bytesRead > 0) checksum = crc32(buffer.subarray(0, bytesRead), checksum);
+    }
+    this.#known[file.name] = [file.stamp, checksum];
+    this.#learned = true;
+    return checksum;
+  }
+
+  async save(present: SourceFile[]): Promise<void> {
+    if (!this.#learned) return;
+    const files = Object.fromEntries(present.map(({ name }) => [name, this.#known[name]]));
+    const folder = path.dirname(this.#file);
+    const draft = path.join(folder, randomUUID());
+    try {
+      await mkdir(folder, { recursive: true });
+      await writeFile(path.join(folder, '.gitignore'), '*\n');
+      await writeFile(draft, JSON.stringify({ format: FORMAT, files }));
+      await rename(draft, this.#file);
+    } catch {
+      // A project that cannot be written to is only slower to check.
+    }
+  }
+}

@@ -1,0 +1,47 @@
+import { quoteName, quoteText } from '../../../core/sql-text.ts';
+import type { Column } from '../../../protocol/tables.ts';
+import { findColumn } from '../../columns.ts';
+import { FILE_COLUMN } from '../plan/column-names.ts';
+import type { ParquetPart } from '../plan/surveyor.ts';
+import type { Notation } from '../values/notation.ts';
+import { exactCast, refuseValue } from './exact-cast.ts';
+import { pathSql } from './path-sql.ts';
+import { isListed } from './strict-sql.ts';
+
+export function parquetRelation(
+  { file, columns }: ParquetPart,
+  table: Column[],
+  notation: Notation,
+): string {
+  const fields = columns.map(({ name, type }, position) => {
+    const value = `CAST(#${position + 1} AS ${type})`;
+    const missing = isListed(`${value}::VARCHAR`, notation.nulls);
+    const kept =
+      notation.nulls.size > 0 ? `CASE WHEN ${missing} THEN NULL ELSE ${value} END` : value;
+    return `${kept} AS ${quoteName(name)}`;
+  });
+  const rows = `SELECT ${fields.join(', ')}, ${quoteText(file.name)} AS ${FILE_COLUMN}
+    FROM read_parquet(${pathSql(file.path)}, hive_partitioning = false)`;
+  return conformed(rows, columns, table, notation);
+}
+
+/** Gives rows that already have types, and `_file`, the columns of the table. */
+export function conformed(
+  rows: string,
+  has: Column[],
+  table: Column[],
+  notation: Notation,
+): string {
+  const outputs = table.map(({ name, type }) => {
+    const own = findColumn(name, has);
+    if (!own) return `CAST(NULL AS ${type}) AS ${quoteName(name)}`;
+    let value = `source.${quoteName(own.name)}`;
+    if (own.type === 'VARCHAR' && type !== 'VARCHAR') {
+      const missing = isListed(`lower(trim(${value}))`, new Set(['', ...notation.placeholders]));
+      value = `(CASE WHEN ${missing} THEN NULL ELSE ${value} END)`;
+    }
+    const refusal = refuseValue(value, `source.${FILE_COLUMN}`, name, type);
+    return `${exactCast(value, own.type, type, refusal)} AS ${quoteName(name)}`;
+  });
+  return `SELECT ${outputs.join(', ')}, source.${FILE_COLUMN} FROM (${rows}) AS source`;
+}
