@@ -1,5 +1,5 @@
 import { quoteName } from '../../core/sql-text.ts';
-import { sqlType, type DeltaType, type Field, type Spelling } from './schema.ts';
+import { fieldsWithin, sqlType, type DeltaType, type Field, type Spelling } from './schema.ts';
 import { typeChangesOf } from './widening.ts';
 
 /** SQL that turns a column as the data files hold it into what the schema says it is. */
@@ -7,7 +7,8 @@ export function columnSql(stored: string, field: Field, spelling: Spelling): str
   const value = valueSql(stored, field.type, spelling, 0);
   // DuckDB would narrow a filter's constant to an old file's type, so that 1.1 as a double equals
   // 1.1 as a float. Passing through a list keeps the comparison in the wide type.
-  return typeChangesOf(field).length > 0 ? `[${value}][1]` : value;
+  const widened = fieldsWithin([field]).some((inner) => typeChangesOf(inner).length > 0);
+  return widened ? `[${value}][1]` : value;
 }
 
 function valueSql(stored: string, type: DeltaType, spelling: Spelling, depth: number): string {

@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { MedallionError } from '../../core/errors.ts';
 import { quoteText } from '../../core/sql-text.ts';
+import { escapeGlob } from '../storage/escape-glob.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { FileAction } from './actions.ts';
 
@@ -35,8 +36,6 @@ export function fileKey({ path, deletionVector: vector }: FileAction): string {
   return `${file}\0${vector.storageType}${vector.pathOrInlineDv}@${vector.offset ?? ''}`;
 }
 
-/** A list of files for DuckDB, which would otherwise read `k[1].parquet` as a pattern. */
 export function fileListSql(storage: Storage, paths: readonly string[]): string {
-  const literal = (path: string): string => storage.locate(path).replace(/[[*?]/g, '[$&]');
-  return `[${paths.map((path) => quoteText(literal(path))).join(', ')}]`;
+  return `[${paths.map((path) => quoteText(escapeGlob(storage.locate(path)))).join(', ')}]`;
 }

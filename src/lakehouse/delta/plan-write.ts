@@ -24,12 +24,13 @@ export interface CommitOptions {
   mode: 'append' | 'overwrite' | 'replace-partitions' | { remove: AddFile[] };
   /**
    * What the write was worked out from, with null for no table. If the table's files, schema or
-   * properties are no longer those, the commit is a conflict. Unset, the write goes on top of whatever is there.
+   * properties are no longer those, the commit is a conflict. Unset, the write goes on top of
+   * whatever is there.
    */
   base?: Snapshot | null;
   note?: CommitNote;
-  /** Merged into the table's. */
-  properties?: Record<string, string>;
+  /** Merged into the table's. Null removes one. */
+  properties?: Record<string, string | null>;
   /** Unset keeps the table's, and null removes it. */
   description?: string | null;
 }
@@ -108,7 +109,10 @@ function changedMetadata(
   partitionColumns: string[],
   { properties, description = current?.description }: CommitOptions,
 ): Metadata | undefined {
-  const configuration = { ...current?.properties, ...properties };
+  const merged = Object.entries({ ...current?.properties, ...properties });
+  const configuration = Object.fromEntries(
+    merged.filter((entry): entry is [string, string] => entry[1] !== null),
+  );
   const unchanged =
     current &&
     isDeepStrictEqual(

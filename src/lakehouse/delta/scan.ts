@@ -120,7 +120,7 @@ async function selectRun(
   const live = await liveRowCondition(snapshot.storage, files);
   return (
     `SELECT ${[...outputs, ...extra].join(', ')} FROM read_parquet(${fileListSql(snapshot.storage, paths)}, ` +
-    `hive_partitioning = false, schema = MAP {${reads.join(', ')}}) stored` +
+    `hive_partitioning = false, can_have_nan = true, schema = MAP {${reads.join(', ')}}) stored` +
     (live ? ` WHERE ${live}` : '')
   );
 }

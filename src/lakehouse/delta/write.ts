@@ -18,8 +18,6 @@ export type { Staged } from './plan-write.ts';
 
 export interface StageOptions {
   partitionBy?: readonly string[];
-  /** Set on every file. They outlast checkpoints and restores, and compaction unites them. */
-  tags?: Record<string, string>;
   /** The table that the rows will join, whose names, types and partitions they take on. */
   into?: Snapshot;
 }
@@ -34,7 +32,7 @@ export async function stageFiles(
   session: Session,
   table: DeltaTable,
   relation: string,
-  { into, partitionBy = into?.partitionColumns ?? [], tags }: StageOptions = {},
+  { into, partitionBy = into?.partitionColumns ?? [] }: StageOptions = {},
 ): Promise<Staged> {
   const given = await session.columns(relation);
   const schema = conformSchema(storedSchema(given), into?.schema ?? []);
@@ -50,13 +48,11 @@ export async function stageFiles(
   );
   const staged = {
     ...written,
-    files: written.files.map((file) => ({ ...file, tags })),
     columns: columnsOf(schema),
     schema,
     partitionBy: partitions.map(({ name }) => name),
   };
-  // A file with no rows is worth keeping only for its tags.
-  if (staged.rows > 0 || tags) return staged;
+  if (staged.rows > 0) return staged;
   await discardStaged(table, staged);
   return { ...staged, files: [] };
 }
@@ -106,7 +102,9 @@ export async function writeTable(
 }
 
 function castSql(column: string, givenType: string | undefined, { name, type }: Field): string {
-  const value = givenType === 'VARIANT' ? `${column}::JSON` : column;
+  // A cast alone would turn a null variant into the text 'null'.
+  const value =
+    givenType === 'VARIANT' ? `CASE WHEN ${column} IS NOT NULL THEN ${column}::JSON END` : column;
   return `CAST(${value} AS ${sqlType(type)}) AS ${quoteName(name)}`;
 }
 
