@@ -1,4 +1,4 @@
-import { execFile, execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { promisify } from 'node:util';
 import { chromium, type Browser } from 'playwright-core';
@@ -11,6 +11,7 @@ import {
 } from '../../../scripts/lib/code-server.ts';
 import { installedPath } from '../../../src/core/installation.ts';
 import type { Prerequisite } from '../../support/prerequisites.ts';
+import { descendants } from './processes.ts';
 import { PATIENCE, Workbench } from './workbench.ts';
 
 export const VS_CODE: Prerequisite = {
@@ -29,21 +30,6 @@ const NO_CALLS_HOME = [
 export async function medallion(folder: string, ...args: string[]) {
   const command = [installedPath('bin', 'medallion.js'), '-C', folder, '--json', ...args];
   return JSON.parse((await promisify(execFile)(process.execPath, command)).stdout);
-}
-
-/** The ids of the processes below `root` that run this script. */
-function descendants(root: number, script: string) {
-  const processes = execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,args='], {
-    encoding: 'utf8',
-  })
-    .split('\n')
-    .map((line) => line.trim().split(/\s+/))
-    .map(([pid, parent, ...args]) => ({ pid: +pid, parent: +parent, command: args.join(' ') }));
-  const below = (pid: number) =>
-    processes.filter(({ parent }) => parent === pid).flatMap((it) => [it, ...below(it.pid)]);
-  return below(root)
-    .filter(({ command }) => command.includes(script))
-    .map(({ pid }) => pid);
 }
 
 /** Real VS Code with the packaged extension, for as long as the suite that calls this runs. */
