@@ -6,7 +6,7 @@ export default defineConfig(
   { ignores: ['dist', 'playground', 'test-results'] },
   js.configs.recommended,
   {
-    files: ['{src,webviews,scripts,bench,bin}/**/*.{ts,tsx,js}'],
+    files: ['{src,webviews,examples,scripts,bench,bin}/**/*.{ts,tsx,js}'],
     ignores: ['src/learn/kernels/assembly'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
@@ -25,7 +25,7 @@ export default defineConfig(
   },
   {
     // Numeric loops index typed arrays within known bounds, where a check per read is only noise.
-    files: ['src/learn/**', 'src/training/**'],
+    files: ['src/learn/**', 'src/training/**', 'src/monitoring/**'],
     rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
   },
   {

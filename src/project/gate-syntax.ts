@@ -46,7 +46,7 @@ export function parseGate(text: string, location: SourceLocation): Gate {
 
   function chain(operand: () => Quantity, ...operators: Operator[]): Quantity {
     let left = operand();
-    for (let operator; (operator = accept(...operators)); ) {
+    for (let operator; (operator = accept(...operators));) {
       left = { kind: 'arithmetic', operator, left, right: operand() };
     }
     return left;

@@ -56,6 +56,8 @@ export interface DriftReport {
   version: number;
   table: string;
   where: string | null;
+  /** The column that divides the rows into `periods`. */
+  period: string | null;
   inputs: TableVersions;
   rows: number;
   training_rows: number;

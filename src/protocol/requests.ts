@@ -1,16 +1,17 @@
 import type { Problem } from '../core/errors.ts';
 import type { Progress } from '../core/task.ts';
 import type { DriftReport } from './drift.ts';
-import type { Explanation, RunPlots } from './explanations.ts';
+import type { ExplainOptions, Explanation, RunPlots } from './explanations.ts';
 import type { Commit } from './history.ts';
 import type { Promotion, RegisteredModel, Scoring, StageChange, Validation } from './models.ts';
 import type { BuildResult, LineageNode, PipelineResult } from './pipeline.ts';
 import type { TableProfile } from './profile.ts';
 import type { Example, ProjectEdit, ProjectOutline } from './project.ts';
-import type { Page, PageRequest } from './queries.ts';
-import type { Experiment, MetricPoint, Run } from './runs.ts';
+import type { Page, PageRequest, RowSelection } from './queries.ts';
+import type { Experiment, MetricPoint, Run, RunComparison } from './runs.ts';
 import type { ListedTable } from './tables.ts';
 import type { TrainingResult } from './training.ts';
+import type { Compaction, TableChange, Vacuum } from './upkeep.ts';
 
 type Nothing = Record<string, never>;
 
@@ -36,6 +37,7 @@ export interface Queries {
     limit?: number;
   }) => Run[];
   'runs/get': (params: { run_ids: string[] }) => Run[];
+  'runs/compare': (params: { run_ids: string[] }) => RunComparison;
   /** Every metric of the run that has more than one point. */
   'runs/curves': (params: { run_id: string }) => Record<string, MetricPoint[]>;
   'runs/plots': (params: { run_id: string }) => RunPlots | null;
@@ -50,8 +52,12 @@ export interface Jobs {
   'pipeline/run': (params: { force?: boolean }) => PipelineResult;
   'tables/build': (params: { tables?: string[]; force?: boolean }) => BuildResult;
   'tables/profile': (params: { table: string; version?: number }) => TableProfile;
+  'tables/export': (params: { rows: string | RowSelection; file: string }) => { rows: number };
+  'tables/restore': (params: { table: string; version: number }) => TableChange;
+  'tables/compact': (params: { table: string }) => Compaction;
+  'tables/vacuum': (params: { table: string; retain_hours?: number; dry_run?: boolean }) => Vacuum;
   'models/train': (params: { model: string }) => TrainingResult & { version: number };
-  /** `version` defaults to the newest in Staging, or else the newest. */
+  /** `version` defaults to the newest that is not archived. */
   'models/validate': (params: { model: string; version?: number }) => Validation;
   /** A failed gate is an answer (`promoted: false`), not an error. `force` needs a `reason`. */
   'models/promote': (params: {
@@ -65,10 +71,7 @@ export interface Jobs {
   'models/drift': (params: { model: string; where?: string }) => DriftReport;
   /** SHAP values for the model of a run, or else of a registered model. */
   'models/explain': (
-    params: ({ run_id: string } | { model: string; version?: number }) & {
-      where?: string;
-      rows?: number;
-    },
+    params: ({ run_id: string } | { model: string; version?: number }) & ExplainOptions,
   ) => Explanation;
 }
 

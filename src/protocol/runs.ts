@@ -46,3 +46,13 @@ export const RUN_TAGS = {
   /** Why the run failed or was killed. */
   error: 'medallion.error',
 } as const;
+
+export interface RunComparison {
+  runs: Run[];
+  /** `values` has one entry for each run, null where the run lacks the key. */
+  differences: {
+    kind: 'params' | 'inputs' | 'metrics';
+    key: string;
+    values: (string | number | null)[];
+  }[];
+}

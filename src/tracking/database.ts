@@ -12,6 +12,16 @@ export function databaseFile(projectFolder: string): string {
   return path.join(projectFolder, STATE_FOLDER, 'medallion.db');
 }
 
+/** Holds a lock file for each process that has a run going. */
+export function ownersFolder(projectFolder: string): string {
+  return path.join(projectFolder, STATE_FOLDER, 'owners');
+}
+
+/** SQLite's native module loads on first use. This makes a runtime that cannot load it fail now. */
+export function assertSqliteWorks(): void {
+  new Database(':memory:').close();
+}
+
 /** The project's runs and registry. Until the first write it is empty and leaves no file. */
 export class StateDatabase implements Disposable {
   readonly #file: string;

@@ -5,7 +5,7 @@ import { MedallionError } from '../core/errors.ts';
 import { STATE_FOLDER } from '../protocol/project.ts';
 import { RUN_TAGS, type Experiment, type MetricPoint, type Run } from '../protocol/runs.ts';
 import type { TableVersions } from '../protocol/tables.ts';
-import { StateDatabase } from './database.ts';
+import { ownersFolder, StateDatabase } from './database.ts';
 import { holdLock, isLockHeld } from './process-lock.ts';
 import { PARENT_TAG, searchRuns, type RunSearch } from './run-search.ts';
 
@@ -23,10 +23,6 @@ export interface NewRun extends RunData {
 }
 
 export type EndStatus = 'FINISHED' | 'FAILED' | 'KILLED';
-
-export function ownersFolder(projectFolder: string): string {
-  return path.join(projectFolder, STATE_FOLDER, 'owners');
-}
 
 /** Experiments, runs and their artifacts. */
 export class TrackingStore implements Disposable {

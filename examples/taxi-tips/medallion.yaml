@@ -1,0 +1,70 @@
+name: taxi-tips
+
+params:
+  data: data # the folder of trip files; try the real ones with --param data=FOLDER
+  training_month: 2016-01
+
+tables:
+  bronze.trips:
+    description: Yellow-taxi trips, as they come in the files.
+    source: ${data}/yellow_*.csv
+
+  silver.trips:
+    description: Plausible trips, each once.
+    sql: sql/trips.sql
+    key: [trip_id]
+    expect:
+      - { check: fare_amount BETWEEN 2.5 AND 200, on_fail: drop }
+      - { check: tip_amount BETWEEN 0 AND 100, on_fail: drop }
+      - { check: trip_distance > 0 AND trip_distance < 100, on_fail: drop }
+      - { check: duration_minutes BETWEEN 1 AND 180, on_fail: drop }
+      - name: both ends in New York
+        check: >-
+          pickup_latitude BETWEEN 40.4 AND 41.1 AND pickup_longitude BETWEEN -74.3 AND -73.6 AND
+          dropoff_latitude BETWEEN 40.4 AND 41.1 AND dropoff_longitude BETWEEN -74.3 AND -73.6
+        on_fail: drop
+      - { check: passenger_count > 0, on_fail: warn }
+
+  gold.trip_features:
+    description: Trips paid by card, with what is known before the tip.
+    sql: sql/trip_features.sql
+
+  gold.tip_errors:
+    description: How far off the predicted tips are, by period of day and weekday.
+    sql: sql/tip_errors.sql
+
+models:
+  tip_amount:
+    description: The tip in dollars.
+    table: gold.trip_features
+    where: month = '${training_month}'
+    task: regression
+    tolerance: 1 # within_tolerance is then the share within $1
+    target: tip_amount
+    key: [trip_id]
+    exclude: [month, generous_tip]
+    split: { test: 0.2, seed: 42 }
+    learners:
+      linear: {}
+      gradient_boosting: { n_estimators: 150, learning_rate: 0.05, max_leaves: 15 }
+    gates: ['r2 >= 0.4', 'rmse <= production.rmse * 1.02']
+    promote: auto
+    score: { into: gold.tip_scores }
+    monitor: { period: month, where: "month > '${training_month}'" }
+
+  generous_tip:
+    description: Whether the tip is over 20% of the fare.
+    table: gold.trip_features
+    where: month = '${training_month}'
+    task: classification
+    target: generous_tip
+    key: [trip_id]
+    exclude: [month, tip_amount]
+    split: { test: 0.2, seed: 42 }
+    learners:
+      linear: {}
+      gradient_boosting: { n_estimators: 150, learning_rate: 0.05, max_leaves: 15 }
+    gates: ['auc >= 0.55', 'auc >= production.auc - 0.01']
+    promote: auto
+    score: { into: gold.generous_tip_scores }
+    monitor: { period: month, where: "month > '${training_month}'" }

@@ -1,0 +1,138 @@
+import type { Command } from 'commander';
+import type { ExplainOptions, Explanation } from '../../protocol/explanations.ts';
+import type { Promotion, RegisteredModel } from '../../protocol/models.ts';
+import type { Result } from '../../protocol/requests.ts';
+import { wholeNumber, type Context } from '../context.ts';
+import { describeChecks, describeDrift, describeScoring } from '../describe.ts';
+import { EXIT } from '../terminal.ts';
+import { figure, paragraphs, table } from '../text.ts';
+
+const MOST_RUNS_SHOWN = 20;
+
+export function addModelCommands(program: Command, { ask, terminal }: Context): void {
+  program
+    .command('train <model>')
+    .description('train a model and register its best run in Staging')
+    .action(async (model: string) => {
+      terminal.show(await ask('models/train', { model }), (done) => describeTraining(model, done));
+    });
+
+  program
+    .command('explain <model>')
+    .description("show each feature's part in a model's predictions (SHAP)")
+    .option('--version <n>', 'default: the one in Production, or else the newest', wholeNumber)
+    .option('--where <sql>', 'the rows to explain; default: the test rows')
+    .option('--rows <n>', 'the most rows to explain', wholeNumber)
+    .option('--class <name>', 'the class to explain, for a classifier')
+    .action(async (model: string, options: ExplainOptions & { version?: number }) => {
+      terminal.show(await ask('models/explain', { model, ...options }), describeExplanation);
+    });
+
+  program
+    .command('models')
+    .description('list the registered models and their versions')
+    .action(async () => terminal.show(await ask('models/list', {}), describeModels));
+
+  program
+    .command('validate <model>')
+    .description("check a version against the model's gates")
+    .option('--version <n>', 'default: the newest that is not archived', wholeNumber)
+    .action(async (model: string, { version }: { version?: number }) => {
+      const validation = await ask('models/validate', { model, version });
+      const verdict = `${model} version ${validation.version} ${validation.passed ? 'passes' : 'fails'}.`;
+      terminal.show(validation, () => paragraphs(describeChecks(validation), verdict));
+      if (!validation.passed) process.exitCode = EXIT.refused;
+    });
+
+  program
+    .command('promote <model>')
+    .description('move a version that passes its gates to Production')
+    .option('--version <n>', 'default: the newest that is not archived', wholeNumber)
+    .option('--force', 'promote it even if a gate fails')
+    .option('--reason <text>', 'why; needed with --force')
+    .action(async (model: string, options: { version?: number; force?: true; reason?: string }) => {
+      const promotion = await ask('models/promote', { model, ...options });
+      terminal.show(promotion, describePromotion);
+      if (!promotion.promoted) process.exitCode = EXIT.refused;
+    });
+
+  program
+    .command('rollback <model>')
+    .description('put the previous Production version back')
+    .option('--reason <text>', 'why')
+    .action(async (model: string, { reason }: { reason?: string }) => {
+      terminal.show(
+        await ask('models/rollback', { model, reason }),
+        ({ version }) => `${model} version ${version} is back in Production.`,
+      );
+    });
+
+  program
+    .command('score <model>')
+    .description('score rows into a table with the Production version')
+    .option('--where <sql>', 'the rows to score, in place of score.where')
+    .action(async (model: string, { where }: { where?: string }) => {
+      terminal.show(await ask('models/score', { model, where }), describeScoring);
+    });
+
+  program
+    .command('drift <model>')
+    .description('compare rows with those that the Production version was trained on')
+    .option('--where <sql>', 'the rows to check, in place of monitor.where or score.where')
+    .action(async (model: string, { where }: { where?: string }) => {
+      const report = await ask('models/drift', { model, where });
+      terminal.show(report, describeDrift);
+      if (report.status === 'RED') process.exitCode = EXIT.refused;
+    });
+}
+
+function describeTraining(model: string, result: Result<'models/train'>): string {
+  const { version, best, runs, metric } = result;
+  const columns = [`cv_${metric}`, `valid_${metric}`, metric, `baseline_${metric}`].filter((name) =>
+    runs.some(({ metrics }) => name in metrics),
+  );
+  const others = runs.filter(({ run_id }) => run_id !== best.run_id);
+  const shown = [best, ...others].slice(0, MOST_RUNS_SHOWN);
+  return paragraphs(
+    table(
+      ['run', 'status', ...columns],
+      shown.map((run) => [run.name, run.status, ...columns.map((c) => figure(run.metrics[c]))]),
+    ),
+    runs.length > shown.length && `"medallion runs" lists all ${runs.length} runs.`,
+    `${best.name} is ${model} version ${version}, in Staging. Next: "medallion promote ${model}".`,
+  );
+}
+
+function describeExplanation({ features, rows }: Explanation): string {
+  return table(
+    ['feature', `mean |SHAP| of ${rows.length} rows`, 'importance'],
+    features.map((each) => [each.name, each.mean_abs_shap.toFixed(4), each.importance.toFixed(3)]),
+  );
+}
+
+function describeModels(models: RegisteredModel[]): string {
+  if (models.length === 0) return 'No models yet. "medallion train MODEL" registers one.';
+  return table(
+    ['model', 'version', 'stage', 'learner', 'test metric'],
+    models
+      .flatMap(({ versions }) => versions)
+      .map(({ name, version, stage, learner, metric, metrics }) => [
+        name,
+        version,
+        stage,
+        learner ?? '',
+        metric === null ? '' : `${metric} ${figure(metrics[metric])}`,
+      ]),
+  );
+}
+
+function describePromotion(promotion: Promotion): string {
+  const { model, version, promoted, archived } = promotion;
+  const replaced = archived === null ? '' : ` Version ${archived} is archived.`;
+  return paragraphs(
+    describeChecks(promotion),
+    promoted
+      ? `${model} version ${version} is in Production.${replaced}`
+      : `${model} version ${version} was not promoted. To override, add --force --reason "…".`,
+  );
+}

@@ -1,0 +1,102 @@
+import type { Command } from 'commander';
+import type { Commit } from '../../protocol/history.ts';
+import type { ListedTable } from '../../protocol/tables.ts';
+import { wholeNumber, type Context } from '../context.ts';
+import { describeBuild } from '../describe.ts';
+import { describeProfile } from '../describe-profile.ts';
+import { counted, table } from '../text.ts';
+
+export function addTableCommands(program: Command, { ask, terminal }: Context): void {
+  program
+    .command('build')
+    .description('bring tables up to date')
+    .argument('[table...]', 'these and what they need; default: all')
+    .option('--force', 'rebuild them even if they are up to date')
+    .action(async (tables: string[], { force }: { force?: boolean }) => {
+      terminal.show(await ask('tables/build', { tables, force }), describeBuild);
+    });
+
+  program
+    .command('tables')
+    .description('list the tables')
+    .action(async () => terminal.show(await ask('tables/list', {}), describeTables));
+
+  program
+    .command('profile <table>')
+    .description("show statistics of a table's columns")
+    .option('--version <n>', 'an earlier version', wholeNumber)
+    .action(async (name: string, { version }: { version?: number }) => {
+      terminal.show(await ask('tables/profile', { table: name, version }), describeProfile);
+    });
+
+  program
+    .command('history <table>')
+    .description("list a table's versions")
+    .action(async (name: string) => {
+      terminal.show(await ask('tables/history', { table: name }), describeHistory);
+    });
+
+  program
+    .command('restore <table>')
+    .description('make an earlier version of a table the newest')
+    .requiredOption('--version <n>', 'the version to go back to', wholeNumber)
+    .action(async (name: string, { version }: { version: number }) => {
+      terminal.show(
+        await ask('tables/restore', { table: name, version }),
+        (done) => `${name} version ${done.version} has the rows of version ${version}.`,
+      );
+    });
+
+  program
+    .command('compact <table>')
+    .description("merge a table's small files")
+    .action(async (name: string) => {
+      terminal.show(await ask('tables/compact', { table: name }), (done) =>
+        done.files_removed === 0
+          ? `${name} has no small files to merge.`
+          : `Merged ${counted(done.files_removed, 'file')} of ${name} into ${done.files_added}.`,
+      );
+    });
+
+  program
+    .command('vacuum <table>')
+    .description('delete the files of old versions, except those a model was trained on')
+    .option('--retain-hours <n>', 'keep versions this recent; default: a week', wholeNumber)
+    .option('--dry-run', 'only say what would be deleted')
+    .action(async (name: string, options: { retainHours?: number; dryRun?: boolean }) => {
+      const request = { table: name, retain_hours: options.retainHours, dry_run: options.dryRun };
+      terminal.show(await ask('tables/vacuum', request), ({ dry_run, files, bytes }) => {
+        const amount = `${counted(files.length, 'file')} (${counted(bytes, 'byte')})`;
+        return `${dry_run ? 'Would delete' : 'Deleted'} ${amount} of ${name}.`;
+      });
+    });
+}
+
+function describeTables(tables: ListedTable[]): string {
+  if (tables.length === 0) return 'No tables yet. Declare some in medallion.yaml.';
+  return table(
+    ['table', 'version', 'rows', 'columns', 'description'],
+    tables.map((each) =>
+      each.version === null
+        ? [each.name, '', '', '', each.error ?? 'Not built yet.']
+        : [each.name, each.version, each.rows, each.columns.length, each.description],
+    ),
+  );
+}
+
+function describeHistory(commits: Commit[]): string {
+  return table(
+    ['version', 'time', 'operation', 'rows added', 'rows removed', 'failed expectations'],
+    commits.map((commit) => [
+      commit.version,
+      commit.timestamp,
+      commit.operation,
+      commit.rows_added ?? '',
+      commit.rows_removed ?? '',
+      commit.medallion?.expectations
+        ?.filter(({ failed }) => failed > 0)
+        .map(({ check, failed, on_fail }) => `${check}: ${failed} (${on_fail})`)
+        .join('; '),
+    ]),
+  );
+}

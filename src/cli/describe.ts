@@ -1,0 +1,80 @@
+import type { DriftReport } from '../protocol/drift.ts';
+import type { Scoring, Validation } from '../protocol/models.ts';
+import type { BuildResult, ModelOutcome, PipelineResult } from '../protocol/pipeline.ts';
+import { counted, figure, paragraphs, table } from './text.ts';
+
+/** The results that several commands print. */
+
+const MOST_FEATURES_SHOWN = 10;
+
+export function describeBuild({ tables, waiting }: BuildResult): string {
+  const rows = tables.map((each) => [
+    each.name,
+    each.version,
+    each.rows,
+    each.skipped ? 'up to date' : 'built',
+  ]);
+  return paragraphs(
+    rows.length > 0 ? table(['table', 'version', 'rows', 'state'], rows) : 'No table to build.',
+    waiting
+      .map(({ name, model }) => `${name} waits for ${model} to be in Production and to score.`)
+      .join('\n'),
+  );
+}
+
+export function describeChecks({ checks }: Validation): string {
+  return table(
+    ['result', 'check', 'detail'],
+    checks.map(({ status, name, detail }) => [status.replace('_', ' '), name, detail]),
+  );
+}
+
+export function describeScoring({ rows, model_version, table: into, version }: Scoring): string {
+  return `Model version ${model_version} scored ${counted(rows, 'row')} into ${into}, now at version ${version}.`;
+}
+
+function driftVerdict({ model, status, rows, reasons, advice }: DriftReport): string {
+  const headline = `Drift of ${model} over ${counted(rows, 'row')}: ${status}. ${advice}`;
+  return [headline, ...reasons.map((reason) => `  ${reason}`)].join('\n');
+}
+
+export function describeDrift(report: DriftReport): string {
+  const { score, features, periods } = report;
+  const columns = [{ ...score, name: '(score)' }, ...features.slice(0, MOST_FEATURES_SHOWN)];
+  const hidden = features.length - MOST_FEATURES_SHOWN;
+  return paragraphs(
+    driftVerdict(report),
+    table(
+      ['column', 'psi', 'status'],
+      columns.map(({ name, psi, status }) => [name, psi.toFixed(3), status]),
+    ) + (hidden > 0 ? `\n… and ${counted(hidden, 'steadier feature')}` : ''),
+    periods.length > 1 &&
+      table(
+        ['period', 'rows', 'score psi', 'status'],
+        periods.map((p) => [p.period, p.rows, p.score_psi?.toFixed(3), p.status ?? 'too few rows']),
+      ),
+  );
+}
+
+function describeOutcome({ name, version, trained, validation, production }: ModelOutcome): string {
+  const state = production === null ? 'none is' : `version ${production} is`;
+  const metrics = Object.entries(validation?.metrics ?? {});
+  return [
+    `${name} version ${version} ${trained ? 'was trained' : 'is up to date'}; ${state} in Production.`,
+    metrics.map(([metric, value]) => `${metric} ${figure(value)}`).join(', '),
+    validation && describeChecks(validation),
+  ]
+    .filter(Boolean)
+    .join('\n');
+}
+
+export function describePipeline(result: PipelineResult): string {
+  return paragraphs(
+    describeBuild(result),
+    ...result.models.map(describeOutcome),
+    result.scores
+      .map((each) => (each.skipped ? `${each.table} is up to date.` : describeScoring(each)))
+      .join('\n'),
+    ...result.drift.map(driftVerdict),
+  );
+}

@@ -1,0 +1,96 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { Command, CommanderError } from 'commander';
+import { MedallionError, toProblem } from '../core/errors.ts';
+import { installedPath } from '../core/installation.ts';
+import type { OpenProject } from '../engine/open-project.ts';
+import { addModelCommands } from './commands/models.ts';
+import { addProjectCommands } from './commands/project.ts';
+import { addRunCommands } from './commands/runs.ts';
+import { addSqlCommand } from './commands/sql.ts';
+import { addTableCommands } from './commands/tables.ts';
+import { repeated, type Context } from './context.ts';
+import { EXIT, type Terminal } from './terminal.ts';
+
+interface GlobalOptions {
+  C?: string;
+  param?: string[];
+}
+
+/** Runs one command line, and leaves its outcome in `process.exitCode`. */
+export async function runCommandLine(args: string[], terminal: Terminal): Promise<void> {
+  // Known before parsing, so that even a usage error is answered in JSON.
+  terminal.json = args.includes('--json');
+  const program = createProgram();
+  let opened: OpenProject | undefined;
+
+  const folder = (): string => path.resolve(program.opts<GlobalOptions>().C ?? '.');
+  const openFolder = async (target: string): Promise<OpenProject> => {
+    const { OpenProject } = await import('../engine/open-project.ts');
+    return (opened ??= new OpenProject(target, parseParams(program.opts<GlobalOptions>().param)));
+  };
+  const context: Context = {
+    terminal,
+    folder,
+    async open() {
+      const open = await openFolder(folder());
+      // Even a command that needs only the runs should say when this is no project.
+      open.checkSettings();
+      return open;
+    },
+    async ask(method, params, elsewhere) {
+      const { perform } = await import('../engine/perform.ts');
+      const open = await (elsewhere === undefined ? context.open() : openFolder(elsewhere));
+      return perform(open, method, params, terminal);
+    },
+  };
+  addProjectCommands(program, context);
+  addTableCommands(program, context);
+  addSqlCommand(program, context);
+  addModelCommands(program, context);
+  addRunCommands(program, context);
+
+  try {
+    await program.parseAsync(args, { from: 'user' });
+  } catch (error) {
+    report(error, terminal);
+  } finally {
+    opened?.[Symbol.dispose]();
+  }
+}
+
+function createProgram(): Command {
+  const manifest = readFileSync(installedPath('package.json'), 'utf8');
+  const { version } = JSON.parse(manifest) as { version: string };
+  return new Command('medallion')
+    .description('From raw files to a monitored model.')
+    .version(version, '-V', 'print the version of Medallion')
+    .option('-C <dir>', "the project's folder, if not the current one")
+    .option('--json', 'print the result as one JSON value')
+    .option('--param <name=value>', 'override a param of medallion.yaml', repeated)
+    .configureOutput({ outputError: () => undefined })
+    .exitOverride();
+}
+
+function parseParams(assignments: string[] = []): Record<string, string> {
+  return Object.fromEntries(
+    assignments.map((assignment) => {
+      const equals = assignment.indexOf('=');
+      if (equals < 1) {
+        throw new MedallionError('usage', `Write --param as NAME=VALUE, not "${assignment}".`);
+      }
+      return [assignment.slice(0, equals), assignment.slice(equals + 1)];
+    }),
+  );
+}
+
+function report(error: unknown, terminal: Terminal): void {
+  if (!(error instanceof CommanderError)) {
+    if (process.env.MEDALLION_DEBUG) console.error(error);
+    terminal.fail(toProblem(error));
+  } else if (error.exitCode !== EXIT.done) {
+    const cause = error.code === 'commander.help' ? 'Name a command.' : error.message;
+    const message = `${cause.replace(/^error: /, '').replaceAll('\n', ' ')} (see "medallion help")`;
+    terminal.fail({ reason: 'usage', message });
+  }
+}

@@ -1,0 +1,84 @@
+import { declaredModel } from '../project/project.ts';
+import type { Jobs } from '../protocol/requests.ts';
+import type { Handlers } from './handler.ts';
+
+/** Each job loads its own code, so that a command starts as fast as its work allows. */
+export const jobs: Handlers<keyof Jobs> = {
+  async 'project/create'({ folder }, { example }) {
+    const { createProject } = await import('../project/create.ts');
+    await createProject(folder, example);
+    return { folder };
+  },
+
+  async 'pipeline/run'(open, { force = false }, task) {
+    const { runPipeline } = await import('../pipeline/run.ts');
+    return runPipeline(open, { force }, task);
+  },
+
+  async 'tables/build'(open, { tables = [], force = false }, task) {
+    const { buildTables } = await import('../pipeline/build.ts');
+    return buildTables(open, { tables, force }, task);
+  },
+
+  async 'tables/profile'({ lakehouse }, { table, version }, task) {
+    const { profileRelation } = await import('../lakehouse/profile/profile.ts');
+    using session = await lakehouse.session(task.signal);
+    const versions = version === undefined ? {} : { [table]: version };
+    const { sql, columns } = await lakehouse.read(session, table, { versions });
+    return await profileRelation(session, sql, columns, task);
+  },
+
+  async 'tables/export'({ lakehouse }, { rows, file }, task) {
+    const { exportQuery } = await import('../lakehouse/export/export-query.ts');
+    return exportQuery(lakehouse, rows, file, task);
+  },
+
+  'tables/restore': async (...call) => (await import('../pipeline/upkeep.ts')).restore(...call),
+  'tables/compact': async (...call) => (await import('../pipeline/upkeep.ts')).compact(...call),
+  'tables/vacuum': async (...call) => (await import('../pipeline/upkeep.ts')).vacuum(...call),
+
+  async 'models/train'(open, { model }, task) {
+    const { prepareFor } = await import('../pipeline/prepare.ts');
+    const { trainVersion } = await import('../registry/train-version.ts');
+    const spec = declaredModel(open.project, model);
+    await prepareFor(open, 'model', spec, task);
+    return trainVersion(open, spec, task);
+  },
+
+  async 'models/validate'(open, { model, version }, task) {
+    const { validateModel } = await import('../registry/validate.ts');
+    return validateModel(open, declaredModel(open.project, model), version, task);
+  },
+
+  async 'models/promote'(open, { model, ...request }, task) {
+    const { promoteModel } = await import('../registry/validate.ts');
+    return promoteModel(open, declaredModel(open.project, model), request, task);
+  },
+
+  'models/rollback': ({ project, registry }, { model, reason }) =>
+    registry.rollback(declaredModel(project, model).name, reason),
+
+  async 'models/score'(open, { model, where }, task) {
+    const { prepareFor } = await import('../pipeline/prepare.ts');
+    const { scoreModel } = await import('../scoring/score.ts');
+    const spec = declaredModel(open.project, model);
+    await prepareFor(open, 'scores', spec, task);
+    return scoreModel(open, spec, { where }, task);
+  },
+
+  async 'models/drift'(open, { model, where }, task) {
+    const { prepareFor } = await import('../pipeline/prepare.ts');
+    const { checkDrift } = await import('../monitoring/drift.ts');
+    const spec = declaredModel(open.project, model);
+    await prepareFor(open, 'drift', spec, task);
+    return checkDrift(open, spec, { where }, task);
+  },
+
+  async 'models/explain'(open, request, task) {
+    const { explainModel } = await import('../training/explain.ts');
+    const { loadModel } = await import('../training/stored-model.ts');
+    const { explainedFolder } = await import('../registry/choose-version.ts');
+    const model = await loadModel(explainedFolder(open, request));
+    return explainModel(open.lakehouse, model, request, task);
+  },
+};

@@ -1,0 +1,63 @@
+import { Lakehouse } from '../lakehouse/lakehouse.ts';
+import { loadProject } from '../project/load.ts';
+import type { Params } from '../project/params.ts';
+import type { Project } from '../project/project.ts';
+import { Registry } from '../registry/registry.ts';
+import type { Services } from '../registry/services.ts';
+import { TrackingStore } from '../tracking/tracking-store.ts';
+
+/**
+ * A project folder and its stores, each opened on first use. Runs can therefore be browsed while
+ * `medallion.yaml` is broken, and a folder can be named before it holds a project.
+ */
+export class OpenProject implements Services, Disposable {
+  readonly folder: string;
+  readonly #params: Params;
+  #project: Project | undefined;
+  #lakehouse: Lakehouse | undefined;
+  #tracking: TrackingStore | undefined;
+
+  constructor(folder: string, params: Params = {}) {
+    this.folder = folder;
+    this.#params = params;
+  }
+
+  get project(): Project {
+    return (this.#project ??= loadProject(this.folder, this.#params));
+  }
+
+  get lakehouse(): Lakehouse {
+    this.#lakehouse ??= new Lakehouse(this.project);
+    this.#lakehouse.project = this.project;
+    return this.#lakehouse;
+  }
+
+  get tracking(): TrackingStore {
+    return (this.#tracking ??= TrackingStore.open(this.folder));
+  }
+
+  get registry(): Registry {
+    return new Registry(this.tracking);
+  }
+
+  /** Throws what is wrong with `medallion.yaml`, if anything is. */
+  checkSettings(): void {
+    this.#project ??= this.project;
+  }
+
+  /** Makes the next use read `medallion.yaml` and its queries again. */
+  forgetSettings(): void {
+    this.#project = undefined;
+  }
+
+  /** Lets go of the database, which may since have been deleted or replaced. */
+  closeTracking(): void {
+    this.#tracking?.[Symbol.dispose]();
+    this.#tracking = undefined;
+  }
+
+  [Symbol.dispose](): void {
+    this.closeTracking();
+    this.#lakehouse?.[Symbol.dispose]();
+  }
+}

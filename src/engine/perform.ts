@@ -1,0 +1,34 @@
+import { toProblem } from '../core/errors.ts';
+import type { Task } from '../core/task.ts';
+import type { Call, Method, Params, Reply, Result } from '../protocol/requests.ts';
+import type { Handlers } from './handler.ts';
+import { jobs } from './jobs.ts';
+import type { OpenProject } from './open-project.ts';
+import { queries } from './queries.ts';
+
+const handlers: Handlers<Method> = { ...queries, ...jobs };
+
+export function isJob(method: Method): boolean {
+  return method in jobs;
+}
+
+/** Does one request in this process. The editor and the command line both end up here. */
+export async function perform<M extends Method>(
+  open: OpenProject,
+  method: M,
+  params: Params<M>,
+  task: Task,
+): Promise<Result<M>> {
+  return handlers[method](open, params, task);
+}
+
+export async function replyTo(call: Call, open: OpenProject, task: Task): Promise<Reply> {
+  try {
+    return { result: await perform(open, call.method, call.params, task) };
+  } catch (error) {
+    const problem = toProblem(error);
+    // The editor shows standard error in its log, where a stack helps with a bug report.
+    if (problem.reason === 'internal') console.error(error);
+    return { problem };
+  }
+}

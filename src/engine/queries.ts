@@ -1,0 +1,76 @@
+import { toProblem } from '../core/errors.ts';
+import type { Queries } from '../protocol/requests.ts';
+import { compareRuns } from '../tracking/compare.ts';
+import type { Handlers } from './handler.ts';
+
+export const queries: Handlers<keyof Queries> = {
+  async 'examples/list'() {
+    const { EXAMPLES } = await import('../project/examples.ts');
+    return EXAMPLES.map(({ name, description }) => ({ name, description }));
+  },
+
+  'project/outline': ({ project }) => ({
+    name: project.name,
+    tables: [...project.tables.values()].map(({ name, kind, locate }) => ({
+      name,
+      kind,
+      location: locate(),
+    })),
+    models: [...project.models.values()].map(({ name, table, task, target, locate }) => ({
+      name,
+      table,
+      task,
+      target,
+      location: locate(),
+    })),
+  }),
+
+  async 'project/check'(open, _, task) {
+    const { checkProject } = await import('../pipeline/check.ts');
+    return checkProject(open, task).then(() => null, toProblem);
+  },
+
+  async 'project/lineage'(open, _, task) {
+    const { lineageOf } = await import('../pipeline/lineage.ts');
+    return lineageOf(open, task);
+  },
+
+  async 'project/addModel'({ lakehouse }, { text, table, target }, task) {
+    const { proposeModel } = await import('../pipeline/propose-model.ts');
+    const { addEntry } = await import('../project/edit.ts');
+    const { name, settings } = await proposeModel(lakehouse, table, target, task);
+    return addEntry(text, 'models', name, settings);
+  },
+
+  'tables/list': ({ lakehouse }) => lakehouse.list(),
+
+  'tables/history': ({ lakehouse }, { table }) => lakehouse.table(table).history(),
+
+  async 'tables/page'({ lakehouse }, request, task) {
+    const { queryPage } = await import('../lakehouse/query/page.ts');
+    return queryPage(lakehouse, request, task.signal);
+  },
+
+  'experiments/list': ({ tracking }) => tracking.experiments(),
+
+  'runs/search': ({ tracking }, search) => tracking.search(search),
+
+  'runs/get': ({ tracking }, { run_ids }) => run_ids.map((id) => tracking.run(id)),
+
+  'runs/compare': ({ tracking }, { run_ids }) => compareRuns(run_ids.map((id) => tracking.run(id))),
+
+  'runs/curves': ({ tracking }, { run_id }) =>
+    Object.fromEntries([...tracking.metricHistory(run_id)].filter(([, curve]) => curve.length > 1)),
+
+  async 'runs/plots'({ tracking }, { run_id }) {
+    const { readRunPlots } = await import('../training/plots.ts');
+    return (await readRunPlots(tracking, run_id)) ?? null;
+  },
+
+  'models/list': ({ registry }) => registry.models(),
+
+  async 'drift/latest'({ tracking }, { model }) {
+    const { latestReport } = await import('../monitoring/report-store.ts');
+    return latestReport(tracking, model) ?? null;
+  },
+};

@@ -1,0 +1,74 @@
+import gammainc from '@stdlib/math-base-special-gammainc';
+import type { DriftBin, StatisticalTest } from '../protocol/drift.ts';
+import { kolmogorovTail } from './ks-distribution.ts';
+
+/** An empty bin would make PSI infinite, so shares count as at least this. */
+const SMALLEST_SHARE = 1e-4;
+/** Up to this many rows a side, the exact p-value is affordable. SciPy draws the same line. */
+const MOST_ROWS_FOR_EXACT_TEST = 10_000;
+
+export function populationStability(bins: DriftBin[]): number {
+  return bins.reduce((sum, bin) => {
+    const expected = Math.max(bin.expected, SMALLEST_SHARE);
+    const actual = Math.max(bin.actual, SMALLEST_SHARE);
+    return sum + (actual - expected) * Math.log(actual / expected);
+  }, 0);
+}
+
+/** The two-sided, two-sample Kolmogorov-Smirnov test. Both samples are sorted. */
+export function kolmogorovSmirnov(a: Float64Array, b: Float64Array): StatisticalTest | null {
+  const [m, n] = [a.length, b.length];
+  if (m === 0 || n === 0) return null;
+
+  // The gap between the two distribution functions, times m·n so that it stays a whole number.
+  let widest = 0;
+  for (let i = 0, j = 0; i < m && j < n;) {
+    const value = Math.min(a[i] ?? Infinity, b[j] ?? Infinity);
+    while (i < m && a[i] === value) i++;
+    while (j < n && b[j] === value) j++;
+    widest = Math.max(widest, Math.abs(i * n - j * m));
+  }
+  const statistic = widest / (m * n);
+  const p_value =
+    Math.max(m, n) <= MOST_ROWS_FOR_EXACT_TEST
+      ? chanceOfGap(m, n, widest)
+      : kolmogorovTail(roundHalfToEven((m * n) / (m + n)), statistic);
+  return { name: 'ks', statistic, p_value };
+}
+
+/** Two samples of the same odd size give exactly a half, and SciPy rounds it this way. */
+function roundHalfToEven(value: number): number {
+  return value % 1 === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
+}
+
+/** The share of all orderings of m and n values whose gap reaches `gap` somewhere. */
+function chanceOfGap(m: number, n: number, gap: number): number {
+  // reached[j] is that share among the orderings that begin with i of the one and j of the other.
+  const reached = new Float64Array(n + 1).fill(1);
+  for (let i = 0, done = 0; i <= m; i++) {
+    const first = Math.max(0, Math.floor((i * n - gap) / m) + 1);
+    const last = Math.min(n, Math.ceil((i * n + gap) / m) - 1);
+    reached.fill(1, done, first);
+    done = first;
+    for (let j = first; j <= last; j++) {
+      reached[j] = i + j === 0 ? 0 : (i * (reached[j] ?? 1) + j * (reached[j - 1] ?? 1)) / (i + j);
+    }
+  }
+  return reached[n] ?? 1;
+}
+
+/** Pearson's test that two rows of counts share one distribution, with no continuity correction. */
+export function chiSquare(counts: { expected: number; actual: number }[]): StatisticalTest | null {
+  const filled = counts.filter(({ expected, actual }) => expected + actual > 0);
+  const m = filled.reduce((sum, { expected }) => sum + expected, 0);
+  const n = filled.reduce((sum, { actual }) => sum + actual, 0);
+  if (m === 0 || n === 0 || filled.length < 2) return null;
+
+  const statistic = filled.reduce(
+    (sum, { expected, actual }) =>
+      sum + (expected * n - actual * m) ** 2 / (m * n * (expected + actual)),
+    0,
+  );
+  const p_value = gammainc(statistic / 2, (filled.length - 1) / 2, true, true);
+  return { name: 'chi_square', statistic, p_value };
+}

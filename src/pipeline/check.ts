@@ -1,0 +1,99 @@
+import { locatedAt, MedallionError } from '../core/errors.ts';
+import type { Task } from '../core/task.ts';
+import { isUpToDate } from '../lakehouse/build/build-table.ts';
+import { checkRead, checkTable } from '../lakehouse/build/check.ts';
+import type { Session } from '../lakehouse/duckdb.ts';
+import type { Lakehouse } from '../lakehouse/lakehouse.ts';
+import { scoreSpecOf, type ModelSpec } from '../project/project.ts';
+import type { Column } from '../protocol/tables.ts';
+import type { Services } from '../registry/services.ts';
+import { Graph, isDeclared, type Step } from './graph.ts';
+
+/** The columns that tables will have once the steps before have run, by table name. */
+type StandIns = Map<string, Column[]>;
+
+export async function checkProject(services: Services, task: Task): Promise<void> {
+  const graph = await Graph.of(services);
+  await checkPlan(services, graph, graph.plan(graph.steps.filter(isDeclared)), task);
+}
+
+/**
+ * Binds every step of a plan against the columns that its inputs will have. A mistake in the last
+ * step is thus found before the first one changes a table.
+ */
+export async function checkPlan(
+  { lakehouse }: Services,
+  graph: Graph,
+  plan: Step[],
+  task: Task,
+): Promise<void> {
+  using session = await lakehouse.session(task.signal);
+  let standIns: StandIns = new Map();
+
+  async function checkAll(wholeFile: boolean): Promise<void> {
+    standIns = new Map();
+    // Only its rows can tell the columns of an open PIVOT, so what follows one cannot be checked.
+    const unknowable = new Set<Step>();
+    for (const step of plan) {
+      const before = graph.stepsBefore(step);
+      await locatedAt(step.location, async () => {
+        if (before.some((needed) => unknowable.has(needed))) {
+          unknowable.add(step);
+        } else if (step.kind !== 'table') {
+          await checkModelStep(lakehouse, session, step, standIns);
+        } else if (
+          before.some(({ id }) => standIns.has(id)) ||
+          !(await isUpToDate(lakehouse, session, step.table))
+        ) {
+          const columns = await checkTable(lakehouse, session, step.table, standIns, { wholeFile });
+          if (columns) standIns.set(step.id, columns);
+          else unknowable.add(step);
+        }
+      });
+    }
+  }
+
+  try {
+    await checkAll(false);
+  } catch (error) {
+    // A file's first rows can suggest a wrong type, so a query is blamed only on the whole file.
+    const reliedOnSample = plan.some(
+      (step) => step.kind === 'table' && step.table.kind === 'source' && standIns.has(step.id),
+    );
+    if (!reliedOnSample || !(error instanceof MedallionError)) throw error;
+    await checkAll(true);
+  }
+}
+
+async function checkModelStep(
+  lakehouse: Lakehouse,
+  session: Session,
+  { kind, id, model }: Step & { model: ModelSpec },
+  standIns: StandIns,
+): Promise<void> {
+  const { lookups, locate } = model;
+
+  /** Adds one setting at a time, so that a failure points at the setting that caused it. */
+  async function columnsOf(table: string, where?: string, ...block: string[]): Promise<Column[]> {
+    const read = (options: Parameters<typeof checkRead>[3], ...at: string[]): Promise<Column[]> =>
+      locatedAt(locate(...at), () => checkRead(lakehouse, session, table, options, standIns));
+    let columns = await read({}, ...block, 'table');
+    if (lookups.length > 0) columns = await read({ lookups }, 'lookups');
+    if (where !== undefined) await read({ lookups, where }, ...block, 'where');
+    return columns;
+  }
+
+  const score = scoreSpecOf(model);
+  if (kind === 'model') {
+    const { checkModel } = await import('../training/check-model.ts');
+    checkModel(model, await columnsOf(model.table, model.where));
+    await columnsOf(model.table, model.split.test_where, 'split');
+  } else if (kind === 'scores') {
+    const { expectedScoreColumns } = await import('../scoring/score-columns.ts');
+    const scored = await columnsOf(score.table, score.where, 'score');
+    standIns.set(id, expectedScoreColumns(model, await columnsOf(model.table), scored));
+  } else {
+    const { periodColumn } = await import('../scoring/score-columns.ts');
+    periodColumn(model, await columnsOf(score.table, model.monitor?.where, 'monitor'));
+  }
+}

@@ -1,0 +1,44 @@
+import type { Task } from '../core/task.ts';
+import type { LineageNode } from '../protocol/pipeline.ts';
+import type { Services } from '../registry/services.ts';
+import { Graph, isDeclared } from './graph.ts';
+import { statesOf } from './state.ts';
+
+/** Everything from files to drift reports, each node after those it reads. */
+export async function lineageOf(services: Services, task: Task): Promise<LineageNode[]> {
+  const graph = await Graph.of(services);
+  const plan = graph.plan(graph.steps);
+  const states = await statesOf(services, graph, plan, task);
+  const shown = graph.plan(plan.filter((s) => isDeclared(s) || states.get(s) !== 'absent'));
+
+  const nodes = new Map<string, LineageNode>();
+  for (const step of shown) {
+    const needs = step.needs.map(({ id }) => graph.find(id)?.id ?? id);
+    for (const id of needs.filter((need) => !graph.find(need))) {
+      const state = (await services.lakehouse.table(id).exists()) ? 'fresh' : 'absent';
+      nodes.set(id, { id, kind: 'table', name: id, needs: [], state, location: null });
+    }
+    if (step.kind === 'table' && step.table.kind === 'source') {
+      const { source: name, locate } = step.table;
+      const id = `source ${name}`;
+      nodes.set(id, {
+        id,
+        kind: 'source',
+        name,
+        needs: [],
+        state: 'fresh',
+        location: locate('source'),
+      });
+      needs.push(id);
+    }
+    nodes.set(step.id, {
+      id: step.id,
+      kind: step.kind,
+      name: step.kind === 'model' || step.kind === 'drift' ? step.model.name : step.id,
+      needs: [...new Set(needs)],
+      state: states.get(step) ?? 'absent',
+      location: step.location,
+    });
+  }
+  return [...nodes.values()];
+}

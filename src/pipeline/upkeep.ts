@@ -1,0 +1,45 @@
+import type { Task } from '../core/task.ts';
+import { compactTable } from '../lakehouse/delta/compact.ts';
+import { restoreTable } from '../lakehouse/delta/restore.ts';
+import { vacuumTable } from '../lakehouse/delta/vacuum.ts';
+import type { Params, Result } from '../protocol/requests.ts';
+import type { Services } from '../registry/services.ts';
+
+export async function restore(
+  { lakehouse }: Services,
+  { table, version }: Params<'tables/restore'>,
+  task: Task,
+): Promise<Result<'tables/restore'>> {
+  using session = await lakehouse.session(task.signal);
+  return { table, ...(await restoreTable(session, lakehouse.writableTable(table), version)) };
+}
+
+export async function compact(
+  { lakehouse }: Services,
+  { table }: Params<'tables/compact'>,
+  task: Task,
+): Promise<Result<'tables/compact'>> {
+  using session = await lakehouse.session(task.signal);
+  const done = await compactTable(session, lakehouse.writableTable(table));
+  const { version, filesRemoved: files_removed, filesAdded: files_added } = done;
+  return { table, version, files_removed, files_added };
+}
+
+/** Whatever their age, the versions that registered models were trained on stay readable. */
+export async function vacuum(
+  { lakehouse, registry }: Services,
+  { table, retain_hours, dry_run = false }: Params<'tables/vacuum'>,
+  task: Task,
+): Promise<Result<'tables/vacuum'>> {
+  const trainedOn = registry
+    .models()
+    .flatMap(({ versions }) => versions.flatMap(({ inputs }) => Object.entries(inputs)))
+    .filter(([name]) => name.toLowerCase() === table.toLowerCase())
+    .map(([, version]) => version);
+  const keepVersions = [...new Set(trainedOn)].sort((a, b) => a - b);
+
+  using session = await lakehouse.session(task.signal);
+  const options = { retainHours: retain_hours, keepVersions, dryRun: dry_run };
+  const removed = await vacuumTable(session, lakehouse.writableTable(table), options);
+  return { table, dry_run, kept_versions: keepVersions, ...removed };
+}

@@ -1,0 +1,99 @@
+import { Document, isMap, isNode, isScalar, isSeq, visit, type Pair } from 'yaml';
+import { MedallionError } from '../core/errors.ts';
+import { PROJECT_FILE, type ProjectEdit } from '../protocol/project.ts';
+import { YamlSource } from './yaml-source.ts';
+
+type Change = Omit<ProjectEdit, 'name'>;
+
+/**
+ * The smallest change that adds a table or model to a project file. Writing the parsed document
+ * back would reflow the user's own lines, so the entry is inserted as text. A name that is taken
+ * gets a number.
+ */
+export function addEntry(
+  text: string,
+  section: 'tables' | 'models',
+  wantedName: string,
+  settings: Record<string, unknown>,
+): ProjectEdit {
+  const root = new YamlSource(PROJECT_FILE, text).document.contents;
+  if (!isMap(root) || root.flow) {
+    throw new MedallionError(
+      'project',
+      `${PROJECT_FILE} must have one setting to a line, starting with "name:", to be added to.`,
+    );
+  }
+  const pair = root.items.find(({ key }) => isScalar(key) && key.value === section);
+  const siblings = isMap(pair?.value) ? pair.value.items : [];
+  const taken = new Set(siblings.map(({ key }) => String(key).toLowerCase()));
+  let name = wantedName;
+  for (let number = 2; taken.has(name.toLowerCase()); number++) name = `${wantedName}_${number}`;
+
+  const entry = { [name]: settings };
+  const change = pair ? addToSection(text, pair, entry) : addSection(text, section, entry);
+  const insert = text.includes('\r\n') ? change.insert.replaceAll('\n', '\r\n') : change.insert;
+  return { name, ...change, insert };
+}
+
+function addSection(text: string, section: string, entry: object): Change {
+  const offset = text.trimEnd().length;
+  return { offset, remove: 0, insert: `\n\n${section}:\n${block(entry, 2)}` };
+}
+
+function addToSection(text: string, { key, value }: Pair, entry: object): Change {
+  const last = isMap(value) ? value.items.at(-1) : undefined;
+  if (isMap(value) && last && !value.flow) {
+    const start = rangeOf(value.items[0]?.key).start;
+    const indent = start - text.lastIndexOf('\n', start) - 1;
+    const offset = endOfLine(text, endOfContent(text, last));
+    return { offset, remove: 0, insert: `\n${block(entry, indent)}` };
+  }
+  if (last) {
+    const inline = render(entry, 'flow').slice(1, -1).trim();
+    return { offset: endOfContent(text, last), remove: 0, insert: `, ${inline}` };
+  }
+  // An empty section is `{}`, `null` or nothing. That goes, and a comment on its line stays.
+  const offset = text.indexOf(':', rangeOf(key).end) + 1;
+  const valueEnd = Math.max(offset, text.slice(0, rangeOf(value).end).trimEnd().length);
+  const lineEnd = endOfLine(text, valueEnd);
+  const insert = `${text.slice(valueEnd, lineEnd)}\n${block(entry, 2)}`;
+  return { offset, remove: lineEnd - offset, insert };
+}
+
+function rangeOf(node: unknown): { start: number; end: number } {
+  const [start = 0, end = 0] = (isNode(node) && node.range) || [];
+  return { start, end };
+}
+
+/** Where an entry's last value ends. A block's own range would take in the comments after it. */
+function endOfContent(text: string, { key, value }: Pair): number {
+  let node = value;
+  while ((isMap(node) || isSeq(node)) && !node.flow) {
+    node = isMap(node) ? node.items.at(-1)?.value : node.items.at(-1);
+  }
+  return text.slice(0, Math.max(rangeOf(key).end, rangeOf(node).end)).trimEnd().length;
+}
+
+function endOfLine(text: string, offset: number): number {
+  return offset + text.slice(offset).search(/\r?\n|$/);
+}
+
+function block(entry: object, indent: number): string {
+  return render(entry, 'block').replace(/^/gm, ' '.repeat(indent));
+}
+
+function render(entry: object, style: 'block' | 'flow'): string {
+  const document = new Document(entry, { flow: style === 'flow' });
+  visit(document, {
+    Seq(_, list) {
+      list.flow = true;
+    },
+    Scalar(_, scalar) {
+      // A column or file name must not be taken for a param.
+      if (typeof scalar.value === 'string') {
+        scalar.value = scalar.value.replace(/\$\{[^{}\s]+\}/g, (match) => `$${match}`);
+      }
+    },
+  });
+  return document.toString({ lineWidth: 0, flowCollectionPadding: false }).trimEnd();
+}

@@ -1,0 +1,39 @@
+import { digestOf } from '../core/digest.ts';
+import type { Task } from '../core/task.ts';
+import { areLatest } from '../lakehouse/latest-versions.ts';
+import type { ModelSpec } from '../project/project.ts';
+import type { ModelVersion } from '../protocol/models.ts';
+import type { TrainingResult } from '../protocol/training.ts';
+import type { Services } from './services.ts';
+
+/** Settings that act only after training, so that changing one is no reason to train again. */
+const NOT_OF_TRAINING = ['locate', 'description', 'gates', 'promote', 'score', 'monitor'];
+
+function recipeOf(spec: ModelSpec): string {
+  return digestOf(Object.entries(spec).filter(([key]) => !NOT_OF_TRAINING.includes(key)));
+}
+
+/** Trains a model and registers its best run as a new version in Staging. */
+export async function trainVersion(
+  { lakehouse, tracking, registry }: Services,
+  spec: ModelSpec,
+  task: Task,
+): Promise<TrainingResult & { version: number }> {
+  const { trainModel } = await import('../training/train-model.ts');
+  const { loadModel } = await import('../training/stored-model.ts');
+
+  const result = await trainModel(spec, { lakehouse, tracking, task });
+  const { inputs: signature } = await loadModel(registry.modelFolder(result.best));
+  const source = { runId: result.best.run_id, signature, recipe: recipeOf(spec) };
+  return { version: registry.register(spec.name, source), ...result };
+}
+
+/** The newest version, provided that training again would only repeat it. */
+export async function currentVersion(
+  { lakehouse, registry }: Services,
+  spec: ModelSpec,
+): Promise<ModelVersion | undefined> {
+  const newest = registry.versions(spec.name).at(-1);
+  if (!newest || registry.recipe(newest) !== recipeOf(spec)) return undefined;
+  return (await areLatest(lakehouse, newest.inputs)) ? newest : undefined;
+}
