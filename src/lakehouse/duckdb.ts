@@ -12,6 +12,8 @@ import {
 import type { Column } from '../protocol/tables.ts';
 import { toDuckDbError } from './duckdb-error.ts';
 
+const INTERRUPT_EVERY_MS = 50;
+
 /** Opens an in-memory DuckDB that never reaches the network and spills outside the project. */
 export async function openDatabase(settings: Record<string, string> = {}): Promise<DuckDBInstance> {
   return DuckDBInstance.create(':memory:', {
@@ -27,7 +29,13 @@ export class Session implements Disposable {
   readonly database: DuckDBInstance;
   readonly connection: DuckDBConnection;
   readonly #signal: AbortSignal | undefined;
-  readonly #interrupt = (): void => this.connection.interrupt();
+  #interrupting: NodeJS.Timeout | undefined;
+
+  /** DuckDB forgets an interrupt that comes before its query has started, so it is repeated. */
+  readonly #interrupt = (): void => {
+    this.connection.interrupt();
+    this.#interrupting = setTimeout(this.#interrupt, INTERRUPT_EVERY_MS).unref();
+  };
 
   private constructor(
     database: DuckDBInstance,
@@ -50,6 +58,12 @@ export class Session implements Disposable {
 
   async run(sql: string): Promise<void> {
     await this.#attempt(sql, () => this.connection.run(sql));
+  }
+
+  /** Runs a statement that writes, and gives the number of rows written. */
+  async write(sql: string): Promise<number> {
+    // A PIVOT runs as several statements. Only with a list of values is the last one's result given.
+    return (await this.#attempt(sql, () => this.connection.run(sql, []))).rowsChanged;
   }
 
   /** All rows of a small result. The caller vouches for their shape. */
@@ -99,6 +113,7 @@ export class Session implements Disposable {
 
   [Symbol.dispose](): void {
     this.#signal?.removeEventListener('abort', this.#interrupt);
+    clearTimeout(this.#interrupting);
     this.connection.closeSync();
   }
 

@@ -99,15 +99,14 @@ function exactInParquet({ name, type }: Column): string {
   return exact === type ? quoteName(name) : `${quoteName(name)}::${exact} AS ${quoteName(name)}`;
 }
 
-async function copy(
+function copy(
   session: Session,
   relation: string,
   selected: readonly string[],
   file: string,
   options: string,
 ): Promise<number> {
-  const { Count: rows } = await session.row<{ Count: bigint }>(
+  return session.write(
     `COPY (SELECT ${selected.join(', ')} FROM (${relation})) TO ${quoteText(file)} (${options})`,
   );
-  return Number(rows);
 }
