@@ -89,7 +89,8 @@ function treeItem(row: Row): vscode.TreeItem {
     label,
     row.children ? (row.expanded ? Expanded : Collapsed) : None,
   );
-  item.id = row.key;
+  // A row that gains children must count as new, or VS Code would leave it folded.
+  item.id = row.children ? `${row.key}/` : row.key;
   item.description = description;
   item.tooltip = row.tooltip;
   item.iconPath = row.icon;

@@ -17,6 +17,7 @@ import { Overview } from './overview.tsx';
 import './run.css';
 
 const TABS = ['Overview', 'Evaluation', 'Explanations'] as const;
+const MADE_FOR = { plots: "each learner's best run", explanations: 'the winner' };
 
 function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode {
   const taken = duration(run);
@@ -48,10 +49,10 @@ function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode
   );
 }
 
-function NotKept({ what, running }: { what: string; running: boolean }): VNode {
+function NotKept({ what, running }: { what: keyof typeof MADE_FOR; running: boolean }): VNode {
   return (
     <Empty icon="graph" title={`This run has no ${what}${running ? ' yet' : ''}.`}>
-      <p>They are made for the winner of a training, once it has finished.</p>
+      <p>They are made for {MADE_FOR[what]}, when a training finishes.</p>
     </Empty>
   );
 }
@@ -75,9 +76,13 @@ function RunView({ page }: { page: RunPage }): VNode {
     <div class="page stack">
       <RunHeader page={page} />
       {error && <Notice tone={run.status === 'FAILED' ? 'bad' : 'warning'}>{error}</Notice>}
-      <Tabs label="Parts of the run" names={TABS} value={tab} onChange={setTab}>
-        {content[tab]}
-      </Tabs>
+      {RUN_TAGS.model in run.tags ? (
+        <Tabs label="Parts of the run" names={TABS} value={tab} onChange={setTab}>
+          {content[tab]}
+        </Tabs>
+      ) : (
+        content.Overview
+      )}
     </div>
   );
 }

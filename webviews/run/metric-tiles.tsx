@@ -4,7 +4,7 @@ import { formatNumber } from '../../src/protocol/views-format.ts';
 import { bareMetric, lowerIsBetter } from '../../src/protocol/views-metrics.ts';
 import { Icon } from '../shared/controls.tsx';
 import { Tile } from '../shared/layout.tsx';
-import { meaningOf, orderMetrics } from '../shared/metric-words.ts';
+import { meaningOf, orderMetrics, testMetrics } from '../shared/metric-words.ts';
 
 function Verdict(props: { metric: string; value: number; baseline: number }): VNode {
   const gain = (props.value - props.baseline) * (lowerIsBetter(props.metric) ? -1 : 1);
@@ -24,7 +24,7 @@ function Verdict(props: { metric: string; value: number; baseline: number }): VN
 /** The test metrics, or for a run that was never tested, those it was judged by. */
 export function MetricTiles({ metrics, first }: { metrics: Metrics; first?: string }): VNode {
   const keys = Object.keys(metrics);
-  const tested = keys.filter((key) => bareMetric(key) === key);
+  const tested = testMetrics(keys);
   const judged = keys.filter((key) => /^(cv|valid)_/.test(key));
   return (
     <div class="tiles">

@@ -1,4 +1,5 @@
 import { TASK_METRICS } from '../../src/protocol/training.ts';
+import { bareMetric } from '../../src/protocol/views-metrics.ts';
 
 const MEANINGS = new Map(
   Object.entries({
@@ -19,6 +20,11 @@ const MEANINGS = new Map(
 
 export function meaningOf(metric: string): string | undefined {
   return MEANINGS.get(metric);
+}
+
+/** The keys that were measured on the test rows. Where boosting stopped is logged among them. */
+export function testMetrics(keys: Iterable<string>): string[] {
+  return [...keys].filter((key) => bareMetric(key) === key && key !== 'best_iteration');
 }
 
 const USUAL_ORDER: readonly string[] = [...TASK_METRICS.regression, ...TASK_METRICS.binary];

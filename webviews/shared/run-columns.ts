@@ -1,6 +1,5 @@
 import { RUN_TAGS, type Run } from '../../src/protocol/runs.ts';
-import { bareMetric } from '../../src/protocol/views-metrics.ts';
-import { orderMetrics } from './metric-words.ts';
+import { orderMetrics, testMetrics } from './metric-words.ts';
 
 /**
  * The metrics worth a column: the one that picked the winner, on the rows where it did so, and then
@@ -10,8 +9,7 @@ export function metricColumns(runs: Run[]): string[] {
   const keys = new Set(runs.flatMap((run) => Object.keys(run.metrics)));
   const ranking = runs.map((run) => run.tags[RUN_TAGS.metric]).find(Boolean);
   const deciding = ranking ? [`cv_${ranking}`, `valid_${ranking}`] : [];
-  const tested = [...keys].filter((key) => bareMetric(key) === key);
-  return [...deciding.filter((key) => keys.has(key)), ...orderMetrics(tested, ranking)];
+  return [...deciding.filter((key) => keys.has(key)), ...orderMetrics(testMetrics(keys), ranking)];
 }
 
 /** Names made distinct by a number, since every training has a run of each learner's name. */

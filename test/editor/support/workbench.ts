@@ -17,6 +17,20 @@ export async function textsOf(locator: Locator) {
   return (await locator.allInnerTexts()).map(tidy);
 }
 
+/** Each row of one of VS Code's lists, from the top, with its parts set apart by spaces. */
+async function listRows(within: Locator, parts: string) {
+  const texts = await within.locator('.monaco-list-row').evaluateAll(
+    (rows: HTMLElement[], selector) =>
+      rows
+        .sort((a, b) => Number(a.dataset.index) - Number(b.dataset.index))
+        .map((row) => [...row.querySelectorAll(selector)].map((it) => it.textContent).join(' ')),
+    parts,
+  );
+  return texts.map(tidy);
+}
+
+const LABEL_PARTS = '.label-name, .label-description';
+
 /** The pick list or input box at the top of the window. */
 export class QuickInput {
   readonly widget: Locator;
@@ -39,7 +53,7 @@ export class QuickInput {
   }
 
   rows() {
-    return textsOf(this.widget.locator('.monaco-list-row'));
+    return listRows(this.widget, LABEL_PARTS);
   }
 
   row(label: string | RegExp) {
@@ -68,7 +82,7 @@ export class Tree {
 
   /** Each row as its label and then its description. */
   rows() {
-    return textsOf(this.pane.locator('.monaco-list-row .monaco-icon-label'));
+    return listRows(this.pane, LABEL_PARTS);
   }
 
   row(label: string, nth = 0) {
@@ -154,7 +168,7 @@ export class Workbench {
 
   /** The rows of the Problems panel, which must be open. */
   problems() {
-    return textsOf(this.page.locator('.markers-panel .monaco-list-row'));
+    return listRows(this.page.locator('.markers-panel'), '.label-name, .marker-message, .marker-line');
   }
 
   /** The content of the visible webview of this name, such as `run`. */
