@@ -10,6 +10,12 @@ export const jobs: Handlers<keyof Jobs> = {
     return { folder };
   },
 
+  async 'sources/inspect'({ folder }, { source, options }, task) {
+    const { previewSource } = await import('../lakehouse/ingest/preview.ts');
+    const { parseTypedOptions } = await import('../project/add-source.ts');
+    return previewSource(folder, source, parseTypedOptions(options), task.signal);
+  },
+
   async 'pipeline/run'(open, { force = false }, task) {
     const { runPipeline } = await import('../pipeline/run.ts');
     return runPipeline(open, { force }, task);

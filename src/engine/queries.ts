@@ -23,6 +23,11 @@ export const queries: Handlers<keyof Queries> = {
       target,
       location: locate(),
     })),
+    dashboards: [...project.dashboards.values()].map(({ name, description, charts }) => ({
+      name,
+      description,
+      charts: charts.map(({ title, location }) => ({ title, location })),
+    })),
   }),
 
   async 'project/check'(open, _, task) {
@@ -42,13 +47,52 @@ export const queries: Handlers<keyof Queries> = {
     return addEntry(text, 'models', name, settings);
   },
 
+  async 'project/addTable'(_, { text, table, source, options }) {
+    const { addSourceTable } = await import('../project/add-source.ts');
+    return addSourceTable(text, table, source, options);
+  },
+
   'tables/list': ({ lakehouse }) => lakehouse.list(),
 
-  'tables/history': ({ lakehouse }, { table }) => lakehouse.table(table).history(),
+  'tables/describe': async ({ lakehouse }, { table }) => (await lakehouse.describe(table)) ?? null,
+
+  async 'tables/quality'({ lakehouse }, { table, version }) {
+    const { qualityOf } = await import('../lakehouse/quality.ts');
+    return qualityOf(lakehouse, table, version);
+  },
+
+  'tables/history': ({ lakehouse }, { table, limit }) => lakehouse.table(table).history(limit),
 
   async 'tables/page'({ lakehouse }, request, task) {
     const { queryPage } = await import('../lakehouse/query/page.ts');
     return queryPage(lakehouse, request, task.signal);
+  },
+
+  async 'tables/copy'({ lakehouse }, request, task) {
+    const { copyRange } = await import('../lakehouse/query/page.ts');
+    return copyRange(lakehouse, request, task.signal);
+  },
+
+  async 'tables/chart'({ lakehouse }, { rows, settings }, task) {
+    const { selectionChart } = await import('../lakehouse/charts/chart-data.ts');
+    return selectionChart(lakehouse, rows, settings, task.signal);
+  },
+
+  async 'dashboards/chart'({ lakehouse }, address, task) {
+    const { dashboardChart } = await import('../lakehouse/charts/chart-data.ts');
+    return dashboardChart(lakehouse, address, task.signal);
+  },
+
+  async 'sql/complete'({ lakehouse }, cursor) {
+    const { completeSql } = await import('../lakehouse/completion/complete.ts');
+    const { vocabularyOf } = await import('../lakehouse/completion/vocabulary.ts');
+    return completeSql(cursor, await vocabularyOf(lakehouse));
+  },
+
+  async 'sql/meaning'({ lakehouse }, cursor) {
+    const { meaningAt } = await import('../lakehouse/completion/meaning.ts');
+    const { vocabularyOf } = await import('../lakehouse/completion/vocabulary.ts');
+    return meaningAt(cursor, await vocabularyOf(lakehouse));
   },
 
   'experiments/list': ({ tracking }) => tracking.experiments(),

@@ -3,6 +3,8 @@ import { quoteName } from '../core/sql-text.ts';
 import { suggest } from '../core/suggest.ts';
 import type { Column } from '../protocol/tables.ts';
 
+export { isNumeric } from '../protocol/column-types.ts';
+
 /** Finds a column in any letter case, as SQL would. `owner` names the table in the message. */
 export function columnNamed(
   name: string,
@@ -25,10 +27,6 @@ export function findColumn(name: string, columns: readonly Column[]): Column | u
 
 export function nameList(columns: readonly Pick<Column, 'name'>[]): string {
   return columns.map(({ name }) => quoteName(name)).join(', ');
-}
-
-export function isNumeric({ type }: Column): boolean {
-  return /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\(\d+, ?\d+\))$/.test(type);
 }
 
 /** A relation with these columns and no rows. */

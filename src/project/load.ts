@@ -2,11 +2,19 @@ import path from 'node:path';
 import { MedallionError, messageOf } from '../core/errors.ts';
 import { refuseNewerFormat } from '../core/stored-format.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
+import type { DashboardSettings } from './dashboard-schema.ts';
 import { parseGate } from './gate-syntax.ts';
 import type { ModelSettings } from './model-schema.ts';
 import { applyParams, resolveParams, type Params } from './params.ts';
 import { PROJECT_FORMAT, projectSchema } from './project-schema.ts';
-import { scoreSpecOf, type ModelSpec, type Project, type TableSpec } from './project.ts';
+import {
+  scoreSpecOf,
+  type DashboardSpec,
+  type ModelSpec,
+  type Project,
+  type SqlText,
+  type TableSpec,
+} from './project.ts';
 import { parseSettings } from './schema-errors.ts';
 import { sqlText } from './sql-source.ts';
 import type { TableSettings } from './table-schema.ts';
@@ -36,6 +44,9 @@ export function loadProject(folder: string, overrides: Params = {}): Project {
   const models = Object.entries(settings.models ?? {}).map(([name, model]) =>
     modelSpec(name, model, source),
   );
+  const dashboards = Object.entries(settings.dashboards ?? {}).map(([name, dashboard]) =>
+    dashboardSpec(name, dashboard, source, params),
+  );
   refuseSharedNames(tables, models);
 
   return {
@@ -45,6 +56,7 @@ export function loadProject(folder: string, overrides: Params = {}): Project {
     params,
     tables: new Map(tables.map((table) => [table.name, table])),
     models: new Map(models.map((model) => [model.name, model])),
+    dashboards: new Map(dashboards.map((dashboard) => [dashboard.name, dashboard])),
   };
 }
 
@@ -107,6 +119,20 @@ function modelSpec(name: string, settings: ModelSettings, yaml: YamlSource): Mod
     score: settings.score === undefined ? undefined : scoreSpecOf({ ...settings, name }),
     monitor: settings.monitor === null ? {} : settings.monitor,
   };
+}
+
+function dashboardSpec(
+  name: string,
+  settings: DashboardSettings,
+  yaml: YamlSource,
+  params: Params,
+): DashboardSpec {
+  const charts = settings.charts.map(({ sql, ...chart }, index) => {
+    const at = ['dashboards', name, 'charts', index];
+    const query = (): SqlText => sqlText(yaml, [...at, 'sql'], sql, params);
+    return { ...chart, query, location: yaml.locate(at) };
+  });
+  return { ...settings, name, charts };
 }
 
 /** SQL, Windows and macOS all ignore letter case, so names that differ only in case collide. */

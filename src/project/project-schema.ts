@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { dashboardSchema } from './dashboard-schema.ts';
 import { modelsSchema } from './model-schema.ts';
 import { tableName, text } from './names.ts';
 import { tableSchema } from './table-schema.ts';
@@ -16,4 +17,8 @@ export const projectSchema = z.strictObject({
   lakehouse: text.default('lakehouse').describe('The folder that holds the Delta tables.'),
   tables: z.record(tableName, tableSchema).nullable().describe('Tables, by layer.name.'),
   models: modelsSchema.nullish().describe('Models, by name.'),
+  dashboards: z
+    .record(z.string().min(1), dashboardSchema)
+    .nullish()
+    .describe('Pages of charts, by name.'),
 });

@@ -1,5 +1,6 @@
 import { MedallionError, type SourceLocation } from '../core/errors.ts';
 import { suggest } from '../core/suggest.ts';
+import type { ChartSettings } from '../protocol/charts.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
 import type { Gate } from './gate-syntax.ts';
 import type { ModelSettings } from './model-schema.ts';
@@ -42,6 +43,19 @@ export type ModelSpec = Declared &
     monitor?: NonNullable<ModelSettings['monitor']>;
   };
 
+interface ChartSpec extends ChartSettings {
+  title: string;
+  location: SourceLocation;
+  /** Read on demand, so that a missing file or param spoils this chart and nothing else. */
+  query: () => SqlText;
+}
+
+export interface DashboardSpec {
+  name: string;
+  description?: string;
+  charts: ChartSpec[];
+}
+
 /** `medallion.yaml`, checked and with its parameters filled in. All paths are absolute. */
 export interface Project {
   name: string;
@@ -50,6 +64,7 @@ export interface Project {
   params: Record<string, string>;
   tables: ReadonlyMap<string, TableSpec>;
   models: ReadonlyMap<string, ModelSpec>;
+  dashboards: ReadonlyMap<string, DashboardSpec>;
 }
 
 export function declaredModel(project: Project, name: string): ModelSpec {

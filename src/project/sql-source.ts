@@ -21,7 +21,7 @@ export function sqlText(source: YamlSource, at: KeyPath, setting: string, params
   return withParams(query, params, (offset) => locateInFile(file, query, offset));
 }
 
-function withParams(
+export function withParams(
   template: string,
   params: Params,
   locate: (offset: number) => SourceLocation,

@@ -18,10 +18,17 @@ export interface DeclaredModel {
   location: SourceLocation;
 }
 
+export interface DeclaredDashboard {
+  name: string;
+  description?: string;
+  charts: { title: string; location: SourceLocation }[];
+}
+
 export interface ProjectOutline {
   name: string;
   tables: DeclaredTable[];
   models: DeclaredModel[];
+  dashboards: DeclaredDashboard[];
 }
 
 export interface Example {

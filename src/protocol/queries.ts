@@ -14,7 +14,7 @@ export interface QueryRows {
   query: string;
   /** Any new text runs the query afresh. Requests that repeat it read the same result. */
   execution: string;
-  /** Where the query's first character stands, so that errors can point into its file. */
+  /** Where a query from a file starts. Its errors point there, and its `${params}` are filled in. */
   origin?: SourceLocation;
 }
 
@@ -48,6 +48,11 @@ export interface PageRequest extends RowSelection {
   limit: number;
   /** Default: every column. */
   column_window?: { offset: number; limit: number };
+}
+
+export interface CopyRequest extends PageRequest {
+  /** Starts with the columns' names. */
+  header?: boolean;
 }
 
 export interface Page {

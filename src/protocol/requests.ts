@@ -1,5 +1,8 @@
 import type { Problem } from '../core/errors.ts';
 import type { Progress } from '../core/task.ts';
+import type { Quality } from './builds.ts';
+import type { ChartAddress, ChartData, ChartSettings } from './charts.ts';
+import type { SqlCompletion, SqlCursor, SqlMeaning } from './completion.ts';
 import type { DriftReport } from './drift.ts';
 import type { ExplainOptions, Explanation, RunPlots } from './explanations.ts';
 import type { Commit } from './history.ts';
@@ -7,9 +10,10 @@ import type { Promotion, RegisteredModel, Scoring, StageChange, Validation } fro
 import type { BuildResult, LineageNode, PipelineResult } from './pipeline.ts';
 import type { TableProfile } from './profile.ts';
 import type { Example, ProjectEdit, ProjectOutline } from './project.ts';
-import type { Page, PageRequest, RowSelection } from './queries.ts';
+import type { CopyRequest, Page, PageRequest, RowSelection } from './queries.ts';
 import type { Experiment, MetricPoint, Run, RunComparison } from './runs.ts';
-import type { ListedTable } from './tables.ts';
+import type { SourceInspection, TypedOptions } from './sources.ts';
+import type { ListedTable, TableInfo } from './tables.ts';
 import type { TrainingResult } from './training.ts';
 import type { Compaction, TableChange, Vacuum } from './upkeep.ts';
 
@@ -24,9 +28,24 @@ export interface Queries {
   'project/lineage': (params: Nothing) => LineageNode[];
   /** `text` is the project file as the editor has it. The task follows from the target. */
   'project/addModel': (params: { text: string; table: string; target: string }) => ProjectEdit;
+  'project/addTable': (params: {
+    text: string;
+    table: string;
+    source: string;
+    options: TypedOptions;
+  }) => ProjectEdit;
   'tables/list': (params: Nothing) => ListedTable[];
-  'tables/history': (params: { table: string }) => Commit[];
+  /** Null for a table that is not built. */
+  'tables/describe': (params: { table: string }) => TableInfo | null;
+  'tables/quality': (params: { table: string; version: number }) => Quality | null;
+  'tables/history': (params: { table: string; limit?: number }) => Commit[];
   'tables/page': (params: PageRequest) => Page;
+  /** Tab-separated text. */
+  'tables/copy': (params: CopyRequest) => string;
+  'tables/chart': (params: { rows: RowSelection; settings: ChartSettings }) => ChartData;
+  'dashboards/chart': (params: ChartAddress) => ChartData;
+  'sql/complete': (params: SqlCursor) => SqlCompletion;
+  'sql/meaning': (params: SqlCursor) => SqlMeaning | null;
   'experiments/list': (params: Nothing) => Experiment[];
   /** Newest first. `parent: null` asks for top-level runs, and leaving it out for all. */
   'runs/search': (params: {
@@ -49,6 +68,8 @@ export interface Queries {
 /** Requests that get a process of their own, which cancelling ends. */
 export interface Jobs {
   'project/create': (params: { example?: string }) => { folder: string };
+  /** The folder need not hold a project yet. */
+  'sources/inspect': (params: { source: string; options: TypedOptions }) => SourceInspection;
   'pipeline/run': (params: { force?: boolean }) => PipelineResult;
   'tables/build': (params: { tables?: string[]; force?: boolean }) => BuildResult;
   'tables/profile': (params: { table: string; version?: number }) => TableProfile;

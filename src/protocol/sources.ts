@@ -32,3 +32,6 @@ export interface SourceInspection {
   /** While there are any, `columns` and `rows` show each question's first choice. */
   questions: SourceQuestion[];
 }
+
+/** Reading options as they are typed into a form. One that is empty is left to be detected. */
+export type TypedOptions = Record<string, string>;

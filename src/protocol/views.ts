@@ -2,6 +2,7 @@ import type { DriftReport } from './drift.ts';
 import type { Explanation, RunPlots } from './explanations.ts';
 import type { ModelVersion } from './models.ts';
 import type { MetricPoint, Run } from './runs.ts';
+import type { ExploringViews } from './views-exploring.ts';
 
 /** A request that has the editor do something, and has no answer. */
 export interface Action<Params = null> {
@@ -26,7 +27,7 @@ export interface ComparedRun extends Run {
 }
 
 /** Each webview's `ViewContract`, by the name of its folder in `webviews/`. */
-export interface Views {
+export interface Views extends ExploringViews {
   run: {
     data: RunPage;
     requests: {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { DuckDBInstance } from '@duckdb/node-api';
 import { quoteName } from '../../core/sql-text.ts';
+import { withParams } from '../../project/sql-source.ts';
 import type { QueryRows } from '../../protocol/queries.ts';
 import type { Column } from '../../protocol/tables.ts';
 import { rowNumbering } from '../columns.ts';
@@ -52,7 +53,11 @@ async function runQuery(
   session: Session,
   { query, origin }: QueryRows,
 ): Promise<KeptResult> {
-  const relation = await untrustedRelation(lakehouse, session, typedSql(query, origin));
+  const typed = typedSql(query, origin);
+  const filled = origin
+    ? withParams(query, lakehouse.project.params, (at) => typed.locate(at) ?? origin)
+    : typed;
+  const relation = await untrustedRelation(lakehouse, session, filled);
   return explainErrors(relation, async () => {
     const columns = await session.columns(relation.text);
     const table = quoteName(randomUUID());

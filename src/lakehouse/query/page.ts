@@ -2,6 +2,7 @@ import { MedallionError } from '../../core/errors.ts';
 import {
   MOST_COPIED_CELLS,
   MOST_PAGE_ROWS,
+  type CopyRequest,
   type Page,
   type PageRequest,
 } from '../../protocol/queries.ts';
@@ -43,7 +44,7 @@ export async function queryPage(
 /** A rectangle of a grid as tab-separated text, which pastes into a spreadsheet cell for cell. */
 export async function copyRange(
   lakehouse: Lakehouse,
-  request: PageRequest & { header?: boolean },
+  request: CopyRequest,
   signal?: AbortSignal,
 ): Promise<string> {
   refuseBadRange(request);
