@@ -4,10 +4,9 @@ const WIDEST_CELL = 60;
 
 /** Data must not be able to move the cursor or recolour the terminal. */
 export function printable(text: string): string {
-  return text.replace(/(?!\n)\p{Cc}/gu, (character) =>
-    JSON.stringify(character)
-      .slice(1, -1)
-      .replace(/\p{Cc}/u, '?'),
+  return text.replace(
+    /(?!\n)\p{Cc}/gu,
+    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }
 
