@@ -1,15 +1,162 @@
 import { z } from 'zod';
+import { suggest } from '../core/suggest.ts';
+import { BUILT_IN_LEARNERS, type LearnerKind, type ParamValue } from '../protocol/training.ts';
 
-export const learnersSchema = z.record(z.string(), z.record(z.string(), z.unknown()).nullable());
+export interface ParamRange {
+  min: number;
+  max: number;
+  log: boolean;
+  integer: boolean;
+}
 
-export const searchSchema = z.strictObject({
-  method: z.enum(['grid', 'random', 'tpe']).optional(),
-  trials: z.int().min(1).optional(),
-  folds: z.int().min(2).optional(),
-});
+/** One value, a list to choose from, or a range to search. */
+export type ParamSetting = ParamValue | ParamValue[] | ParamRange;
 
-export const splitSchema = z.strictObject({
-  test: z.number().gt(0).lt(1).optional(),
-  seed: z.int().optional(),
-  test_where: z.string().optional(),
-});
+/** The parameters whose values are whole numbers take whole ranges too. */
+function rangeOf(value: z.ZodNumber) {
+  return z
+    .strictObject({
+      min: value,
+      max: value,
+      log: z.boolean().default(false).describe('Search on a logarithmic scale.'),
+    })
+    .refine(({ min, max }) => min < max, { path: ['max'], error: 'Expected more than "min"' })
+    .refine(({ min, log }) => !log || min > 0, {
+      path: ['min'],
+      error: 'A logarithmic range must start above 0',
+    })
+    .transform((range): ParamRange => ({ ...range, integer: value.format === 'safeint' }));
+}
+
+function tunable(value: z.ZodNumber, description: string, { nullable = false } = {}) {
+  const single = nullable ? value.nullable() : value;
+  const expected = value.format === 'safeint' ? 'a whole number' : 'a number';
+  return z
+    .union([single, z.array(single).min(1), rangeOf(value)], {
+      error: `Expected ${expected}, a list of them to try, or a range as { min, max, log }`,
+    })
+    .describe(description);
+}
+
+const limit = (value: z.ZodNumber, description: string) =>
+  tunable(value, `${description} null means no limit.`, { nullable: true });
+
+const share = z.number().gt(0).max(1);
+const penalty = z.number().min(0);
+const weighting = z.union([z.literal('balanced'), z.record(z.string(), z.number().positive())]);
+
+const class_weight = z
+  .union([weighting.nullable(), z.array(weighting.nullable()).min(1)], {
+    error: 'Expected "balanced", or a weight above 0 for each class, such as { yes: 5 }',
+  })
+  .describe('"balanced", or a weight for each class.');
+
+const n_estimators = tunable(z.int().min(1).max(100_000), 'The number of trees, or of rounds.');
+const leaves = z.int().min(2).max(131_072);
+
+const tree = {
+  max_depth: limit(z.int().min(1), 'The most splits from root to leaf.'),
+  max_leaves: limit(leaves, 'The most leaves in a tree.'),
+  min_samples_leaf: tunable(z.int().min(1), 'The fewest rows in a leaf.'),
+  colsample: tunable(share, 'The share of features tried at each split.'),
+  max_bins: tunable(z.int().min(2).max(65_535), 'The most bins for a feature.'),
+  class_weight,
+  seed: tunable(
+    z
+      .int()
+      .min(0)
+      .max(2 ** 31 - 1),
+    'Fixes every random choice.',
+  ),
+};
+
+const PARAMETERS = {
+  linear: {
+    l1: tunable(penalty, 'The lasso penalty, beside the mean loss.'),
+    l2: tunable(penalty, 'The ridge penalty, beside the mean loss.'),
+    max_iter: tunable(z.int().min(1), 'The most passes of the optimiser.'),
+    class_weight,
+    seed: tree.seed,
+  },
+  decision_tree: tree,
+  random_forest: {
+    ...tree,
+    n_estimators,
+    subsample: tunable(share, "The size of each tree's bootstrap sample, as a share of the rows."),
+  },
+  gradient_boosting: {
+    ...tree,
+    n_estimators,
+    learning_rate: tunable(z.number().positive(), 'How much of each tree is added.'),
+    max_leaves: tunable(leaves, 'The most leaves in a tree.'),
+    subsample: tunable(share, 'The share of rows drawn for each round.'),
+    colsample: tunable(share, 'The share of features drawn for each tree.'),
+    l1: tunable(penalty, 'The lasso penalty on leaf values.'),
+    l2: tunable(penalty, 'The ridge penalty on leaf values.'),
+    early_stopping_rounds: limit(z.int().min(1), 'Stop after this many rounds with no gain.'),
+  },
+} satisfies Record<LearnerKind, z.ZodRawShape>;
+
+function unknownLearner(name: string): string {
+  if (/^(python|spark):/.test(name)) {
+    return `"${name}" cannot be trained: this release has only ${BUILT_IN_LEARNERS.join(', ')}`;
+  }
+  return `There is no built-in learner "${name}". ${suggest(name, BUILT_IN_LEARNERS)}`;
+}
+
+function underItsOwnName(kind: LearnerKind) {
+  const use = z.literal(kind, {
+    error: ({ input }) =>
+      BUILT_IN_LEARNERS.some((other) => other === input)
+        ? `A learner named "${kind}" cannot be anything else. Give it another name`
+        : unknownLearner(String(input)),
+  });
+  return z
+    .strictObject({ use, ...PARAMETERS[kind] })
+    .partial()
+    .nullable()
+    .optional();
+}
+
+function underAnotherName(kind: LearnerKind) {
+  const use = z.literal(kind).describe('The built-in learner to train under this name.');
+  return z.strictObject(PARAMETERS[kind]).partial().extend({ use });
+}
+
+const renamed = z.discriminatedUnion(
+  'use',
+  [
+    underAnotherName('linear'),
+    underAnotherName('decision_tree'),
+    underAnotherName('random_forest'),
+    underAnotherName('gradient_boosting'),
+  ],
+  {
+    error: ({ input, path = [] }) => {
+      const use = z.object({ use: z.string() }).safeParse(input).data?.use;
+      const name = path.findLast((key) => key !== 'use');
+      return use === undefined
+        ? `${unknownLearner(String(name))} A name of your own needs "use", such as { use: linear }`
+        : unknownLearner(use);
+    },
+  },
+);
+
+export const learnersSchema = z
+  .object(Object.fromEntries(BUILT_IN_LEARNERS.map((kind) => [kind, underItsOwnName(kind)])))
+  .catchall(renamed)
+  .refine((learners) => Object.keys(learners).length > 0, {
+    error: 'Name at least one learner, or leave "learners" out to try them all',
+  })
+  .transform((learners) =>
+    Object.entries(learners).map(([name, declared]): LearnerSpec => {
+      const { use, ...settings } = declared ?? {};
+      return { name, kind: use ?? (name as LearnerKind), settings };
+    }),
+  );
+
+export interface LearnerSpec {
+  name: string;
+  kind: LearnerKind;
+  settings: Record<string, ParamSetting>;
+}

@@ -1,6 +1,8 @@
 import { z } from 'zod';
-import { learnersSchema, searchSchema, splitSchema } from './learner-schema.ts';
+import { learnersSchema } from './learner-schema.ts';
 import { columnName, columnNames, modelName, tableName } from './names.ts';
+
+export const MOST_TRIALS = 10_000;
 
 const lookup = z.strictObject({
   table: tableName.describe('A feature table, that is, one with a key.'),
@@ -9,6 +11,29 @@ const lookup = z.strictObject({
   features: columnNames.optional().describe('The columns to bring. Default: all but the key.'),
   prefix: z.string().default('').describe('Put before the name of each column brought.'),
 });
+
+const split = z
+  .strictObject({
+    test: z.number().gt(0).lt(1).optional().describe('The share of rows to test on. Default: 0.2.'),
+    test_where: z.string().min(1).optional().describe('A SQL condition that picks the test rows.'),
+    time: columnName.optional().describe('Test and validate on the latest rows by this column.'),
+    stratify: z.boolean().default(true).describe('Give every part the same mix of classes.'),
+    seed: z.int32().default(42),
+  })
+  .refine(({ test, test_where }) => test === undefined || test_where === undefined, {
+    path: ['test'],
+    error: 'Give either "test" or "test_where", not both',
+  });
+
+const search = z
+  .strictObject({
+    method: z.enum(['grid', 'random', 'tpe']).describe('Default: tpe with a range, else grid.'),
+    trials: z.int().min(1).max(MOST_TRIALS).describe('The most trials for each learner.'),
+    folds: z.int().min(2).max(100).describe('Cross-validate on this many folds.'),
+    max_seconds: z.number().positive().describe('Start no trial after this long.'),
+    seed: z.int32().describe("Default: the split's seed."),
+  })
+  .partial();
 
 const score = z.strictObject({
   table: tableName.optional().describe('The table to score. Default: the training table.'),
@@ -35,10 +60,11 @@ export const modelSchema = z.strictObject({
   key: columnNames.default([]).describe('Carried into scores, never a feature.'),
   features: columnNames.optional().describe('The columns to learn from. Default: all others.'),
   exclude: columnNames.default([]).describe('Columns not to learn from.'),
-  split: splitSchema.prefault({}),
+  split: split.prefault({}),
   metric: z.string().optional().describe('Picks the best run. Default: rmse, auc or log_loss.'),
+  tolerance: z.number().min(0).optional().describe('The error that within_tolerance allows.'),
   learners: learnersSchema.optional().describe('Default: all four built-in learners.'),
-  search: searchSchema.optional(),
+  search: search.optional(),
   gates: z.array(z.string()).default([]).describe('Such as "auc >= production.auc - 0.01".'),
   promote: z.enum(['manual', 'auto']).default('manual'),
   score: score.nullable().optional(),
@@ -49,3 +75,4 @@ export const modelsSchema = z.record(modelName, modelSchema);
 
 export type ModelSettings = z.output<typeof modelSchema>;
 export type Lookup = z.output<typeof lookup>;
+export type SplitSettings = z.output<typeof split>;

@@ -11,7 +11,8 @@ export type LearnerKind = (typeof BUILT_IN_LEARNERS)[number];
 /** A classification task turns out binary or multiclass once its target has been read. */
 export type ModelTask = 'regression' | 'binary' | 'multiclass';
 
-export type ParamValue = number | string | boolean;
+/** A record holds a weight for each class, and null stands for "no limit" or "none". */
+export type ParamValue = number | string | null | Record<string, number>;
 export type Params = Record<string, ParamValue>;
 
 const CLASS_METRICS = ['accuracy', 'precision', 'recall', 'f1', 'log_loss', 'auc'] as const;
@@ -30,6 +31,9 @@ export const LOWER_IS_BETTER: readonly string[] = ['mae', 'rmse', 'log_loss', 'l
 
 /** On a run with test metrics: the rows its model was fitted on, in words. */
 export const FITTED_ON_TAG = 'medallion.fitted_on';
+
+/** On a parent run: the id of the child that won. */
+export const BEST_RUN_TAG = 'medallion.best_run';
 
 /** One learner with one choice of parameters. */
 export interface TrainedRun {

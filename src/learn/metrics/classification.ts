@@ -1,0 +1,66 @@
+import type { Metrics } from '../../protocol/runs.ts';
+import { aucAndKs, rankScores } from './ranking.ts';
+
+/** The likeliest class of a row; a tie goes to the first. `width` is 1 for a binary model. */
+export function predictedClass(predicted: Float64Array, row: number, width: number): number {
+  if (width === 1) return predicted[row]! > 0.5 ? 1 : 0;
+  let best = 0;
+  for (let k = 1; k < width; k++) {
+    if (predicted[row * width + k]! > predicted[row * width + best]!) best = k;
+  }
+  return best;
+}
+
+/** `matrix[actual][predicted]` counts rows. */
+export function confusionMatrix(actual: Float64Array, predicted: Float64Array): number[][] {
+  const width = predicted.length / actual.length;
+  const classes = Math.max(width, 2);
+  const matrix = Array.from({ length: classes }, () => new Array<number>(classes).fill(0));
+  for (let row = 0; row < actual.length; row++) {
+    matrix[actual[row]!]![predictedClass(predicted, row, width)]!++;
+  }
+  return matrix;
+}
+
+function logLoss(actual: Float64Array, predicted: Float64Array): number {
+  const width = predicted.length / actual.length;
+  let total = 0;
+  for (let row = 0; row < actual.length; row++) {
+    const label = actual[row]!;
+    const given = predicted[width === 1 ? row : row * width + label]!;
+    const probability = width === 1 && label === 0 ? 1 - given : given;
+    total -= Math.log(Math.min(Math.max(probability, Number.EPSILON), 1 - Number.EPSILON));
+  }
+  return total / actual.length;
+}
+
+const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+const ratio = (part: number, whole: number): number => (whole === 0 ? 0 : part / whole);
+
+/** A binary model is judged on class 1. With more classes, each counts equally ("macro"). */
+export function classificationMetrics(actual: Float64Array, predicted: Float64Array): Metrics {
+  const matrix = confusionMatrix(actual, predicted);
+  const classes = matrix.map((counts, label) => ({
+    label,
+    hits: counts[label]!,
+    present: sum(counts),
+    called: sum(matrix.map((other) => other[label]!)),
+  }));
+  const binary = predicted.length === actual.length;
+  const judged = binary ? classes.slice(1) : classes.filter((c) => c.present + c.called > 0);
+  const average = (values: number[]): number => sum(values) / values.length;
+  const metrics = {
+    accuracy: sum(classes.map((c) => c.hits)) / actual.length,
+    precision: average(judged.map((c) => ratio(c.hits, c.called))),
+    recall: average(judged.map((c) => ratio(c.hits, c.present))),
+    f1: average(judged.map((c) => ratio(2 * c.hits, c.present + c.called))),
+    log_loss: logLoss(actual, predicted),
+  };
+  const ranking = (label: number) => aucAndKs(rankScores(actual, predicted, label));
+  if (binary) {
+    const { auc, ks } = ranking(1);
+    return { ...metrics, auc, ks, gini: 2 * auc - 1 };
+  }
+  const present = classes.filter((c) => c.present > 0);
+  return { ...metrics, auc: average(present.map((c) => ranking(c.label).auc)) };
+}

@@ -1,0 +1,113 @@
+import { MedallionError } from '../core/errors.ts';
+import { suggest } from '../core/suggest.ts';
+import { columnNamed } from '../lakehouse/columns.ts';
+import type { KeyPath, ModelSpec } from '../project/project.ts';
+import type { Column } from '../protocol/tables.ts';
+import { type ModelTask, TASK_METRICS } from '../protocol/training.ts';
+import { kindOf } from './column-kinds.ts';
+
+/** Medallion adds it to Bronze tables, and it says nothing of the rows themselves. */
+export const FILE_COLUMN = '_file';
+
+/** The columns that a model names, spelt as the table spells them. */
+export interface ModelColumns {
+  target: Column;
+  key: Column[];
+  features: Column[];
+  /** Columns that would be features, but for their types. */
+  unusable: Column[];
+}
+
+export function refuse(model: ModelSpec, path: KeyPath, message: string): never {
+  throw new MedallionError('project', message, { location: model.locate(...path) });
+}
+
+/** Everything about a model that can be judged without reading a row. */
+export function checkModel(model: ModelSpec, columns: Column[]): ModelColumns {
+  const named = (name: string, ...path: KeyPath): Column =>
+    columnNamed(name, columns, model.table, { location: model.locate(...path) });
+  const allNamed = (setting: 'key' | 'exclude' | 'features'): Column[] =>
+    (model[setting] ?? []).map((name, index) => named(name, setting, index));
+
+  const target = named(model.target, 'target');
+  const key = allNamed('key');
+  const excluded = allNamed('exclude');
+  const listed = allNamed('features');
+  checkTask(model, target);
+  if (key.includes(target)) refuse(model, ['key'], `The target "${target.name}" cannot be a key.`);
+  if (model.split.time !== undefined) checkTime(model, named(model.split.time, 'split', 'time'));
+
+  listed.forEach((column, index) => {
+    const role = column === target ? 'the target' : key.includes(column) ? 'a key' : undefined;
+    const fault = role ?? (kindOf(column) ? undefined : `of type ${column.type}`);
+    if (fault === undefined) return;
+    const message = `"${column.name}" is ${fault}, so it cannot be a feature. Take it off the list.`;
+    refuse(model, ['features', index], message);
+  });
+
+  const offered = model.features ? [...new Set(listed)] : columns.filter(isOrdinary);
+  const wanted = offered.filter((column) => ![target, ...key, ...excluded].includes(column));
+  const features = wanted.filter(kindOf);
+  if (features.length === 0) {
+    refuse(
+      model,
+      ['features'],
+      `${model.name} has no column left to learn from in ${model.table}.`,
+    );
+  }
+  return { target, key, features, unusable: wanted.filter((column) => !kindOf(column)) };
+}
+
+function isOrdinary({ name }: Column): boolean {
+  return name !== FILE_COLUMN;
+}
+
+function checkTask(model: ModelSpec, target: Column): void {
+  const kind = kindOf(target);
+  const regression = model.task === 'regression';
+  if (regression ? kind !== 'number' : kind === undefined) {
+    const fix = kind ? 'Cast it to a number, or use task: classification.' : 'Choose another.';
+    const message = `The target "${target.name}" is of type ${target.type}, unfit for ${model.task}.`;
+    refuse(model, ['target'], `${message} ${fix}`);
+  }
+
+  const onlyFor = (task: string, path: KeyPath): never =>
+    refuse(model, path, `"${path.at(-1)}" is only for ${task}. Remove it.`);
+  if (regression && model.positive !== undefined) onlyFor('classification', ['positive']);
+  if (!regression && model.tolerance !== undefined) onlyFor('regression', ['tolerance']);
+  const weighted = model.learners?.find(({ settings }) => settings.class_weight);
+  if (regression && weighted)
+    onlyFor('classification', ['learners', weighted.name, 'class_weight']);
+
+  chosenMetric(model, regression ? 'regression' : 'binary');
+}
+
+function checkTime(model: ModelSpec, column: Column): void {
+  const kind = kindOf(column);
+  if (kind === 'number' || kind === 'date' || kind === 'timestamp') return;
+  refuse(
+    model,
+    ['split', 'time'],
+    `"${column.name}" is of type ${column.type}. Cast it to a date, a timestamp or a number.`,
+  );
+}
+
+const DEFAULT_METRICS = { regression: 'rmse', binary: 'auc', multiclass: 'log_loss' };
+
+/** The name of the metric that picks the best run. */
+export function chosenMetric(model: ModelSpec, task: ModelTask): string {
+  const metric = model.metric ?? DEFAULT_METRICS[task];
+  const known: readonly string[] = TASK_METRICS[task];
+  if (!known.includes(metric)) {
+    const kind = task === 'multiclass' ? task : model.task;
+    refuse(model, ['metric'], `"${metric}" is not a ${kind} metric. ${suggest(metric, known)}`);
+  }
+  if (metric === 'within_tolerance' && model.tolerance === undefined) {
+    refuse(
+      model,
+      ['metric'],
+      'within_tolerance needs the error to allow. Add "tolerance: 1", say.',
+    );
+  }
+  return metric;
+}

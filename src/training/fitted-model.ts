@@ -1,0 +1,36 @@
+/** What every fitted model can do, whichever learner made it. */
+import type { RowBatch } from '../learn/data.ts';
+import { type LinearModel, linearShap, predictLinear } from '../learn/linear/model.ts';
+import { type TreeEnsemble, gainImportance } from '../learn/trees/ensemble.ts';
+import { treePredictor } from '../learn/trees/predict.ts';
+import { treeShap } from '../learn/trees/shap.ts';
+import { type FeatureEncoding, sumByColumn } from './encoding.ts';
+
+export type FittedModel = LinearModel | TreeEnsemble;
+
+export interface Predictor extends AsyncDisposable {
+  /** Values, P(class 1), or rows × classes probabilities. */
+  predict(batch: RowBatch): Promise<Float64Array>;
+}
+
+export async function openPredictor(fitted: FittedModel): Promise<Predictor> {
+  if (fitted.kind !== 'linear') return treePredictor(fitted);
+  return {
+    predict: (batch) => Promise.resolve(predictLinear(fitted, batch)),
+    [Symbol.asyncDispose]: () => Promise.resolve(),
+  };
+}
+
+/** Rows × outputs × (features + 1), the last being the expected value. */
+export function shapValues(fitted: FittedModel, batch: RowBatch): Float64Array {
+  return fitted.kind === 'linear' ? linearShap(fitted, batch) : treeShap(fitted, batch);
+}
+
+/** Each column's share of the whole, largest first. */
+export function importanceOf(fitted: FittedModel, encoding: FeatureEncoding[]): [string, number][] {
+  const amounts =
+    fitted.kind === 'linear' ? fitted.terms.map(({ spread }) => spread) : gainImportance(fitted);
+  const total = amounts.reduce((sum, amount) => sum + amount, 0) || 1;
+  const shares = amounts.map((amount) => amount / total);
+  return [...sumByColumn(encoding, shares)].sort((a, b) => b[1] - a[1]);
+}

@@ -1,0 +1,86 @@
+import os from 'node:os';
+import { MedallionError } from '../core/errors.ts';
+import type { Task } from '../core/task.ts';
+import type { Session } from '../lakehouse/duckdb.ts';
+import type { ModelSpec } from '../project/project.ts';
+import type { ModelColumns } from './check-model.ts';
+import type { OriginRead } from './origin.ts';
+import type { Population } from './row-order.ts';
+import { labelledRows, readTarget } from './target.ts';
+
+/** A target, a rank, lists of rows and a booster's scores and gradients. A feature adds a byte. */
+const BYTES_PER_ROW = 48;
+
+export interface LabelledRows extends Population {
+  /** The training rows, which come first, where `test_where` has already told them apart. */
+  training?: { sql: string; count: number };
+}
+
+export const inWords = (count: number): string => count.toLocaleString('en');
+
+/** Refuses at once what would only run out of memory much later. */
+function checkMemory(model: ModelSpec, rows: number, features: number): void {
+  const limits = [os.totalmem(), process.constrainedMemory()].filter((bytes) => bytes > 0);
+  const [needed, available] = [rows * (BYTES_PER_ROW + features), Math.min(...limits)];
+  if (needed <= available) return;
+  const gigabytes = (bytes: number): string => `${(bytes / 2 ** 30).toFixed(1)} GB`;
+  throw new MedallionError(
+    'data',
+    `${inWords(rows)} rows of ${features} features need at least ${gigabytes(needed)} of memory, ` +
+      `and this machine has ${gigabytes(available)}. Pick fewer rows with "where", or fewer ` +
+      'columns with "features".',
+    { location: model.locate('table') },
+  );
+}
+
+/** Counts the rows that have a target, and finds what kind of target it is. */
+export async function readPopulation(
+  session: Session,
+  model: ModelSpec,
+  { columns, parts, target, key, features }: OriginRead & Omit<ModelColumns, 'unusable'>,
+  { warn }: Task,
+): Promise<LabelledRows> {
+  const labelled = [];
+  let total = 0;
+  for (const part of parts) {
+    const sql = labelledRows(part, target);
+    total += await session.count(part);
+    labelled.push({ sql, count: await session.count(sql) });
+  }
+  const count = labelled.reduce((sum, part) => sum + part.count, 0);
+  if (total === 0) {
+    const cause = model.where === undefined ? 'has no rows' : 'has no rows that meet "where"';
+    throw new MedallionError(
+      'data',
+      `${model.table} ${cause}, so there is nothing to learn from.`,
+      {
+        location: model.locate('where'),
+      },
+    );
+  }
+  if (count === 0) {
+    throw new MedallionError(
+      'data',
+      `The target "${target.name}" is null in every row. Fill it in, or choose another.`,
+      { location: model.locate('target') },
+    );
+  }
+  if (count < total) {
+    warn(
+      `The target "${target.name}" is null or not finite in ${inWords(total - count)} of ` +
+        `${inWords(total)} rows, which are left out.`,
+    );
+  }
+  checkMemory(model, count, features.length);
+
+  const sql = labelled.map((part) => `(${part.sql})`).join(' UNION ALL ');
+  return {
+    ...(await readTarget(session, model, { relation: sql, column: target, warn })),
+    sql,
+    count,
+    columns,
+    key: key.map(({ name }) => name),
+    split: model.split,
+    training: parts.length === 2 ? labelled[0] : undefined,
+  };
+}

@@ -1,0 +1,28 @@
+import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import { MedallionError, errorCode } from '../core/errors.ts';
+import { refuseNewerFormat } from '../core/stored-format.ts';
+
+/** A reader sees the whole file or none of it. */
+export async function writeStored(file: string, format: number, content: object): Promise<void> {
+  await mkdir(path.dirname(file), { recursive: true });
+  await writeFile(`${file}.partial`, JSON.stringify({ format, ...content }));
+  await rename(`${file}.partial`, file);
+}
+
+/** Undefined if there is no such file. Beyond its format, the caller vouches for its shape. */
+export async function readStored<T>(file: string, format: number): Promise<T | undefined> {
+  let stored: unknown;
+  try {
+    stored = JSON.parse(await readFile(file, 'utf8'));
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT') return undefined;
+    if (!(error instanceof SyntaxError)) throw error;
+  }
+  const { format: found, ...content } = (stored ?? {}) as { format?: unknown };
+  if (typeof found !== 'number') {
+    throw new MedallionError('data', `${file} is damaged. Restore it, or train the model again.`);
+  }
+  refuseNewerFormat(file, found, format);
+  return content as T;
+}

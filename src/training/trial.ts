@@ -1,0 +1,129 @@
+import { meanMetrics, measure } from '../learn/metrics/measure.ts';
+import { pick } from '../learn/row-batches.ts';
+import type { Fold } from '../learn/splits/partition.ts';
+import type { LearnerSpec } from '../project/learner-schema.ts';
+import type { ModelSpec } from '../project/project.ts';
+import type { Task } from '../core/task.ts';
+import { type Metrics, RUN_TAGS } from '../protocol/runs.ts';
+import type { Params, TrainedRun } from '../protocol/training.ts';
+import type { NewRun, TrackingStore } from '../tracking/tracking-store.ts';
+import type { Dataset } from './dataset.ts';
+import type { Fit, FitRequest, Learner } from './learner.ts';
+import { curveLog, metricPoints, paramTexts, prefixed, withRun } from './run-log.ts';
+
+/** What all the trials of one training share. */
+export interface Training {
+  model: ModelSpec;
+  dataset: Dataset;
+  /** The name of the metric that picks the best run. */
+  metric: string;
+  baseline: Metrics;
+  /** Empty when there is nothing to validate, so that the one candidate takes all training rows. */
+  folds: Fold[];
+  /** True when there is one candidate. */
+  lone: boolean;
+  tracking: TrackingStore;
+  /** What every child run starts with. */
+  child: Omit<NewRun, 'name'>;
+  task: Task;
+}
+
+export interface Candidate {
+  name: string;
+  spec: LearnerSpec;
+  learner: Learner;
+  params: Params;
+}
+
+export interface Trial extends Candidate {
+  run: TrainedRun;
+  /** The chosen metric on the rows held out, if any were. */
+  score?: number;
+  /** The fitted model, unless there was one for each of several folds. */
+  fit?: Fit;
+  /** How many rounds early stopping kept, on average. */
+  rounds?: number;
+}
+
+export async function measureFit(
+  { dataset, model }: Training,
+  fit: Fit,
+  rows: Uint32Array,
+): Promise<{ metrics: Metrics; actual: Float64Array; predicted: Float64Array }> {
+  const [actual, predicted] = [pick(dataset.targets, rows), await fit.predict(rows)];
+  return {
+    metrics: measure(dataset.objective, actual, predicted, model.tolerance),
+    actual,
+    predicted,
+  };
+}
+
+/** Waits for them all even if one fails, so that nothing is still at work afterwards. */
+async function allEnded<T>(promises: Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(promises);
+  return Promise.all(promises);
+}
+
+async function fitOnFolds(training: Training, candidate: Candidate, runId: string) {
+  const { dataset, folds, tracking, task, lone } = training;
+  const { learner, params, name } = candidate;
+  using curve = curveLog(tracking, runId);
+  const onIteration: FitRequest['onIteration'] = ({ iteration, train, valid }) => {
+    curve.add({ train_loss: train, ...(valid !== undefined && { valid_loss: valid }) }, iteration);
+    if (!lone || typeof params.n_estimators !== 'number') return;
+    task.progress({ message: `Training ${name}`, fraction: iteration / params.n_estimators });
+  };
+
+  const parts: { trainRows: Uint32Array; heldRows?: Uint32Array }[] =
+    folds.length > 0 ? folds : [dataset];
+  return await allEnded(
+    parts.map(async ({ trainRows, heldRows }, index) => {
+      const drawn = index === 0;
+      const fit = await learner.fit(params, {
+        trainRows,
+        validRows: drawn || params.early_stopping_rounds ? heldRows : undefined,
+        onIteration: drawn ? onIteration : undefined,
+        signal: task.signal,
+      });
+      return { fit, held: heldRows && (await measureFit(training, fit, heldRows)).metrics };
+    }),
+  );
+}
+
+/** Fits and validates one candidate as a child run. `andThen` counts as part of that run. */
+export function runTrial(
+  training: Training,
+  candidate: Candidate,
+  andThen?: (trial: Trial) => Promise<void>,
+): Promise<Trial> {
+  const { tracking, child, folds, metric, baseline, task } = training;
+  const { name, spec, params } = candidate;
+  const newRun = {
+    ...child,
+    name,
+    params: paramTexts({ learner: spec.kind, ...params }),
+    tags: { ...child.tags, [RUN_TAGS.learner]: spec.name },
+  };
+  return withRun(tracking, newRun, task.signal, async (run_id) => {
+    const results = await fitOnFolds(training, candidate, run_id);
+    const held = meanMetrics(results.flatMap((result) => (result.held ? [result.held] : [])));
+    const metrics: Metrics = {
+      ...prefixed(folds.length > 1 ? 'cv_' : 'valid_', held),
+      ...baseline,
+    };
+    const kept = results.reduce((sum, { fit }) => sum + (fit.rounds ?? NaN), 0);
+    const rounds = Math.round(kept / results.length) || undefined;
+    if (rounds) metrics.best_iteration = rounds;
+    tracking.log(run_id, { metrics: metricPoints(metrics) });
+
+    const trial: Trial = {
+      ...candidate,
+      run: { run_id, name, learner: spec.name, status: 'FINISHED', params, metrics },
+      score: held[metric],
+      fit: folds.length > 1 ? undefined : results[0]!.fit,
+      rounds,
+    };
+    await andThen?.(trial);
+    return trial;
+  });
+}
