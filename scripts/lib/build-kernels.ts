@@ -9,6 +9,8 @@ const OPTIONS = [
   ['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert'],
   ['--runtime', 'stub', '--enable', 'simd,threads', '--importMemory', '--sharedMemory'],
   ['--initialMemory', String(RESERVED_PAGES), '--maximumMemory', String(MOST_PAGES)],
+  // These warn of 64-bit addresses and of exporting vectors, and neither is used.
+  ['--disableWarning', '112', '--disableWarning', '201'],
   // This keeps the functions' names, for profiles and stack traces.
   ['--debug'],
 ].flat();

@@ -46,6 +46,7 @@ export class Heap {
     });
     this.#parts = { module, memory, scratch: PAGE_BYTES };
     this.machine = new Machine(this.#parts);
+    this.machine.kernels.writeLaneOrders();
     const installed = Math.min(os.totalmem(), process.constrainedMemory() || Infinity);
     // The last page stays free, so that the end of an array never wraps round to 0.
     this.limit = Math.min((MOST_PAGES - 1) * PAGE_BYTES, installed);

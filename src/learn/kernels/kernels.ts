@@ -18,6 +18,7 @@ export type SharedKernel = (typeof SHARED_KERNELS)[number];
 
 /** The exports of assembly/kernels.ts, where each is described. */
 export interface Kernels extends Record<SharedKernel, (...args: number[]) => void> {
+  writeLaneOrders(): void;
   scratchBytes(): number;
   useScratch(scratch: Address): void;
   sortPresent(values: Address, count: number, spare: Address): number;

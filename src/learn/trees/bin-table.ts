@@ -33,8 +33,10 @@ function binCount(bins: FeatureBins): number {
 
 const bytesOf = (count: number): number => (isWide(count) ? 2 : 1);
 
+/** A short row is padded if that costs little, so that it never lies across two cache lines. */
 export function rowBytes(bins: FeatureBins[]): number {
-  return bins.reduce((sum, feature) => sum + bytesOf(binCount(feature)), 0);
+  const bytes = bins.reduce((sum, feature) => sum + bytesOf(binCount(feature)), 0);
+  return [16, 32, 64].find((padded) => bytes <= padded && bytes >= 0.75 * padded) ?? bytes;
 }
 
 /** The search for a value's bin halves a range whose size is a power of two. */

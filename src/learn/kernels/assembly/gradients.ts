@@ -3,6 +3,7 @@
 // and the sums of the gradients' sizes and of the hessians.
 
 import { get, set, shareStart } from './arrays';
+import { exponentials, softmax } from './probabilities';
 
 /** Where scikit-learn clips a probability before taking its logarithm. */
 const LEAST_PROBABILITY: f64 = f64.EPSILON;
@@ -44,28 +45,54 @@ export function logisticLoss(
   totals: usize,
   classWeights: usize,
 ): void {
+  const one = f64x2.splat(1);
   let loss: f64 = 0;
-  let product: f64 = 1;
-  let gradientSum: f64 = 0;
-  let hessianSum: f64 = 0;
+  let products = one;
+  let gradientSums = f64x2.splat(0);
+  let hessianSums = f64x2.splat(0);
   const end = shareStart(task + 1, tasks, count);
-  for (let i = shareStart(task, tasks, count); i < end; i++) {
-    const row = get<u32>(rows, i);
-    const target = get<f64>(targets, row);
-    const sign = 2 * target - 1;
-    const wrong = sigmoid(-sign * get<f64>(scores, row));
-    product *= max(1 - wrong, LEAST_PROBABILITY);
-    if (product < LEAST_PRODUCT) {
-      loss -= Math.log(product);
-      product = 1;
+  for (let i = shareStart(task, tasks, count); i < end; i += 2) {
+    // An odd last row fills both lanes, and the second is left out of the totals.
+    const paired = <u32>(i + 1 < end);
+    const counted = i64x2(-1, -(<i64>paired));
+    const first = get<u32>(rows, i);
+    const second = get<u32>(rows, i + paired);
+    const positive = f64x2.eq(gatherPair(targets, first, second), one);
+    const flip = v128.and(positive, f64x2.splat(-0.0));
+    const oddsOfWrong = exponentials(v128.xor(gatherPair(scores, first, second), flip));
+    const right = f64x2.div(one, f64x2.add(one, oddsOfWrong));
+    const clipped = f64x2.pmax(right, f64x2.splat(LEAST_PROBABILITY));
+    products = f64x2.mul(products, v128.bitselect(clipped, one, counted));
+    if (v128.any_true(f64x2.lt(products, f64x2.splat(LEAST_PRODUCT)))) {
+      loss -= sumOfLogs(products);
+      products = one;
     }
     if (!gradients) continue;
-    const size = wrong * get<f64>(classWeights, <i32>target);
-    gradientSum += size;
-    hessianSum += size * (1 - wrong);
-    storePair(gradients, row, -sign * size, size * (1 - wrong));
+
+    const negativeWeight = v128.load64_splat(classWeights);
+    const weights = v128.bitselect(v128.load64_splat(classWeights, 8), negativeWeight, positive);
+    const sizes = f64x2.mul(f64x2.mul(oddsOfWrong, right), weights);
+    const hessians = f64x2.mul(sizes, right);
+    gradientSums = f64x2.add(gradientSums, v128.and(sizes, counted));
+    hessianSums = f64x2.add(hessianSums, v128.and(hessians, counted));
+    const floatGradients = f32x4.demote_f64x2_zero(v128.xor(sizes, flip));
+    const pairs = f32x4.shuffle(floatGradients, f32x4.demote_f64x2_zero(hessians), 0, 4, 1, 5);
+    v128.store64_lane(gradients + first * 8, pairs, 0);
+    v128.store64_lane(gradients + second * 8, pairs, 1);
   }
-  storeTotals(totals, task, loss - Math.log(product), gradientSum, hessianSum);
+  storeTotals(totals, task, loss - sumOfLogs(products), sumOf(gradientSums), sumOf(hessianSums));
+}
+
+function gatherPair(array: usize, first: u32, second: u32): v128 {
+  return v128.load64_lane(array + second * 8, v128.load64_zero(array + first * 8), 1);
+}
+
+function sumOf(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}
+
+function sumOfLogs(pair: v128): f64 {
+  return Math.log(f64x2.extract_lane(pair, 0)) + Math.log(f64x2.extract_lane(pair, 1));
 }
 
 /** Scores are stored row by row, and gradients class by class, `classBytes` apart. */
@@ -108,25 +135,6 @@ export function softmaxLoss(
     }
   }
   storeTotals(totals, task, loss, gradientSum, hessianSum);
-}
-
-export function sigmoid(score: f64): f64 {
-  return 1 / (1 + Math.exp(-score));
-}
-
-/** `probabilities` may be `scores` itself. */
-export function softmax(scores: usize, classes: u32, probabilities: usize): void {
-  let highest = get<f64>(scores, 0);
-  for (let k: u32 = 1; k < classes; k++) highest = max(highest, get<f64>(scores, k));
-  let sum: f64 = 0;
-  for (let k: u32 = 0; k < classes; k++) {
-    const odds = Math.exp(get<f64>(scores, k) - highest);
-    set<f64>(probabilities, k, odds);
-    sum += odds;
-  }
-  for (let k: u32 = 0; k < classes; k++) {
-    set<f64>(probabilities, k, get<f64>(probabilities, k) / sum);
-  }
 }
 
 function storePair(gradients: usize, row: u32, gradient: f64, hessian: f64): void {

@@ -59,7 +59,10 @@ export function buildHistogram(
   }
 }
 
+// The buffer holds a block's gradients, then its rows' offsets, then the addresses of some bins.
 const OFFSETS: usize = HISTOGRAM_BLOCK * 16;
+const ADDRESSES: usize = OFFSETS + HISTOGRAM_BLOCK * 4 + 64;
+const ADDRESSED_ROWS: u32 = 64;
 
 /**
  * Copies a block's gradients and row offsets to the buffer. WebAssembly has no prefetch, so this
@@ -80,28 +83,47 @@ function gather(column: Column, rows: usize, count: u32, gradients: usize, round
   set<u32>(block + OFFSETS, count, touched);
 }
 
-/** One read gives the bins of several features, whose sums all fit in the first-level cache. */
+/**
+ * The sums of a run's features fit in the first-level cache together. Their bins' addresses are
+ * worked out four at a time, which leaves little but a load, an add and a store for each.
+ */
 function addRun<Bins extends number>(first: Column, count: u32, histogram: usize): void {
   const block = buffer;
   const start = first.rowMajorStart;
-  const sums = histogram + first.histogramOffset;
-  for (let i: u32 = 0; i < count; i++) {
-    const row = start + load<u32>(block + i * 4, OFFSETS);
-    const pair = get<v128>(block, i);
-    addFour(sums, load<u32>(row), pair);
-    if (sizeof<Bins>() == 8) addFour(sums + 4 * NARROW_BYTES, load<u32>(row, 4), pair);
-  }
-}
+  const sums = i32x4.splat(<i32>(histogram + first.histogramOffset));
+  for (let done: u32 = 0; done < count; done += ADDRESSED_ROWS) {
+    const last = block + ADDRESSES + min(ADDRESSED_ROWS, count - done) * 32;
+    let offset = block + OFFSETS + done * 4;
+    for (let at = block + ADDRESSES; at < last; at += 32, offset += 4) {
+      const bins = i16x8.shl(v128.load8x8_u(start + load<u32>(offset)), 4);
+      v128.store(at, i32x4.add(sums, i32x4.extend_low_i16x8_u(bins)));
+      if (sizeof<Bins>() == 4) continue;
+      v128.store(at, i32x4.add(sums, i32x4.extend_high_i16x8_u(bins)), 16);
+    }
 
-function addFour(sums: usize, bins: u32, pair: v128): void {
-  const a = sums + ((bins << 4) & 0xff0);
-  const b = sums + ((bins >> 4) & 0xff0);
-  const c = sums + ((bins >> 12) & 0xff0);
-  const d = sums + ((bins >> 20) & 0xff0);
-  v128.store(a, f64x2.add(v128.load(a), pair));
-  v128.store(b, f64x2.add(v128.load(b, NARROW_BYTES), pair), NARROW_BYTES);
-  v128.store(c, f64x2.add(v128.load(c, 2 * NARROW_BYTES), pair), 2 * NARROW_BYTES);
-  v128.store(d, f64x2.add(v128.load(d, 3 * NARROW_BYTES), pair), 3 * NARROW_BYTES);
+    let gradient = block + done * 16;
+    for (let at = block + ADDRESSES; at < last; at += 32, gradient += 16) {
+      const pair = v128.load(gradient);
+      // An offset costs nothing only if it is a constant, so the features are spelled out.
+      let bin = load<u32>(at);
+      v128.store(bin, f64x2.add(v128.load(bin), pair));
+      bin = load<u32>(at, 4);
+      v128.store(bin, f64x2.add(v128.load(bin, NARROW_BYTES), pair), NARROW_BYTES);
+      bin = load<u32>(at, 8);
+      v128.store(bin, f64x2.add(v128.load(bin, 2 * NARROW_BYTES), pair), 2 * NARROW_BYTES);
+      bin = load<u32>(at, 12);
+      v128.store(bin, f64x2.add(v128.load(bin, 3 * NARROW_BYTES), pair), 3 * NARROW_BYTES);
+      if (sizeof<Bins>() == 4) continue;
+      bin = load<u32>(at, 16);
+      v128.store(bin, f64x2.add(v128.load(bin, 4 * NARROW_BYTES), pair), 4 * NARROW_BYTES);
+      bin = load<u32>(at, 20);
+      v128.store(bin, f64x2.add(v128.load(bin, 5 * NARROW_BYTES), pair), 5 * NARROW_BYTES);
+      bin = load<u32>(at, 24);
+      v128.store(bin, f64x2.add(v128.load(bin, 6 * NARROW_BYTES), pair), 6 * NARROW_BYTES);
+      bin = load<u32>(at, 28);
+      v128.store(bin, f64x2.add(v128.load(bin, 7 * NARROW_BYTES), pair), 7 * NARROW_BYTES);
+    }
+  }
 }
 
 function addFeature<Bin extends number>(column: Column, count: u32, histogram: usize): void {

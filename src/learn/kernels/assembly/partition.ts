@@ -1,4 +1,5 @@
 import { get, set, shareStart } from './arrays';
+import { LEFTS_FIRST, RIGHTS_FIRST } from './lane-orders';
 import { Column, Split, columnAt } from './records';
 import { binFlags } from './scratch';
 
@@ -74,7 +75,7 @@ function flagListed(split: Split, flag: u8): void {
   for (let i: u32 = 0; i < split.bin; i++) set<u8>(binFlags, split.listedBin(i), flag);
 }
 
-// A processor cannot guess a row's side. So both loops write every row to both sides, and move on
+// A processor cannot guess a row's side. So these loops write every row to both sides, and move on
 // only in the side it belongs to.
 
 function byThreshold<Bin extends number>(
@@ -91,8 +92,46 @@ function byThreshold<Bin extends number>(
   // Taking 1 off wraps the missing bin round to the largest number, which sends it right.
   const wrap: u32 = split.missingLeft ? 0 : 1;
   const lastLeft = split.bin - wrap;
+  const end = rows + count * 4;
   let left = leftStart;
-  for (const end = rows + count * 4; rows < end; rows += 4) {
+
+  // Four rows at a time, as long as a whole vector written to one side cannot reach the other.
+  if (count >= 8) {
+    const wraps = i32x4.splat(wrap);
+    const lastLefts = i32x4.splat(lastLeft);
+    const rightOrders = direction > 0 ? RIGHTS_FIRST : LEFTS_FIRST;
+    const behind: usize = direction > 0 ? 0 : 12;
+    right -= behind;
+    for (const last = end - 32; rows <= last; rows += 16) {
+      const four = v128.load(rows);
+      let bins = i32x4.splat(0);
+      bins = v128.load_lane<Bin>(start + load<u32>(rows) * stride, bins, 0);
+      bins = v128.load_lane<Bin>(
+        start + load<u32>(rows, 4) * stride,
+        bins,
+        <u8>(4 / sizeof<Bin>()),
+      );
+      bins = v128.load_lane<Bin>(
+        start + load<u32>(rows, 8) * stride,
+        bins,
+        <u8>(8 / sizeof<Bin>()),
+      );
+      bins = v128.load_lane<Bin>(
+        start + load<u32>(rows, 12) * stride,
+        bins,
+        <u8>(12 / sizeof<Bin>()),
+      );
+      const lefts = i32x4.bitmask(i32x4.le_u(i32x4.sub(bins, wraps), lastLefts));
+      v128.store(left, i8x16.swizzle(four, get<v128>(LEFTS_FIRST, lefts)));
+      v128.store(right, i8x16.swizzle(four, get<v128>(rightOrders, lefts)));
+      const leftStep = popcnt(lefts) << 2;
+      left += leftStep;
+      right += (16 - leftStep) * direction;
+    }
+    right += behind;
+  }
+
+  for (; rows < end; rows += 4) {
     const row = load<u32>(rows);
     const leftStep = (<u32>(<u32>load<Bin>(start + row * stride) - wrap <= lastLeft)) << 2;
     store<u32>(left, row);

@@ -2,7 +2,6 @@
 // and reads one feature at a time.
 
 import { add, get, set, shareStart } from './arrays';
-import { sigmoid, softmax } from './gradients';
 import { partition } from './partition';
 import { splitAt } from './records';
 import { PREDICTION_BLOCK, buffer } from './scratch';
@@ -124,14 +123,5 @@ export function resetScores(
   for (let i: u32 = 0; i < count; i++) {
     const first = get<u32>(rows, i) * outputs;
     for (let k: u32 = 0; k < outputs; k++) set<f64>(scores, first + k, get<f64>(base, k));
-  }
-}
-
-/** Turns log-odds into probabilities, in place. */
-export function toProbabilities(rows: usize, count: u32, scores: usize, outputs: u32): void {
-  for (let i: u32 = 0; i < count; i++) {
-    const score = scores + get<u32>(rows, i) * outputs * 8;
-    if (outputs == 1) store<f64>(score, sigmoid(load<f64>(score)));
-    else softmax(score, outputs, score);
   }
 }

@@ -5,7 +5,7 @@ import { MOST_LISTED } from './records';
 /** How many rows go down a tree together. */
 export const PREDICTION_BLOCK: u32 = 8192;
 /** How many rows are added to a histogram together. */
-export const HISTOGRAM_BLOCK: u32 = 1024;
+export const HISTOGRAM_BLOCK: u32 = 2048;
 
 const MOST_BINS: usize = 65536;
 const BUFFER_BYTES: usize = PREDICTION_BLOCK * 8;
