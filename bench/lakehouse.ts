@@ -71,12 +71,18 @@ async function warmSeconds(work: () => Promise<unknown>): Promise<number> {
   return (await median(() => measureCall(work))).seconds;
 }
 
+async function allRows(query: string): Promise<unknown[]> {
+  const rows = [];
+  for await (const batch of queryRows(lakehouse, query)) rows.push(...batch.rows);
+  return rows;
+}
+
 async function benchAggregate(): Promise<void> {
   const files = quoteText(path.join(lakehouse.table('bronze.trips').folder, '*.parquet'));
   using bare = await Session.open(await openDatabase());
   reportRatio({
     name: `Aggregate over ${TRIPS} rows`,
-    ours: await warmSeconds(() => Array.fromAsync(queryRows(lakehouse, aggregate('bronze.trips')))),
+    ours: await warmSeconds(() => allRows(aggregate('bronze.trips'))),
     peer: 'DuckDB on the files',
     theirs: await warmSeconds(() => bare.rows(aggregate(`read_parquet(${files})`))),
     unit: 's',
@@ -93,15 +99,22 @@ async function benchGrid(table: string, size: string, rows: number, column: stri
   };
   const middle = { offset: Math.floor(rows / 2) };
   const sort = [{ column, descending: true }];
-  const cases: [string, Partial<PageRequest>, number?][] = [
-    ['First page', {}, 300],
-    ['Middle page', middle],
-    ['First page, filtered', { filters: [{ column, op: '>', value: '5' }] }],
-    ['First page, sorted', { sort }],
-    ['Middle page, sorted', { sort, ...middle }],
+  let tries = 0;
+  // Each try has a filter of its own, which every value passes, so that none finds its rows kept.
+  const sorted = (): Partial<PageRequest> => ({
+    sort,
+    filters: [{ column, op: '>', value: String(-1000 - tries++) }],
+  });
+  const cases: [string, () => Partial<PageRequest>, number?][] = [
+    ['First page', () => ({}), 300],
+    ['Middle page', () => middle],
+    ['First page, filtered,', () => ({ filters: [{ column, op: '>', value: '5' }] })],
+    ['First page, sorted,', sorted],
+    ['Middle page, sorted,', () => ({ ...sorted(), ...middle })],
+    ['Next sorted page', () => ({ sort, offset: 200 * (tries++ % 20) })],
   ];
   for (const [name, request, under] of cases) {
-    const seconds = await warmSeconds(() => queryPage(lakehouse, { ...first, ...request }));
+    const seconds = await warmSeconds(() => queryPage(lakehouse, { ...first, ...request() }));
     reportFigure({ name: `${name} of ${size}`, ours: 1000 * seconds, unit: 'ms', under });
   }
 }

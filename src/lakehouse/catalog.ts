@@ -5,6 +5,7 @@ import { quoteName } from '../core/sql-text.ts';
 import { suggest } from '../core/suggest.ts';
 import type { Project, TableSpec } from '../project/project.ts';
 import { DROPPED_SUFFIX, LAYERS } from '../protocol/tables.ts';
+import { isSideFolder } from './side-tables.ts';
 
 export interface CatalogEntry {
   /** In the letter case of its declaration, or else of its folder. */
@@ -50,11 +51,15 @@ export function findTable(project: Project, name: string): CatalogEntry | undefi
 /** Declared tables and those found in the lakehouse folder, by layer and then by name. */
 export function listTables(project: Project): CatalogEntry[] {
   const found = LAYERS.flatMap((layer) =>
-    tablesUnder(childFolder(project.lakehouseFolder, layer), layer, 2),
+    tablesUnder({ name: layer, folder: childFolder(project.lakehouseFolder, layer) }, 2),
   );
-  const entries = [...project.tables.keys(), ...found].flatMap((n) => findTable(project, n) ?? []);
+  const entries = new Map(found.map((entry) => [folded(entry.name), entry]));
+  for (const { name } of project.tables.values()) {
+    const entry = findTable(project, name);
+    if (entry) entries.set(folded(name), entry);
+  }
   const layerOf = ({ name }: CatalogEntry): number => LAYERS.findIndex((l) => name.startsWith(l));
-  return [...new Map(entries.map((entry) => [entry.name, entry])).values()].sort(
+  return [...entries.values()].sort(
     (a, b) => layerOf(a) - layerOf(b) || (folded(a.name) < folded(b.name) ? -1 : 1),
   );
 }
@@ -80,18 +85,29 @@ function whyUnwritable(project: Project, name: string): string | undefined {
   if (ownerOfDroppedRows(name) !== undefined) {
     return `Names that end in ${DROPPED_SUFFIX} are kept for dropped rows. Rename ${name}.`;
   }
-  const folder = findTable(project, name)?.folder ?? '';
-  // Vacuuming the outer table would delete the files of the inner one.
-  const other = listTables(project).find(
-    (entry) =>
-      !sameName(entry.name, name) &&
-      (isWithin(folder, entry.folder) || isWithin(entry.folder, folder)),
-  );
-  return other && `${name} would share a folder with ${other.name}. Rename or move one of them.`;
+  // Removing or vacuuming the outer table would endanger the inner one.
+  const [other] = nestedWith(project, name);
+  return other && `${name} would share a folder with ${other}. Rename or move one of them.`;
 }
 
-function isWithin(inner: string, outer: string): boolean {
-  return folded(inner + path.sep).startsWith(folded(outer + path.sep));
+/** The tables whose folders hold this one's, or lie inside it. */
+function nestedWith(project: Project, name: string): string[] {
+  const entry = findTable(project, name);
+  if (!entry) return [];
+  const declared = [...project.tables.values()].filter((spec) => {
+    if (sameName(spec.name, name)) return false;
+    return spec.kind === 'delta'
+      ? eitherHolds(spec.folder + path.sep, entry.folder + path.sep)
+      : eitherHolds(`${spec.name}.`, `${name}.`);
+  });
+  const parent = name.slice(0, name.lastIndexOf('.'));
+  const above = parent.includes('.') && isTableFolder(path.dirname(entry.folder)) ? [parent] : [];
+  const below = isTableFolder(entry.folder) ? [] : tablesUnder(entry, 1);
+  return [...above, ...[...declared, ...below].map((table) => table.name)];
+}
+
+function eitherHolds(a: string, b: string): boolean {
+  return folded(a).startsWith(folded(b)) || folded(b).startsWith(folded(a));
 }
 
 export function missingTable(project: Project, name: string): MedallionError {
@@ -113,14 +129,15 @@ function whyMissing(project: Project, name: string): string {
   return `There is no table "${name}". ${advice}`;
 }
 
-function tablesUnder(folder: string, prefix: string, levels: number): string[] {
+function tablesUnder(parent: CatalogEntry, levels: number): CatalogEntry[] {
   // A dot in a folder's name could not be told from the dots between the parts of a table's name.
-  return entriesOf(folder)
-    .filter((entry) => !entry.includes('.'))
-    .flatMap((entry) => {
-      const [child, name] = [path.join(folder, entry), `${prefix}.${entry}`];
-      if (isTableFolder(child)) return [name];
-      return levels > 1 ? tablesUnder(child, name, levels - 1) : [];
+  // Side tables show here when a table's first build failed after they were written.
+  return entriesOf(parent.folder)
+    .filter((name) => !name.includes('.') && !isSideFolder(name))
+    .flatMap((name) => {
+      const child = { name: `${parent.name}.${name}`, folder: path.join(parent.folder, name) };
+      if (isTableFolder(child.folder)) return [child];
+      return levels > 1 ? tablesUnder(child, levels - 1) : [];
     });
 }
 

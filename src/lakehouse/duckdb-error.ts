@@ -23,18 +23,28 @@ export class DuckDbError extends Error {
     this.detail = detail;
     this.statement = statement;
     // DuckDB's parser counts characters, and everything after it counts bytes.
-    const toOffset = kind === 'Parser' ? offsetOfCharacter : offsetOfByte;
-    this.offset = position === undefined ? undefined : toOffset(statement, Number(position));
+    const offsets = kind === 'Parser' ? offsetsByCharacter : offsetsByByte;
+    this.offset = position === undefined ? undefined : offsets(statement)[Number(position)];
   }
 }
 
-/** The string index of a position in the text's UTF-8 bytes. */
-export function offsetOfByte(text: string, position: number): number {
-  return Buffer.from(text).subarray(0, position).toString().length;
+/** The string index of each position in the text's UTF-8 bytes, and of its end. */
+export function offsetsByByte(text: string): number[] {
+  return offsetsBy(text, (character) => Buffer.byteLength(character));
 }
 
-function offsetOfCharacter(text: string, position: number): number {
-  return Array.from(text).slice(0, position).join('').length;
+function offsetsByCharacter(text: string): number[] {
+  return offsetsBy(text, () => 1);
+}
+
+function offsetsBy(text: string, sizeOf: (character: string) => number): number[] {
+  const offsets: number[] = [];
+  let offset = 0;
+  for (const character of text) {
+    for (let unit = sizeOf(character); unit > 0; unit--) offsets.push(offset);
+    offset += character.length;
+  }
+  return [...offsets, offset];
 }
 
 /** Anything that is not one of DuckDB's reports is given back as it is. */

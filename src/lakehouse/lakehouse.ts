@@ -12,11 +12,11 @@ import {
 import { countRows } from './delta/scan.ts';
 import type { Snapshot } from './delta/snapshot.ts';
 import { DeltaTable, type PointInTime } from './delta/table.ts';
-import { droppedRowsSnapshot } from './dropped-rows.ts';
 import { openDatabase, Session } from './duckdb.ts';
 import { Binder } from './query/binder.ts';
-import { openConfinedDatabase, tableFolders } from './query/read-only-database.ts';
+import { openConfinedDatabase, reachOfTables } from './query/read-only-database.ts';
 import { readTable, type ReadOptions, type TableRead } from './read-table.ts';
+import { droppedRowsSnapshot } from './side-tables.ts';
 
 /** For dropped rows, `name`, `version` and `table` are those of the table that dropped them. */
 export interface TableSnapshot {
@@ -31,7 +31,7 @@ export class Lakehouse implements Disposable {
   project: Project;
   readonly #tables = new Map<string, DeltaTable>();
   #database: Promise<DuckDBInstance> | undefined;
-  #confined: { folders: string; database: Promise<DuckDBInstance> } | undefined;
+  #confined: { reach: string; database: Promise<DuckDBInstance> } | undefined;
 
   constructor(project: Project) {
     this.project = project;
@@ -42,13 +42,13 @@ export class Lakehouse implements Disposable {
     return Session.open(await (this.#database ??= openDatabase()), signal);
   }
 
-  /** Can reach the tables' folders and nothing else. */
+  /** Can reach the tables' files and nothing else. */
   async readOnlySession(signal?: AbortSignal): Promise<Session> {
-    const folders = tableFolders(this.project);
+    const reach = await reachOfTables(this);
     // What a confined database may reach is frozen, so a new table needs a new database.
-    if (this.#confined?.folders !== folders.join('\0')) {
+    if (this.#confined?.reach !== JSON.stringify(reach)) {
       closeLater(this.#confined?.database);
-      this.#confined = { folders: folders.join('\0'), database: openConfinedDatabase(folders) };
+      this.#confined = { reach: JSON.stringify(reach), database: openConfinedDatabase(reach) };
     }
     return Session.open(await this.#confined.database, signal);
   }

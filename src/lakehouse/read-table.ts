@@ -56,7 +56,9 @@ export async function readTable(
   return { sql: bound.text, columns, inputs: binder.inputs };
 }
 
-/** DuckDB also runs a long IN list as a join. */
+/** DuckDB also runs an IN list of five or more values as a join. */
 function mayJoin(condition: string): boolean {
-  return tokenize(condition).some((token) => isToken(token, 'select', 'from', 'in'));
+  const tokens = tokenize(condition);
+  const count = (...values: string[]): number => tokens.filter((t) => isToken(t, ...values)).length;
+  return count('select', 'from', 'table', 'values') > 0 || (count('in') > 0 && count(',') >= 4);
 }

@@ -1,7 +1,9 @@
 import type { Task } from '../core/task.ts';
-import { compactTable } from '../lakehouse/delta/compact.ts';
-import { restoreTable } from '../lakehouse/delta/restore.ts';
-import { vacuumTable } from '../lakehouse/delta/vacuum.ts';
+import {
+  compactWithSideTables,
+  restoreWithSideTables,
+  vacuumWithSideTables,
+} from '../lakehouse/upkeep.ts';
 import type { Params, Result } from '../protocol/requests.ts';
 import type { Services } from '../registry/services.ts';
 
@@ -11,7 +13,10 @@ export async function restore(
   task: Task,
 ): Promise<Result<'tables/restore'>> {
   using session = await lakehouse.session(task.signal);
-  return { table, ...(await restoreTable(session, lakehouse.writableTable(table), version)) };
+  return {
+    table,
+    ...(await restoreWithSideTables(session, lakehouse.writableTable(table), version)),
+  };
 }
 
 export async function compact(
@@ -20,7 +25,7 @@ export async function compact(
   task: Task,
 ): Promise<Result<'tables/compact'>> {
   using session = await lakehouse.session(task.signal);
-  const done = await compactTable(session, lakehouse.writableTable(table));
+  const done = await compactWithSideTables(session, lakehouse.writableTable(table));
   const { version, filesRemoved: files_removed, filesAdded: files_added } = done;
   return { table, version, files_removed, files_added };
 }
@@ -40,6 +45,6 @@ export async function vacuum(
 
   using session = await lakehouse.session(task.signal);
   const options = { retainHours: retain_hours, keepVersions, dryRun: dry_run };
-  const removed = await vacuumTable(session, lakehouse.writableTable(table), options);
+  const removed = await vacuumWithSideTables(session, lakehouse.writableTable(table), options);
   return { table, dry_run, kept_versions: keepVersions, ...removed };
 }

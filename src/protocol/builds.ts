@@ -24,4 +24,6 @@ export type BuildNote = CommitNote &
     inputs: TableVersions;
     /** The version of the side table that holds this build's dropped rows. */
     dropped_version?: number;
+    /** For a source table, the version of the side table that its rows came from. */
+    raw_version?: number;
   };

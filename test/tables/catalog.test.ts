@@ -1,6 +1,9 @@
-import { cpSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { writeFiles } from '../support/folders.ts';
+import { loadProject } from '../../src/project/load.ts';
+import { scratchFolder, writeFiles } from '../support/folders.ts';
 import { failureOf, scratchLakehouse } from './lakehouses.ts';
 
 test('lists declared, discovered, external and broken tables', async () => {
@@ -51,4 +54,42 @@ test('notices a table that was replaced from outside', async () => {
   rmSync(lake.path('lakehouse'), { recursive: true });
   cpSync(other.path('lakehouse'), lake.path('lakehouse'), { recursive: true });
   expect(await lake.rows('FROM gold.t')).toEqual([{ word: 'two' }]);
+});
+
+test('works in a folder whose name looks like a glob', async () => {
+  const lake = scratchLakehouse({ 'bronze.t': { sql: "FROM 'a.csv'" } }, { 'a.csv': 'n\n1\n' });
+  const odd = path.join(scratchFolder(), "it's [1]");
+  cpSync(lake.path(), odd, { recursive: true });
+  lake.lakehouse.project = loadProject(odd);
+  await lake.build('bronze.t');
+  expect(await lake.values('FROM "bronze.t"')).toEqual([[1]]);
+});
+
+test('reads the borrowed files of a shallow clone only once it is declared', async () => {
+  const [lake, other] = [scratchLakehouse(), scratchLakehouse()];
+  await other.put('gold.t', 'SELECT 1 AS n');
+  const log = '_delta_log/00000000000000000000.json';
+  const origin = pathToFileURL(other.path('lakehouse/gold/t')).href;
+  const commit = readFileSync(other.path('lakehouse/gold/t', log), 'utf8');
+  writeFiles(lake.path('lakehouse/gold/clone'), {
+    [log]: commit.replace('"path":"', `"path":"${origin}/`),
+  });
+
+  expect((await failureOf(lake.rows('FROM gold.clone'))).message).toContain(
+    'declare it with delta:',
+  );
+  lake.declare({ 'gold.clone': { delta: 'lakehouse/gold/clone' } });
+  expect(await lake.values('FROM gold.clone')).toEqual([[1]]);
+});
+
+test('a damaged data file is named in one line', async () => {
+  const lake = scratchLakehouse();
+  await lake.put('gold.t', 'SELECT 1 AS n');
+  const file = readdirSync(lake.path('lakehouse/gold/t')).find((name) =>
+    name.endsWith('.parquet'),
+  )!;
+  writeFiles(lake.path('lakehouse/gold/t'), { [file]: 'not Parquet at all' });
+  const { message } = await failureOf(lake.rows('FROM gold.t'));
+  expect(message).toContain(file);
+  expect(message).not.toMatch(/\n|read_parquet/);
 });

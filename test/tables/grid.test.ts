@@ -124,3 +124,14 @@ test('a range copies as text that pastes safely', async () => {
   const everything = { source: query('FROM range(1000001)'), offset: 0, limit: 2_000_000 };
   expect((await failureOf(copyRange(lake.lakehouse, everything))).message).toContain('export them');
 });
+
+test('a sorted page may span the blocks in which rows are fetched', async () => {
+  await lake.put('gold.long', 'FROM range(12000) t(i)');
+  const sort = [{ column: 'i', descending: true }];
+  const { cells } = await page({ table: 'gold.long' }, { sort, offset: 4999, limit: 3 });
+  expect(cells).toEqual([[7000n, 6999n, 6998n]]);
+  await lake.put('gold.long', 'FROM range(6000) t(i)');
+  expect((await page({ table: 'gold.long' }, { sort, offset: 4999, limit: 3 })).cells).toEqual([
+    [1000n, 999n, 998n],
+  ]);
+});

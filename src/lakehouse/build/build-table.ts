@@ -11,7 +11,7 @@ import { Binder } from '../query/binder.ts';
 import { sqlAt, type MappedSql } from '../query/mapped-sql.ts';
 import { bindDefinedQuery, parseDefinition } from './definition.ts';
 import { fingerprintOf } from './fingerprint.ts';
-import { carryOver, loadTarget } from './loaded-rows.ts';
+import { loadTarget, windBackRawRows } from './raw-rows.ts';
 import { writeRows } from './write-rows.ts';
 
 type Outcome = Omit<BuiltTable, 'name'>;
@@ -87,9 +87,15 @@ async function buildFromSource(
   if (target === table)
     return load({ partitionBy: spec.partition_by, description: spec.description });
 
-  await carryOver(session, table, target);
+  await windBackRawRows(session, table);
   await load({ partitionBy: [] });
-  return derive(binder, spec, task, force, await target.snapshot(session));
+  try {
+    return await derive(binder, spec, task, force, await target.snapshot(session));
+  } catch (error) {
+    // If this fails too, as it does after a cancel, the next build begins with it.
+    await windBackRawRows(session, table).catch(() => undefined);
+    throw error;
+  }
 }
 
 /** Writes a table from its query, or from the rows `loaded` from its source. */
@@ -113,7 +119,7 @@ async function derive(
   const rows: MappedSql = loaded
     ? sqlAt(await scanSql(session, loaded), undefined)
     : await bindDefinedQuery(binder, definition);
-  const build = { binder, spec, definition, fingerprint, table, current, task };
+  const build = { binder, spec, definition, fingerprint, table, current, loaded, task };
   return { ...(await writeRows(build, rows)), skipped: false };
 }
 

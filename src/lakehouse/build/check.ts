@@ -11,7 +11,7 @@ import { Binder, type StandIns } from '../query/binder.ts';
 import { explainErrors } from '../query/sql-errors.ts';
 import { readTable, type ReadOptions } from '../read-table.ts';
 import { bindDefinedQuery, parseDefinition } from './definition.ts';
-import { loadTarget } from './loaded-rows.ts';
+import { loadTarget } from './raw-rows.ts';
 import { bindRules } from './rules.ts';
 import { borrowedCentres } from './stored-centres.ts';
 

@@ -52,7 +52,9 @@ export function clusterSql({ rule: { columns }, fitted: { centres } }: Cluster):
       .join(' + '),
   );
   const list = `[${distances.join(', ')}]`;
-  return `CASE WHEN ${allFinite(columns)} THEN list_position(${list}, list_min(${list})) - 1 END::INTEGER`;
+  // Inside a CASE, DuckDB would work the list out twice.
+  const nullUnlessFinite = `CASE WHEN ${allFinite(columns)} THEN 0 END`;
+  return `(list_position(${list}, list_min(${list})) - 1 + ${nullUnlessFinite})::INTEGER`;
 }
 
 function stillValid(kept: FittedCentres | undefined, rule: ClusterRule): FittedCentres | undefined {

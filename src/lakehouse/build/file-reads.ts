@@ -8,6 +8,7 @@ import { isFileName } from '../query/references.ts';
 import { sqlError } from '../query/sql-errors.ts';
 import { nameAt, type Statement } from '../query/statement.ts';
 import { walk, type SyntaxNode } from '../query/syntax-tree.ts';
+import { escapeGlob } from '../storage/escape-glob.ts';
 
 /** A file or glob that a table's SQL reads, with the edit that ties it to the project's folder. */
 export type FileRead = Edit & { pattern: string };
@@ -25,7 +26,7 @@ export function fileReads(statement: Statement, projectFolder: string): FileRead
       );
     }
     // The folder's own name may hold characters that a glob would read as wildcards.
-    const folder = projectFolder.replaceAll(/[[*?]/g, '[$&]');
+    const folder = escapeGlob(projectFolder);
     const pattern = written.startsWith('~') ? written : path.resolve(folder, written);
     reads.set(start, { start, end, text: quoteText(pattern), pattern });
   };

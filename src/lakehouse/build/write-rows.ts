@@ -5,11 +5,11 @@ import type { BuildNote } from '../../protocol/builds.ts';
 import { nameList } from '../columns.ts';
 import type { DeltaTable, Snapshot } from '../delta/table.ts';
 import { writeTable } from '../delta/write.ts';
-import { droppedRowsTable } from '../dropped-rows.ts';
 import { SOURCE_PROPERTY } from '../ingest/load-record.ts';
 import type { Binder } from '../query/binder.ts';
 import { sqlAt, type MappedSql } from '../query/mapped-sql.ts';
 import { explainErrors } from '../query/sql-errors.ts';
+import { sideTable } from '../side-tables.ts';
 import { centresFor, clusterSql } from './clusters.ts';
 import type { Definition } from './definition.ts';
 import { bindRules, hasRules } from './rules.ts';
@@ -24,6 +24,8 @@ export interface Build {
   table: DeltaTable;
   /** The table as it was when the build began. */
   current: Snapshot | undefined;
+  /** The rows of a source table, as they were loaded. */
+  loaded: Snapshot | undefined;
   task: Task;
 }
 
@@ -36,7 +38,11 @@ export async function writeRows(
   const { session } = binder;
   const columns = await explainErrors(rows, () => session.columns(rows.text));
   const rules = await bindRules(binder, spec, definition.checks, columns);
-  const note: BuildNote = { fingerprint: build.fingerprint, inputs: binder.inputs };
+  const note: BuildNote = {
+    fingerprint: build.fingerprint,
+    inputs: binder.inputs,
+    raw_version: build.loaded?.version,
+  };
 
   const commit = (relation: MappedSql, centres: string | null) =>
     explainErrors(relation, () =>
@@ -58,7 +64,7 @@ export async function writeRows(
   const clusters = await centresFor(binder, spec, rules.clusters, { rows: WORK_TABLE, kept, task });
   // No reader sees these rows until the table's own commit points at them.
   if (dropped) {
-    const written = await writeTable(session, droppedRowsTable(table), dropped, {
+    const written = await writeTable(session, sideTable(table, 'dropped'), dropped, {
       mode: 'overwrite',
     });
     note.dropped_version = written.version;

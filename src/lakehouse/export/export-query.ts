@@ -13,7 +13,7 @@ import { Session } from '../duckdb.ts';
 import type { Lakehouse } from '../lakehouse.ts';
 import { sqlAt, typedSql, type MappedSql } from '../query/mapped-sql.ts';
 import { untrustedRelation } from '../query/rows.ts';
-import { openConfinedDatabase, tableFolders } from '../query/read-only-database.ts';
+import { openConfinedDatabase, reachOfTables } from '../query/read-only-database.ts';
 import { selectRows } from '../query/selection.ts';
 import { explainErrors } from '../query/sql-errors.ts';
 import { inertSql, inertText } from './spreadsheet-text.ts';
@@ -48,7 +48,8 @@ export async function exportQuery(
 
   // An export has a database of its own, which may write this one file.
   const unfinished = path.join(realpathSync(folder), `.${randomUUID()}.tmp`);
-  const database = await openConfinedDatabase(tableFolders(lakehouse.project), [unfinished]);
+  const { folders, files } = await reachOfTables(lakehouse);
+  const database = await openConfinedDatabase({ folders, files: [...files, unfinished] });
   try {
     using session = await Session.open(database, task.signal);
     task.progress({ message: `Exporting to ${path.basename(file)}` });

@@ -7,10 +7,10 @@ import { scanSql } from '../delta/scan.ts';
 import type { PointInTime } from '../delta/table.ts';
 import type { Session } from '../duckdb.ts';
 import type { Lakehouse, TableSnapshot } from '../lakehouse.ts';
-import { editSql, type Edit, type MappedSql } from './mapped-sql.ts';
+import { editSql, sqlAt, type Edit, type MappedSql } from './mapped-sql.ts';
 import { tableReferences, type TableReference } from './references.ts';
 import { skipPredicates } from './skipping.ts';
-import { sqlError } from './sql-errors.ts';
+import { explained, sqlError } from './sql-errors.ts';
 import type { Statement } from './statement.ts';
 import type { AsOf } from './time-travel.ts';
 import { viewEdits } from './view-edits.ts';
@@ -118,7 +118,9 @@ export async function locatedIn<T>(
   try {
     return await work();
   } catch (error) {
-    if (!(error instanceof MedallionError) || error.location) throw error;
-    throw sqlError(error.message, statement.source.locate(reference.start), error.reason);
+    const location = statement.source.locate(reference.start);
+    const known = explained(error, sqlAt(reference.name, undefined));
+    if (!(known instanceof MedallionError) || known.location) throw known;
+    throw sqlError(known.message, location, known.reason);
   }
 }

@@ -1,30 +1,54 @@
 import { realpathSync } from 'node:fs';
 import os from 'node:os';
+import path from 'node:path';
 import type { DuckDBInstance } from '@duckdb/node-api';
 import { quoteText } from '../../core/sql-text.ts';
-import type { Project } from '../../project/project.ts';
 import { isTableFolder, listTables } from '../catalog.ts';
+import { storagePath } from '../delta/file-paths.ts';
 import { openDatabase, Session } from '../duckdb.ts';
+import type { Lakehouse } from '../lakehouse.ts';
+import { escapeGlob } from '../storage/escape-glob.ts';
 
 /** The editor shares the machine, so a careless query spills to disk early. */
 const SHARE_OF_MEMORY = 0.25;
 
-/** The folder of every table that exists, both as named and with links followed. */
-export function tableFolders(project: Project): string[] {
-  const folders = listTables(project)
-    .map(({ folder }) => folder)
-    .filter(isTableFolder);
-  return [...new Set(folders.flatMap((folder) => [folder, realpathSync(folder)]))];
+/** All of the disk that a confined database can reach. */
+export interface Reach {
+  folders: string[];
+  files: string[];
+}
+
+/** The folder of every table, both as named and with links followed, and the files they borrow. */
+export async function reachOfTables(lakehouse: Lakehouse): Promise<Reach> {
+  const tables = listTables(lakehouse.project).filter(({ folder }) => isTableFolder(folder));
+  const external = tables.filter(({ spec }) => spec?.kind === 'delta');
+  const borrowed = await Promise.all(external.map(({ name }) => borrowedFiles(lakehouse, name)));
+  return {
+    folders: tables.flatMap(({ folder }) => [folder, realpathSync(folder)]),
+    files: borrowed.flat(),
+  };
+}
+
+/** A shallow clone's log names files of another table. Only a declared table is trusted with that. */
+async function borrowedFiles(lakehouse: Lakehouse, name: string): Promise<string[]> {
+  try {
+    using session = await lakehouse.session();
+    const { files, state, storage } = await lakehouse.table(name).snapshot(session);
+    return [...files, ...state.tombstones.values()]
+      .map((file) => storagePath(file.path))
+      .filter((file) => path.isAbsolute(file) || file.startsWith('..'))
+      .map((file) => storage.locate(file));
+  } catch {
+    // A query that reads this table will say what is wrong with it, and other queries go on.
+    return [];
+  }
 }
 
 /**
- * A DuckDB that can reach these folders and files and nothing else, and whose settings are frozen.
- * It stands behind the rules that a query's syntax tree must pass, in case one of them has a gap.
+ * A DuckDB whose reach and settings are frozen. It stands behind the rules that a query's syntax
+ * tree must pass, in case one of them has a gap.
  */
-export async function openConfinedDatabase(
-  folders: readonly string[],
-  files: readonly string[] = [],
-): Promise<DuckDBInstance> {
+export async function openConfinedDatabase({ folders, files }: Reach): Promise<DuckDBInstance> {
   const memory = Math.min(os.totalmem(), process.constrainedMemory() || Infinity);
   const database = await openDatabase({
     memory_limit: `${Math.floor(memory * SHARE_OF_MEMORY)}B`,
@@ -33,10 +57,15 @@ export async function openConfinedDatabase(
   // A table's data files never change, so what their footers say can be kept.
   await session.run(`
     SET GLOBAL parquet_metadata_cache = true;
-    SET allowed_directories = [${folders.map(quoteText).join(', ')}];
-    SET allowed_paths = [${files.map(quoteText).join(', ')}];
+    SET allowed_directories = ${pathList(folders)};
+    SET allowed_paths = ${pathList(files)};
     SET allowed_configs = ['TimeZone', 'errors_as_json'];
     SET enable_external_access = false;
     SET lock_configuration = true`);
   return database;
+}
+
+function pathList(paths: readonly string[]): string {
+  const spellings = new Set(paths.flatMap((one) => [one, escapeGlob(one)]));
+  return `[${[...spellings].map(quoteText).join(', ')}]`;
 }

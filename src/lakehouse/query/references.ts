@@ -5,6 +5,8 @@ import { walk, type SyntaxNode } from './syntax-tree.ts';
 import type { AsOf } from './time-travel.ts';
 import { isToken } from './tokens.ts';
 
+const DATA_FILE = /\.(csv|tsv|parquet|json|jsonl|ndjson)(\.gz|\.zst)?$/i;
+
 /** One mention of a table in a query. */
 export interface TableReference extends Span {
   node: SyntaxNode;
@@ -18,7 +20,7 @@ export interface TableReference extends Span {
 
 /** Whether a node is `FROM 'trips.csv'`, which DuckDB takes as a file to read. */
 export function isFileName(node: SyntaxNode): boolean {
-  return node.type === 'BASE_TABLE' && !node.schema_name && /\.\w+$/.test(node.table_name ?? '');
+  return node.type === 'BASE_TABLE' && !node.schema_name && DATA_FILE.test(node.table_name ?? '');
 }
 
 /** Every table that a query names, in the order written. Common table expressions are not. */

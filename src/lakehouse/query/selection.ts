@@ -1,18 +1,16 @@
-import type { QueryRows, RowSelection, TableRows } from '../../protocol/queries.ts';
+import { MedallionError } from '../../core/errors.ts';
+import type { RowSelection } from '../../protocol/queries.ts';
 import type { Column } from '../../protocol/tables.ts';
-import { nameList } from '../columns.ts';
-import { countRows, scanSql } from '../delta/scan.ts';
-import { liveRows } from '../delta/statistics.ts';
-import type { Snapshot } from '../delta/table.ts';
+import { findColumn, nameList } from '../columns.ts';
 import type { Session } from '../duckdb.ts';
 import type { Lakehouse } from '../lakehouse.ts';
-import { keptResult } from './kept-results.ts';
+import { KeptTables } from './kept-tables.ts';
 import { filterSql, sortTerms } from './row-filters.ts';
+import { limitSql, querySource, tableSource, type RowRange } from './row-sources.ts';
 
-export interface RowRange {
-  offset: number;
-  limit: number;
-}
+/** Sorted rows lie all over a table, so many pages' worth cost no more to fetch than one. */
+const BLOCK_ROWS = 5000;
+const sortedBlocks = new KeptTables<object>(16);
 
 /** The rows that a grid selects, always in the same order. */
 export interface SelectedRows {
@@ -23,15 +21,6 @@ export interface SelectedRows {
   relation: (columns: readonly Column[], range?: RowRange) => Promise<string>;
 }
 
-/** Rows before any sort or filter. `seek` finds a range without passing the rows before it. */
-interface Source extends Omit<SelectedRows, 'relation'> {
-  /** What to select from. */
-  from: () => Promise<string>;
-  /** The columns of `from` that give its order. */
-  position: string;
-  seek: (columns: string, range: RowRange) => Promise<string | undefined>;
-}
-
 export async function selectRows(
   lakehouse: Lakehouse,
   session: Session,
@@ -40,10 +29,26 @@ export async function selectRows(
   const source = await ('table' in wanted
     ? tableSource(lakehouse, session, wanted)
     : querySource(lakehouse, session, wanted));
-  const terms = sortTerms(sort, source.columns);
-  const order = terms.length > 0 ? `ORDER BY ${terms.join(', ')}, ${source.position}` : '';
+  refuseReservedNames(source.columns);
+  const order = `ORDER BY ${[...sortTerms(sort, source.columns), '__file', '__row'].join(', ')}`;
   const condition = await filterSql(session, filters, source.columns);
-  const filtered = async (): Promise<string> => `FROM ${await source.from()} WHERE ${condition}`;
+  const filtered = async (): Promise<string> =>
+    `FROM (${await source.positioned()}) WHERE ${condition}`;
+
+  /** Sorts the keys alone, and then fetches the other columns of the rows that were picked. */
+  async function sortedRange(names: string, { offset, limit }: RowRange): Promise<string> {
+    const start = offset - (offset % BLOCK_ROWS);
+    const blocks = Math.ceil((offset + limit - start) / BLOCK_ROWS);
+    const block = limitSql({ offset: start, limit: blocks * BLOCK_ROWS });
+    const key = JSON.stringify([source.identity, names, condition, order, block]);
+    const { table } = await sortedBlocks.get(session, key, async (name) => {
+      await session.run(`CREATE TABLE ${name} AS SELECT ${names} FROM (${await source.positioned()})
+        SEMI JOIN (SELECT __file, __row ${await filtered()} ${order} ${block}) USING (__file, __row)
+        ${order}`);
+      return {};
+    });
+    return `FROM ${table} ${limitSql({ offset: offset - start, limit })}`;
+  }
 
   return {
     version: source.version,
@@ -51,75 +56,19 @@ export async function selectRows(
     count: async () => (filters.length > 0 ? session.count(await filtered()) : source.count()),
     async relation(columns, range) {
       const names = nameList(columns);
-      const asStored = range && sort.length + filters.length === 0;
-      const sought = asStored ? await source.seek(names, range) : undefined;
-      return (
-        sought ?? `SELECT ${names} ${await filtered()} ${order} ${range ? limitSql(range) : ''}`
-      );
+      if (!range) return `SELECT ${names} ${await filtered()} ${sort.length > 0 ? order : ''}`;
+      if (sort.length > 0) return sortedRange(names, range);
+      const sought = filters.length > 0 ? undefined : await source.seek(range);
+      return `SELECT ${names} FROM (${sought ?? `${await filtered()} ${limitSql(range)}`})`;
     },
   };
 }
 
-async function querySource(
-  lakehouse: Lakehouse,
-  session: Session,
-  rows: QueryRows,
-): Promise<Source> {
-  const { table, columns, position } = await keptResult(lakehouse, session, rows);
-  return {
-    columns,
-    position,
-    count: () => session.count(`FROM ${table}`),
-    from: () => Promise.resolve(table),
-    seek: (names, { offset, limit }) =>
-      Promise.resolve(
-        `SELECT ${names} FROM ${table} WHERE ${position} >= ${offset} LIMIT ${limit}`,
-      ),
-  };
-}
-
-async function tableSource(
-  lakehouse: Lakehouse,
-  session: Session,
-  rows: TableRows,
-): Promise<Source> {
-  const at = rows.version === undefined ? undefined : { version: rows.version };
-  const { version, snapshot } = await lakehouse.snapshot(session, rows.table, at);
-  return {
-    version,
-    columns: snapshot.columns,
-    position: '__file, __row',
-    count: () => countRows(session, snapshot),
-    from: async () => `(${await scanSql(session, snapshot, { positions: true })})`,
-    seek: (names, range) => seekInFiles(session, snapshot, names, range),
-  };
-}
-
-/** Uses the log's row counts to open only the files that hold a range. */
-async function seekInFiles(
-  session: Session,
-  snapshot: Snapshot,
-  names: string,
-  { offset, limit }: RowRange,
-): Promise<string | undefined> {
-  const files: Snapshot['files'] = [];
-  let [passed, skipped] = [0, 0];
-  for (const file of snapshot.files) {
-    const rows = liveRows(file);
-    if (rows === undefined) return undefined;
-    if (passed + rows <= offset) skipped += rows;
-    else files.push(file);
-    passed += rows;
-    if (passed >= offset + limit) break;
-  }
-  const scan = await scanSql(session, snapshot, { files, positions: true });
-  const start = offset - skipped;
-  // Without deleted rows, a row's number is its place, and DuckDB can jump to its row group.
-  return files.length === 1 && !files[0]?.deletionVector
-    ? `SELECT ${names} FROM (${scan}) WHERE __row >= ${start} AND __row < ${start + limit}`
-    : `SELECT ${names} FROM (${scan}) ${limitSql({ offset: start, limit })}`;
-}
-
-function limitSql({ offset, limit }: RowRange): string {
-  return `LIMIT ${limit} OFFSET ${offset}`;
+function refuseReservedNames(columns: readonly Column[]): void {
+  const taken = findColumn('__file', columns) ?? findColumn('__row', columns);
+  if (!taken) return;
+  throw new MedallionError(
+    'unsupported',
+    `The grid needs the name ${taken.name} for itself. Select that column under another name.`,
+  );
 }

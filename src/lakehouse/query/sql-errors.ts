@@ -34,6 +34,10 @@ export async function explainErrors<T>(query: MappedSql, work: () => Promise<T>)
 
 export function explained(error: unknown, query: MappedSql): unknown {
   if (!(error instanceof DuckDbError)) return error;
+  if (error.kind === 'Permission') {
+    const advice = 'If a table keeps files outside its folder, declare it with delta:.';
+    return sqlError(`${oneLine(error.detail)} ${advice}`, placeOf(error, query));
+  }
   return sqlError(oneLine(error.detail), placeOf(error, query), REASON_BY_KIND[error.kind]);
 }
 

@@ -1,5 +1,5 @@
 import { quoteText } from '../../core/sql-text.ts';
-import { DuckDbError, offsetOfByte } from '../duckdb-error.ts';
+import { DuckDbError, offsetsByByte } from '../duckdb-error.ts';
 import type { Session } from '../duckdb.ts';
 import type { MappedSql } from './mapped-sql.ts';
 import { explained } from './sql-errors.ts';
@@ -59,12 +59,10 @@ export async function syntaxTrees(
   const { json } = await session.row<{ json: string }>(
     `SELECT json_serialize_sql(${quoteText(text)}, skip_null := true, skip_empty := true) AS json`,
   );
-  const bytes = Buffer.byteLength(text);
+  const offsets = offsetsByByte(text);
   const serialized = JSON.parse(withFiniteNumbers(json), (key, value: unknown) => {
-    if (key !== 'query_location' || typeof value !== 'number') return value;
-    // A node that DuckDB made up has the largest location there is.
-    if (value > bytes) return undefined;
-    return bytes === text.length ? value : offsetOfByte(text, value);
+    // A node that DuckDB made up has a location far past the end, and is left with none.
+    return key === 'query_location' && typeof value === 'number' ? offsets[value] : value;
   }) as Serialized;
 
   if (!serialized.error) return serialized.statements.map((statement) => statement.node);
