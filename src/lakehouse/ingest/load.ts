@@ -94,7 +94,7 @@ async function load(job: Load): Promise<void> {
       write: async (relation) => {
         const written = await stage(relation);
         staged.push(written);
-        return written.rows;
+        return written;
       },
       discard: (count) => discardStaged(table, staged.splice(-count)),
     });

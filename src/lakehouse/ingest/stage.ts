@@ -1,18 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
 import { MedallionError } from '../../core/errors.ts';
+import type { WrittenFiles } from '../delta/data-files.ts';
 import { DuckDbError } from '../duckdb-error.ts';
 import type { Plan } from './plan/plan.ts';
 import type { PlannedGrid } from './plan/readings.ts';
 import type { GridPart, Surveyor } from './plan/surveyor.ts';
-import { inPlaceRelation } from './rows/in-place.ts';
+import { inPlaceRead, type InPlaceRead } from './rows/in-place.ts';
 import { rewrittenRelation } from './rows/rewrite.ts';
 import { parquetRelation } from './rows/typed-rows.ts';
 
 export interface Staging {
   /** Makes a plan from what the surveyor knows by now. */
   plan: () => Promise<Plan>;
-  /** Gives the number of rows written. */
-  write: (relation: string) => Promise<number>;
+  write: (relation: string) => Promise<WrittenFiles>;
   /** Drops what the last `count` writes wrote. */
   discard: (count: number) => Promise<void>;
 }
@@ -67,7 +67,7 @@ async function stageNext(
   // Neighbours that need rewriting are written together, so many small files make one data file.
   const rewritten: PlannedGrid[] = [];
   for (const next of parts.slice(done)) {
-    const inPlace = next.kind === 'grid' ? inPlaceRelation(next, columns, notation) : undefined;
+    const inPlace = next.kind === 'grid' ? inPlaceRead(next, columns, notation) : undefined;
     if (next.kind === 'grid' && inPlace === undefined) {
       if (!next.part.complete) return next.part;
       rewritten.push(next);
@@ -77,7 +77,7 @@ async function stageNext(
     const { name } = (next.kind === 'grid' ? next.part : next).file;
     task.progress({ message: `Loading ${name}`, fraction: done / parts.length });
     if (next.kind === 'parquet') await staging.write(parquetRelation(next, columns, notation));
-    else if (inPlace && !(await writeInPlace(inPlace, next.part, staging))) return next.part;
+    else if (inPlace && !(await writeInPlace(inPlace, staging))) return next.part;
     return 1;
   }
   await staging.write(await rewrittenRelation(rewritten, columns, surveyor));
@@ -85,10 +85,12 @@ async function stageNext(
 }
 
 /** False, with nothing written, if DuckDB met anything that the survey did not lead it to expect. */
-async function writeInPlace(relation: string, part: GridPart, staging: Staging): Promise<boolean> {
+async function writeInPlace(
+  { relation, confirms }: InPlaceRead,
+  staging: Staging,
+): Promise<boolean> {
   try {
-    const rows = await staging.write(relation);
-    if (part.complete ? rows === part.rowsSeen : rows >= part.rowsSeen) return true;
+    if (confirms(await staging.write(relation))) return true;
     await staging.discard(1);
     return false;
   } catch (error) {

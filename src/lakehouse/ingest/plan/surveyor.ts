@@ -11,7 +11,7 @@ import { Scratch } from '../files/scratch.ts';
 import { unpack, type PlainFile } from '../files/unpack.ts';
 import type { Grid } from '../formats/grid.ts';
 import { isParquet, openGrid } from '../formats/open.ts';
-import { pathSql } from '../rows/path-sql.ts';
+import { readParquetSql } from '../rows/read-sql.ts';
 import type { SourceFile } from '../source-files.ts';
 import { ColumnSurvey } from '../values/column-survey.ts';
 import { notationOf, type Notation } from '../values/notation.ts';
@@ -144,9 +144,7 @@ export class Surveyor implements AsyncDisposable {
 
   async #describeParquet(file: PlainFile): Promise<ParquetPart> {
     try {
-      const found = await this.session.columns(
-        `FROM read_parquet(${pathSql(file.path)}, hive_partitioning = false)`,
-      );
+      const found = await this.session.columns(`FROM ${readParquetSql(file.path)}`);
       const names = columnNames(found.map(({ name }) => name));
       const columns = found.map(({ name, type }, at) => ({ name: names[at] ?? name, type }));
       return { kind: 'parquet', file, columns: storedColumns(columns) };

@@ -1,63 +1,116 @@
 import { quoteName, quoteText } from '../../../core/sql-text.ts';
 import type { Column } from '../../../protocol/tables.ts';
+import type { WrittenFiles } from '../../delta/data-files.ts';
 import { FILE_COLUMN } from '../plan/column-names.ts';
-import type { PlannedGrid } from '../plan/readings.ts';
+import type { PlannedGrid, SettledColumn } from '../plan/readings.ts';
 import { isNumeric } from '../values/convert.ts';
 import type { Notation } from '../values/notation.ts';
 import { exactCast } from './exact-cast.ts';
-import { pathSql } from './path-sql.ts';
+import { hasSafeBounds, plainColumn, type PlainColumn } from './plain-columns.ts';
+import { readCsvSql } from './read-sql.ts';
 import { DOUBT, missingOrDoubt, strictCast, strictValue, textValue } from './strict-sql.ts';
 
-/**
- * A relation in which DuckDB reads a large, regular CSV itself. It gives the rows that rewriting
- * the file would give, or else it fails. Undefined if the file is known to need rewriting.
- */
-export function inPlaceRelation(
+/** DuckDB's own reading of a large, regular CSV. It fails on a value that might be misread. */
+export interface InPlaceRead {
+  relation: string;
+  /** The last check, on what the relation gave. */
+  confirms: (written: WrittenFiles) => boolean;
+}
+
+/** The SQL for a column: `output` may use the field as c0, c1… and `attempt` as v0, v1… */
+interface ColumnSql {
+  attempt?: string;
+  output: string;
+}
+
+/** Undefined if the file is known to need rewriting. */
+export function inPlaceRead(
   { part, columns: own }: PlannedGrid,
   table: Column[],
   notation: Notation,
-): string | undefined {
+): InPlaceRead | undefined {
   const { inPlace, headers } = part.grid;
   if (!inPlace) return undefined;
-  const texts = headers.map((_, position) => `c${position}`);
+  const readAs = headers.map(() => 'VARCHAR');
+  const fields = headers.map((_, position) => `c${position}`);
+  const unused = new Set(fields);
+  const plain = new Map<string, PlainColumn>();
   const attempts: string[] = [];
   const outputs: string[] = [];
+  const mayBePlain = notation.nulls.size === 0 && !notation.readFormatted;
 
-  for (const { name, type } of table) {
+  for (const [index, { name, type }] of table.entries()) {
     const column = own.get(name.toLowerCase());
-    let sql = 'NULL';
+    let sql: ColumnSql | undefined = { output: 'NULL' };
     if (column) {
-      const [text, value] = [`c${column.position}`, `v${column.position}`];
-      if (type === 'VARCHAR') sql = textValue(text, column.declared, notation);
-      if (column.type === null) {
-        sql = `coalesce(CAST(${missingOrDoubt(text, notation)} AS ${type}), ${sql})`;
-      } else if (type !== 'VARCHAR') {
-        // Values must fit the file's own type, which is all that its sample vouches for.
-        const cast = strictCast(text, value, { ...column, type: column.type }, notation);
-        if (!cast) return undefined;
-        attempts.push(`${cast.attempt} AS ${value}`);
-        const strict = strictValue(text, value, cast, { notation, numeric: isNumeric(type) });
-        sql = exactCast(strict, column.type, type, DOUBT);
+      const { position, declared } = column;
+      const quick = mayBePlain && !declared && column.type === type && plainColumn(column, index);
+      if (quick) {
+        plain.set(name, quick);
+        readAs[position] = quick.readAs;
+        sql = { attempt: `CAST(c${position} AS ${type})`, output: `v${position}` };
+      } else {
+        sql = checkedColumn(column, type, notation);
       }
+      if (!sql) return undefined;
+      if (sql.attempt) attempts.push(`${sql.attempt} AS v${position}`);
+      unused.delete(`c${position}`);
     }
-    outputs.push(`CAST(${sql} AS ${type}) AS ${quoteName(name)}`);
+    outputs.push(`CAST(${sql.output} AS ${type}) AS ${quoteName(name)}`);
   }
 
-  const used = new Set(part.columns.map(({ position }) => `c${position}`));
-  const oddities = texts.filter((text) => !used.has(text)).map((text) => `${text} IS NOT NULL`);
-  const header = headers.slice(0, 2).map((name, at) => `c${at} = ${quoteText(name)}`);
-  if (header.length === 2) oddities.push(`(${header.join(' AND ')})`);
-  const isData = `CASE ${oddities.map((odd) => `WHEN ${odd} THEN ${DOUBT}`).join(' ')}
-    WHEN c0 BETWEEN '!' AND '~' THEN true
-    ELSE regexp_matches(concat(${texts.join(', ')}), '[^\\s\\pZ]') END`;
+  const doubts = [
+    ...[...plain.values()].flatMap(({ doubtful }) => doubtful ?? []),
+    // A repeated header fails the cast of any column that has one.
+    ...(attempts.length === 0 && headers.length > 1 ? [repeatsHeader(headers)] : []),
+  ];
+  const hasFirst = readAs[0] === 'VARCHAR' ? `c0 BETWEEN '!' AND '~'` : 'c0 IS NOT NULL';
+  const settings = `header = true, delim = ${quoteText(inPlace.delimiter)},
+    new_line = '${JSON.stringify(inPlace.lineEnd).slice(1, -1)}'`;
+  const rows = `SELECT ${[...fields, ...attempts].join(', ')}
+    FROM ${readCsvSql(inPlace.path, readAs, settings)}
+    WHERE CASE WHEN ${hasFirst} THEN true
+      ELSE regexp_matches(concat(${fields.join(', ')}), '[^\\s\\pZ]') END`;
+  const file = unlessAny(
+    [...doubts, ...[...unused].map((it) => `${it} IS NOT NULL`)],
+    quoteText(part.file.name),
+  );
+  return {
+    relation: `SELECT ${outputs.join(', ')}, ${file} AS ${FILE_COLUMN} FROM (${rows})`,
+    confirms: ({ rows: count, files }) =>
+      part.complete
+        ? count === part.rowsSeen
+        : count >= part.rowsSeen && files.every((written) => hasSafeBounds(written, plain)),
+  };
+}
 
-  const fields = texts.map((text) => `${text}: 'VARCHAR'`).join(', ');
-  return `SELECT ${outputs.join(', ')}, ${quoteText(part.file.name)} AS ${FILE_COLUMN}
-    FROM (
-      SELECT ${[...texts, ...attempts].join(', ')}
-      FROM read_csv(${pathSql(inPlace.path)}, columns = {${fields}}, header = true,
-        delim = ${quoteText(inPlace.delimiter)}, quote = '"', escape = '"', strict_mode = true,
-        new_line = '${JSON.stringify(inPlace.lineEnd).slice(1, -1)}',
-        auto_detect = false, compression = 'none', hive_partitioning = false)
-      WHERE ${isData})`;
+function checkedColumn(
+  column: SettledColumn & { declared: boolean },
+  type: string,
+  notation: Notation,
+): ColumnSql | undefined {
+  const [text, value] = [`c${column.position}`, `v${column.position}`];
+  const asText = type === 'VARCHAR' ? textValue(text, column.declared, notation) : 'NULL';
+  if (column.type === null) {
+    return { output: `coalesce(CAST(${missingOrDoubt(text, notation)} AS ${type}), ${asText})` };
+  }
+  if (type === 'VARCHAR') return { output: asText };
+  // Values must fit the file's own type, which is all that its sample vouches for.
+  const cast = strictCast(text, value, { ...column, type: column.type }, notation);
+  if (!cast) return undefined;
+  const strict = strictValue(text, value, cast, { notation, numeric: isNumeric(type) });
+  return { attempt: cast.attempt, output: exactCast(strict, column.type, type, DOUBT) };
+}
+
+function repeatsHeader(headers: string[]): string {
+  return headers
+    .slice(0, 2)
+    .map((name, position) => `c${position} = ${quoteText(name)}`)
+    .join(' AND ');
+}
+
+/** One CASE for all the checks costs far less than a CASE around each value. */
+function unlessAny(doubts: string[], value: string): string {
+  if (doubts.length === 0) return value;
+  return `CASE ${doubts.map((doubt) => `WHEN ${doubt} THEN ${DOUBT}`).join(' ')} ELSE ${value} END`;
 }

@@ -8,7 +8,7 @@ import type { Surveyor } from '../plan/surveyor.ts';
 import { cellText, quoted, type Row } from '../values/cells.ts';
 import { converterFor, isNested } from '../values/convert.ts';
 import type { Notation } from '../values/notation.ts';
-import { pathSql } from './path-sql.ts';
+import { readCsvSql } from './read-sql.ts';
 
 const USUAL_LINE_LIMIT = 2_000_000;
 const MOST_BYTES_PER_CHARACTER = 3;
@@ -37,21 +37,19 @@ export async function rewrittenRelation(
     }
   }
 
-  const fields = table.map(
-    ({ type }, at) => `c${at}: ${quoteText(isNested(type) ? 'VARCHAR' : type)}`,
-  );
-  const outputs = table.map(({ name, type }, at) => {
+  const types = table.map(({ type }) => (isNested(type) ? 'VARCHAR' : type));
+  const outputs = table.map(({ name, type }, index) => {
+    const field = `c${index + 1}`;
     const value = isNested(type)
-      ? `from_json(c${at}, ${quoteText(JSON.stringify(type))})`
-      : `c${at}`;
+      ? `from_json(${field}, ${quoteText(JSON.stringify(type))})`
+      : field;
     return `${value} AS ${quoteName(name)}`;
   });
   // The parallel reader has to guess where rows start, which line breaks in text can defeat.
-  return `SELECT ${outputs.join(', ')}, file AS ${FILE_COLUMN}
-    FROM read_csv(${pathSql(path)}, columns = {file: 'VARCHAR', ${fields.join(', ')}},
-      header = false, delim = ',', quote = '"', escape = '"', new_line = '\\n',
-      allow_quoted_nulls = false, auto_detect = false, hive_partitioning = false, parallel = false,
-      max_line_size = ${Math.max(USUAL_LINE_LIMIT, longest * MOST_BYTES_PER_CHARACTER)})`;
+  const settings = `header = false, delim = ',', new_line = '\\n', allow_quoted_nulls = false,
+    parallel = false, max_line_size = ${Math.max(USUAL_LINE_LIMIT, longest * MOST_BYTES_PER_CHARACTER)}`;
+  return `SELECT ${outputs.join(', ')}, c0 AS ${FILE_COLUMN}
+    FROM ${readCsvSql(path, ['VARCHAR', ...types], settings)}`;
 }
 
 function lineWriter(

@@ -5,7 +5,7 @@ import { FILE_COLUMN } from '../plan/column-names.ts';
 import type { ParquetPart } from '../plan/surveyor.ts';
 import type { Notation } from '../values/notation.ts';
 import { exactCast, refuseValue } from './exact-cast.ts';
-import { pathSql } from './path-sql.ts';
+import { readParquetSql } from './read-sql.ts';
 import { isListed } from './strict-sql.ts';
 
 export function parquetRelation(
@@ -21,7 +21,7 @@ export function parquetRelation(
     return `${kept} AS ${quoteName(name)}`;
   });
   const rows = `SELECT ${fields.join(', ')}, ${quoteText(file.name)} AS ${FILE_COLUMN}
-    FROM read_parquet(${pathSql(file.path)}, hive_partitioning = false)`;
+    FROM ${readParquetSql(file.path)}`;
   return conformed(rows, columns, table, notation);
 }
 

@@ -38,6 +38,14 @@ const PLAIN_FRACTION = /^-?(?:0|[1-9]\d{0,14})\.(?:\d\d?|\d{4,30})$/;
 const PLAIN_TIMESTAMP =
   /^[12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8]) (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$/;
 
+const PLAIN_DATE = /^[12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])$/;
+const COMMA_FRACTION = /^-?(?:0|[1-9]\d{0,14}),(?:\d\d?|\d{4,30})$/;
+/** All values of one of these forms show the same traits. */
+const COMMON_FORMS = [PLAIN_INTEGER, PLAIN_FRACTION, COMMA_FRACTION, PLAIN_TIMESTAMP, PLAIN_DATE];
+const AS_SQL_WRITES = /^(?:-?\d*\.?\d+(?:e[-+]?\d+)?|\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d)$/;
+/** Codes such as 001.9 have a fixed width, no sign and few decimals. */
+const MEASUREMENT = /^(?:-|\d?\.\d|\d+\.\d{6})/;
+
 /** Gathers what the values of one column show about its type. */
 export class ColumnSurvey {
   /** Each with the first value that showed it. */
@@ -47,6 +55,10 @@ export class ColumnSurvey {
   wordCount = 0;
   valueCount = 0;
   shape: JsonShape;
+  /** True while every value is a number or a timestamp just as SQL writes it. */
+  plain = true;
+  /** True once a value shows that the column holds quantities, not codes with a point. */
+  measured = false;
   readonly #notation: Notation;
   /** Matches values that can show nothing new, which is most of a large file. */
   #familiar: RegExp[] = [];
@@ -63,10 +75,13 @@ export class ColumnSurvey {
       return;
     }
     const value = cellText(cell).trim();
+    if (value !== cell) this.plain = false;
     if (value === '' || this.#notation.nulls.has(value)) return;
     this.valueCount++;
     if (typeof cell === 'string') {
+      this.measured ||= MEASUREMENT.test(value);
       for (const pattern of this.#familiar) if (pattern.test(value)) return;
+      this.plain &&= AS_SQL_WRITES.test(value);
       this.#addText({ value, line });
     } else {
       this.#addNative({ value, line });
@@ -90,8 +105,8 @@ export class ColumnSurvey {
       this.#note(example, 'boolean');
     } else if (this.#addNumber(example) || this.#addDate(example)) {
       if (this.#notation.readFormatted) return;
-      const plain = [PLAIN_INTEGER, PLAIN_FRACTION, PLAIN_TIMESTAMP].find((it) => it.test(value));
-      if (plain) this.#familiar.push(plain);
+      const pattern = COMMON_FORMS.find((form) => form.test(value));
+      if (pattern) this.#familiar.push(pattern);
     } else {
       this.#note(example, 'text');
       this.words.add(value);

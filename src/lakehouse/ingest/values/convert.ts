@@ -125,9 +125,14 @@ function dateConverter({ type, order, decimal }: Reading, notation: Notation): V
     const days = Number(native ? value : readNumber(value, decimal, '')?.text);
     return readDate(serialDate(days) ?? '', order);
   };
+  // Dates repeat, and reading one takes several patterns.
+  let last: { value: string; moment: Moment | undefined } | undefined;
   return (value, native) => {
     const moment =
-      notation.readFormatted?.(value) ?? readDate(value, order) ?? fromNumber(value, native);
+      last?.value === value
+        ? last.moment
+        : (notation.readFormatted?.(value) ?? readDate(value, order) ?? fromNumber(value, native));
+    last = { value, moment };
     if (moment === undefined || moment.type === 'DATE' || type === ZONED_TIMESTAMP) {
       return moment?.text;
     }
