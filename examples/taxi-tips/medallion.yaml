@@ -68,3 +68,41 @@ models:
     promote: auto
     score: { into: gold.generous_tip_scores }
     monitor: { period: month, where: "month > '${training_month}'" }
+
+dashboards:
+  Tips:
+    description: What riders tip, and how well the model foresees it.
+    charts:
+      - title: Trips paid by card
+        sql: SELECT count(*) FROM gold.trip_features
+      - title: Mean tip ($)
+        sql: SELECT avg(tip_amount)::DECIMAL(9, 2) FROM gold.trip_features
+      - title: Tips over a fifth (%)
+        sql: SELECT round(100 * avg(generous_tip::INTEGER), 1) FROM gold.trip_features
+      - title: Predicted within $1 (%)
+        sql: SELECT round(100 * wavg(share_within_1_dollar, trips), 1) FROM gold.tip_errors
+      - title: Mean tip through the day
+        sql: SELECT hour, month, avg(tip_amount) AS tip FROM gold.trip_features GROUP BY ALL ORDER BY ALL
+        series: month
+      - title: Actual and predicted tips
+        sql: |
+          SELECT period_of_day, wavg(actual_tip, trips) AS actual, wavg(predicted_tip, trips) AS predicted
+          FROM gold.tip_errors
+          GROUP BY ALL
+          ORDER BY list_position(['morning', 'afternoon', 'evening', 'night'], period_of_day)
+      - title: Tip against fare, for 1,000 trips
+        sql: SELECT fare_amount, tip_amount FROM gold.trip_features ORDER BY trip_id LIMIT 1000
+        type: scatter
+      - title: Trips by day in ${training_month}
+        sql: |
+          SELECT pickup_at::DATE AS day, count(*) AS trips
+          FROM silver.trips
+          WHERE strftime(pickup_at, '%Y-%m') = '${training_month}'
+          GROUP BY ALL
+      - title: Where the model is furthest off
+        sql: |
+          SELECT weekday, period_of_day, trips, mean_absolute_error::DECIMAL(9, 2) AS mean_error
+          FROM gold.tip_errors
+          ORDER BY mean_absolute_error DESC
+          LIMIT 5
+        type: table

@@ -7,6 +7,9 @@ import { modelsTree } from './models/models-tree.ts';
 import { Panels } from './panels/panels.ts';
 import { Diagnostics } from './projects/diagnostics.ts';
 import { Projects } from './projects/projects.ts';
+import { QueryProblems } from './queries/query-problems.ts';
+import { registerSqlLanguage } from './queries/sql-language.ts';
+import { registerSettingsLanguage } from './settings/settings-language.ts';
 import { registerTree } from './tree.ts';
 
 /** Only wires things up. The engine starts when something first asks it about a project. */
@@ -15,12 +18,17 @@ export function activate(context: vscode.ExtensionContext): void {
   const engine = createEngine(context, log, (change) => projects.announce(change));
   const projects: Projects = new Projects(engine);
   const diagnostics = new Diagnostics(projects);
-  const services = { engine, projects, diagnostics, log, panels: new Panels(context.extensionUri) };
+  const queryProblems = new QueryProblems();
+  const panels = new Panels(context.extensionUri);
+  const services = { engine, projects, diagnostics, queryProblems, log, panels };
 
   context.subscriptions.push(
     log,
     projects,
     diagnostics,
+    queryProblems,
+    registerSqlLanguage(projects),
+    registerSettingsLanguage(context.extensionUri),
     ...registerCommands(services),
     ...[lakehouseTree, experimentsTree, modelsTree].map((tree) => registerTree(tree, projects)),
   );

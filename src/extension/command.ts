@@ -4,6 +4,7 @@ import type { Panels } from './panels/panels.ts';
 import type { Diagnostics } from './projects/diagnostics.ts';
 import type { Project } from './projects/project.ts';
 import type { Projects } from './projects/projects.ts';
+import type { QueryProblems } from './queries/query-problems.ts';
 
 /** The extension's long-lived parts. A function names the ones it needs with `Pick`. */
 export interface Services {
@@ -11,7 +12,10 @@ export interface Services {
   projects: Projects;
   panels: Panels;
   diagnostics: Diagnostics;
+  queryProblems: QueryProblems;
   log: vscode.LogOutputChannel;
+  /** The folder of the extension's pictures. */
+  media: vscode.Uri;
 }
 
 /**

@@ -2,14 +2,20 @@ import * as vscode from 'vscode';
 import type { Command, Services, Subject } from './command.ts';
 import { compareRuns } from './experiments/compare-runs.ts';
 import { openRun } from './experiments/open-run.ts';
+import { importFile } from './imports/import-file.ts';
 import { checkDrift, openDrift } from './models/drift.ts';
 import { promote, rollBack } from './models/promote.ts';
 import { score } from './models/score.ts';
 import { train, trainNewModel } from './models/train.ts';
 import { tellFailure } from './notifications.ts';
+import { openLineage } from './pipeline/lineage.ts';
 import { buildTables, runPipeline } from './pipeline/run-pipeline.ts';
 import { newProject } from './projects/new-project.ts';
 import { showDefinition } from './projects/show-definition.ts';
+import { openDashboards } from './queries/dashboards.ts';
+import { runQuery } from './queries/run-query.ts';
+import { openTable } from './tables/open-table.ts';
+import { compactTable, vacuumTable } from './tables/upkeep.ts';
 
 /** Every command, as `medallion.<name>`. Titles and menus are in package.json. */
 export const COMMANDS: Record<string, Command> = {
@@ -17,6 +23,13 @@ export const COMMANDS: Record<string, Command> = {
   runPipeline,
   buildTables,
   showDefinition,
+  importFile,
+  openTable,
+  compactTable,
+  vacuumTable,
+  runQuery,
+  openDashboards,
+  openLineage,
   train,
   trainNewModel,
   openRun,

@@ -40,3 +40,10 @@ export function formatRecentTime(time: number): string {
   if (date.toDateString() !== new Date().toDateString()) return formatTime(time);
   return date.toLocaleTimeString(undefined, { timeStyle: 'short' });
 }
+
+export function formatBytes(bytes: number): string {
+  const units = ['kB', 'MB', 'GB', 'TB'];
+  const power = Math.min(units.length, Math.floor(Math.log10(bytes) / 3));
+  const unit = units[power - 1];
+  return unit ? `${(bytes / 1000 ** power).toFixed(1)} ${unit}` : counted(bytes, 'byte');
+}

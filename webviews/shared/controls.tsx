@@ -74,11 +74,21 @@ export function Checkbox({ label, value, onChange }: FieldProps<boolean>): VNode
   return toolkit('checkbox', { checked: value, onChange: report }, label);
 }
 
+interface TextFieldProps extends FieldProps<string> {
+  placeholder?: string;
+  onEnter?: (value: string) => void;
+}
+
 /** Reports its text on Enter, or when it loses the focus. */
-export function TextField(props: FieldProps<string> & { placeholder?: string }): VNode {
-  const { label, value, placeholder = '', onChange } = props;
+export function TextField(props: TextFieldProps): VNode {
+  const { label, value, placeholder = '', onChange, onEnter } = props;
   const report = (event: Event): void => onChange(input(event).value);
-  return toolkit('text-field', { value, placeholder, onChange: report }, label);
+  const onKeyDown = (event: KeyboardEvent): void => {
+    if (event.key !== 'Enter' || event.isComposing) return;
+    report(event);
+    onEnter?.(input(event).value);
+  };
+  return toolkit('text-field', { value, placeholder, onChange: report, onKeyDown }, label);
 }
 
 interface DropdownProps<Value> extends FieldProps<Value> {

@@ -7,7 +7,7 @@ import type { Host } from './host.ts';
 import { Failure, Loaded } from './states.tsx';
 
 /** Without this, a fault while drawing would leave a blank page. */
-function Guard({ children }: { children: ComponentChildren }): ComponentChildren {
+export function Guard({ children }: { children: ComponentChildren }): ComponentChildren {
   const [error, reset] = useErrorBoundary() as [Error | undefined, () => void];
   return error ? <Failure message={error.message} onRetry={reset} /> : children;
 }

@@ -2,11 +2,21 @@ import type { ComponentChildren, VNode } from 'preact';
 import type { Loadable } from '../../src/protocol/views-messages.ts';
 import { Button, Icon, Spinner } from './controls.tsx';
 
-export function Loading({ message = 'Loading…' }: { message?: string }): VNode {
+interface LoadingProps {
+  message?: string;
+  onCancel?: () => void;
+}
+
+export function Loading({ message = 'Loading…', onCancel }: LoadingProps): VNode {
   return (
     <div class="state" role="status">
       <Spinner />
       <p>{message}</p>
+      {onCancel && (
+        <Button secondary onClick={onCancel}>
+          Cancel
+        </Button>
+      )}
     </div>
   );
 }

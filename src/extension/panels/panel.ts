@@ -5,7 +5,7 @@ import { seal, unseal, type Envelope } from '../../protocol/views-envelope.ts';
 import type { FromView, Loadable, ToView, ViewContract } from '../../protocol/views-messages.ts';
 import { oneAtATime } from '../one-at-a-time.ts';
 
-type Handlers<Requests extends ViewContract['requests']> = {
+export type Handlers<Requests extends ViewContract['requests']> = {
   [Name in keyof Requests]: (
     params: Requests[Name]['params'],
     signal: AbortSignal,
@@ -57,6 +57,10 @@ export class Panel<View extends ViewContract> {
 
   reveal(preserveFocus?: boolean): void {
     this.#panel.reveal(undefined, preserveFocus);
+  }
+
+  close(): void {
+    this.#panel.dispose();
   }
 
   #reload(): void {

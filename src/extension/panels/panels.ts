@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import type { ViewContract } from '../../protocol/views-messages.ts';
 import type { Views } from '../../protocol/views.ts';
 import { pageHtml } from './page.ts';
 import { Panel, type PanelContent } from './panel.ts';
@@ -9,6 +10,9 @@ interface Placement {
   column?: vscode.ViewColumn;
   preserveFocus?: boolean;
 }
+
+const keyOf = (view: string, subject: readonly string[]): string =>
+  JSON.stringify([view, ...subject]);
 
 /** The webview panels that are open. */
 export class Panels {
@@ -23,7 +27,7 @@ export class Panels {
     view: Name,
     { subject, column, preserveFocus, ...content }: Placement & PanelContent<Views[Name]>,
   ): void {
-    const key = JSON.stringify([view, ...subject]);
+    const key = keyOf(view, subject);
     const existing = this.#open.get(key) as Panel<Views[Name]> | undefined;
     if (existing) {
       existing.show(content);
@@ -44,5 +48,10 @@ export class Panels {
     this.#open.set(key, panel);
     tab.webview.html = pageHtml(tab.webview, bundles, view);
     panel.show(content);
+  }
+
+  close(view: keyof Views, subject: Placement['subject']): void {
+    const panel = this.#open.get(keyOf(view, subject)) as Panel<ViewContract> | undefined;
+    panel?.close();
   }
 }

@@ -1,0 +1,87 @@
+import path from 'node:path';
+import * as vscode from 'vscode';
+import { MedallionError } from '../../core/errors.ts';
+import { silentTask } from '../../core/task.ts';
+import { PROJECT_FILE } from '../../protocol/project.ts';
+import type { Params } from '../../protocol/requests.ts';
+import { execute, type Services, type Subject } from '../command.ts';
+import { answered, pickProject } from '../pickers.ts';
+import { editProject } from '../projects/edit-project.ts';
+import type { Project } from '../projects/project.ts';
+import { IMPORTED_ENDINGS, sourceFor, tableNameFor } from './names.ts';
+
+/** Shows how a file would be read. Nothing is written until the user agrees. */
+export async function importFile(services: Services, subject: Subject): Promise<void> {
+  const { engine, projects, panels } = services;
+  // A file's menu does not heed a command's enablement everywhere, and this one needs no project.
+  if (!vscode.workspace.isTrusted) {
+    throw new MedallionError(
+      'usage',
+      'Trust this folder first. Until then Medallion runs nothing.',
+    );
+  }
+  const file = subject.file ?? (await askForFile(subject.project));
+  const project =
+    projects.containing(file) ??
+    (projects.all.length > 0 ? await pickProject(services, subject) : undefined);
+  const folder = project?.folder ?? folderForNewProject(file);
+  const root = (uri: vscode.Uri) => vscode.workspace.getWorkspaceFolder(uri)?.index;
+  const source = sourceFor(file.fsPath, folder, root(file) === root(vscode.Uri.file(folder)));
+
+  const panel = [folder, source];
+  panels.open('import', {
+    subject: panel,
+    title: `Import: ${path.basename(file.fsPath)}`,
+    async load() {
+      const taken = (await project?.ask('tables/list', {}))?.map(({ name }) => name) ?? [];
+      return { source, table: tableNameFor(file.fsPath, taken), project: project?.label ?? null };
+    },
+    requests: {
+      inspect: (options, signal) =>
+        engine.call(folder, 'sources/inspect', { source, options }, silentTask(signal)),
+      async add({ table, options }) {
+        const added = await declareTable(services, folder, { table, source, options });
+        panels.close('import', panel);
+        await execute('openTable', added);
+        await execute('buildTables', added);
+      },
+    },
+  });
+}
+
+async function askForFile(project: Project | undefined): Promise<vscode.Uri> {
+  const picked = await vscode.window.showOpenDialog({
+    title: 'Import File',
+    openLabel: 'Import',
+    defaultUri: project && vscode.Uri.file(project.folder),
+    filters: { 'Data files': IMPORTED_ENDINGS },
+  });
+  return answered(picked?.[0]);
+}
+
+function folderForNewProject(file: vscode.Uri): string {
+  const { workspace } = vscode;
+  const folder = workspace.getWorkspaceFolder(file) ?? workspace.workspaceFolders?.[0];
+  if (folder) return folder.uri.fsPath;
+  throw new MedallionError('usage', 'Open the folder that is to hold the project, then import.');
+}
+
+async function declareTable(
+  { engine, projects }: Services,
+  folder: string,
+  declaration: Omit<Params<'project/addTable'>, 'text'>,
+): Promise<Subject> {
+  const plan = (text: string) => engine.call(folder, 'project/addTable', { ...declaration, text });
+  const find = () => projects.all.find((project) => project.folder === folder);
+  if (!find()) {
+    // A name that would be refused must not leave an empty project behind.
+    await plan('name: trial');
+    await engine.call(folder, 'project/create', {});
+    await projects.search();
+  }
+  const project = find();
+  if (!project) {
+    throw new MedallionError('system', `The new ${PROJECT_FILE} in ${folder} cannot be found.`);
+  }
+  return { project, table: (await editProject(project, plan)).name };
+}

@@ -1,0 +1,54 @@
+import path from 'node:path';
+import * as vscode from 'vscode';
+import { EXPORT_FORMATS, type RowSelection } from '../../protocol/queries.ts';
+import type { GridRequests } from '../../protocol/views-exploring.ts';
+import { counted } from '../../protocol/views-format.ts';
+import type { Services } from '../command.ts';
+import { withProgress } from '../jobs.ts';
+import { tell, tellFailure } from '../notifications.ts';
+import type { Handlers } from '../panels/panel.ts';
+import { answered, pick } from '../pickers.ts';
+import type { Project } from '../projects/project.ts';
+
+const FORMAT_NAMES: Record<(typeof EXPORT_FORMATS)[number], string> = {
+  parquet: 'Parquet',
+  csv: 'CSV',
+  xlsx: 'Excel workbook',
+};
+
+/** Answers a grid. `name` is what its exports are called, unless the user says otherwise. */
+export function gridRequests(
+  services: Services,
+  project: Project,
+  name: string,
+): Handlers<GridRequests> {
+  return {
+    page: (request, signal) => project.ask('tables/page', request, signal),
+    copy: async (request, signal) =>
+      vscode.env.clipboard.writeText(await project.ask('tables/copy', request, signal)),
+    export: (rows) => exportRows(services, project, name, rows).catch(tellFailure),
+  };
+}
+
+async function exportRows(
+  services: Services,
+  project: Project,
+  name: string,
+  rows: RowSelection,
+): Promise<void> {
+  const format = await pick(
+    'Export as which kind of file?',
+    EXPORT_FORMATS.map((value) => ({ label: FORMAT_NAMES[value], value })),
+  );
+  const { fsPath: file } = answered(
+    await vscode.window.showSaveDialog({
+      title: 'Export',
+      defaultUri: vscode.Uri.file(path.join(project.folder, `${name}.${format}`)),
+      filters: { [FORMAT_NAMES[format]]: [format] },
+    }),
+  );
+  const written = await withProgress(services, 'Exporting', (task) =>
+    services.engine.call(project.folder, 'tables/export', { rows, file }, task),
+  );
+  tell('info', `Exported ${counted(written.rows, 'row')} to ${path.basename(file)}.`);
+}

@@ -1,0 +1,116 @@
+import type { VNode } from 'preact';
+import { useRef, useState } from 'preact/hooks';
+import type { RowFilter, RowSelection } from '../../src/protocol/queries.ts';
+import { counted } from '../../src/protocol/views-format.ts';
+import { Button } from '../shared/controls.tsx';
+import { Empty, Failure, Loading } from '../shared/states.tsx';
+import { nextSort, type Arrangement } from './arrangement.ts';
+import { Chips, FilterBar } from './filter-bar.tsx';
+import './grid.css';
+import { Grid } from './grid.tsx';
+import { confined, markedAt, rangesOf } from './marked.ts';
+import { StatusLine, type Remark } from './status-line.tsx';
+import { useBlocks, type GridHost } from './use-blocks.ts';
+
+interface RowsViewProps {
+  host: GridHost;
+  label: string;
+  source: RowSelection['source'];
+  /** Differs when the same source has come to hold other rows. */
+  revision?: unknown;
+  arrangement: Arrangement;
+  onArrange: (arrangement: Arrangement) => void;
+}
+
+/** A grid with all that goes round it: filters, copying, export and a line of status. */
+export function RowsView(props: RowsViewProps): VNode {
+  const { host, source, arrangement, onArrange } = props;
+  const selection = { source, ...arrangement };
+  const { blocks, busy, failure, fail, cancel, retry } = useBlocks(host, selection, props.revision);
+  const [wanted, setMarked] = useState(markedAt({ row: 0, column: 0 }));
+  const [remark, setRemark] = useState<Remark & { about: unknown }>();
+  const [, redraw] = useState({});
+  const root = useRef<HTMLDivElement>(null);
+
+  const chips = <Chips arrangement={arrangement} onArrange={onArrange} />;
+  const failed = failure !== undefined && <Failure message={failure} onRetry={retry} />;
+  if (!blocks) {
+    return (
+      <div class="rows-view">
+        {chips}
+        {failed || <Loading message="Reading rows…" onCancel={cancel} />}
+      </div>
+    );
+  }
+
+  const size = { rows: blocks.rows, columns: blocks.columns.length };
+  const marked = confined(wanted, size);
+  const copy = (header: boolean): void => {
+    const { rows, columns } = rangesOf(marked, size);
+    const [limit, across] = [rows.end - rows.start, columns.end - columns.start];
+    const column_window = { offset: columns.start, limit: across };
+    host
+      .ask('copy', { ...blocks.selection, offset: rows.start, limit, column_window, header })
+      .then(
+        () => setRemark({ about: wanted, text: `Copied ${counted(limit * across, 'cell')}.` }),
+        (error: unknown) => setRemark({ about: wanted, text: (error as Error).message, bad: true }),
+      );
+  };
+  const addFilter = (filter: RowFilter): void => {
+    setMarked(markedAt({ row: 0, column: marked.cursor.column }));
+    onArrange({ ...arrangement, filters: [...arrangement.filters, filter] });
+  };
+  const isFiltered = (blocks.selection.filters ?? []).length > 0;
+
+  return (
+    <div class="rows-view" ref={root}>
+      <div class="header">
+        <FilterBar
+          columns={blocks.columns}
+          column={marked.cursor.column}
+          onColumn={(column) => setMarked(markedAt({ row: marked.cursor.row, column }))}
+          onAdd={addFilter}
+        />
+        <div class="row">
+          <Button secondary icon="copy" onClick={() => copy(false)}>
+            Copy
+          </Button>
+          <Button secondary icon="export" onClick={() => void host.ask('export', selection)}>
+            Export…
+          </Button>
+        </div>
+      </div>
+      {chips}
+      {failed || (
+        <>
+          <div class="grid-frame">
+            <Grid
+              {...{ blocks, busy, marked }}
+              label={props.label}
+              onMark={setMarked}
+              onSort={(column, adding) =>
+                onArrange({ ...arrangement, sort: nextSort(arrangement.sort, column, adding) })
+              }
+              onCopy={copy}
+              onFilter={() =>
+                root.current?.querySelector<HTMLElement>('.filter-bar > :nth-child(3)')?.focus()
+              }
+              onArrival={() => redraw({})}
+              onFailure={fail}
+            />
+            {blocks.rows === 0 && (
+              <Empty
+                icon="table"
+                title={isFiltered ? 'No row passes the filters.' : 'There are no rows.'}
+              />
+            )}
+          </div>
+          <StatusLine
+            {...{ blocks, busy, marked }}
+            remark={remark?.about === wanted ? remark : undefined}
+          />
+        </>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,94 @@
+import type { VNode } from 'preact';
+import { useRef, useState } from 'preact/hooks';
+import type { SourceFormat, SourceInspection, TypedOptions } from '../../src/protocol/sources.ts';
+import { counted } from '../../src/protocol/views-format.ts';
+import type { Views } from '../../src/protocol/views.ts';
+import { Button, TextField } from '../shared/controls.tsx';
+import { Card, Header, Notice } from '../shared/layout.tsx';
+import { mount } from '../shared/mount.tsx';
+import { Loaded } from '../shared/states.tsx';
+import { TextTable } from '../shared/text-table.tsx';
+import { host } from './host.ts';
+import './import.css';
+import { Options } from './options.tsx';
+import { Question } from './questions.tsx';
+
+const FORMATS: Record<SourceFormat, string> = {
+  csv: 'Delimited text',
+  json: 'JSON',
+  parquet: 'Parquet',
+  excel: 'Workbook',
+};
+
+function Preview({ columns, rows, warnings, questions }: SourceInspection): VNode {
+  const caveat =
+    questions.length > 0 ? ' Until you answer above, this shows the first choice.' : '';
+  const size = `${counted(columns.length, 'column')}, and the first ${counted(rows.length, 'row')}.`;
+  return (
+    <>
+      {warnings.length > 0 && (
+        <Notice tone="neutral">
+          {warnings.map((warning) => (
+            <p>{warning}</p>
+          ))}
+        </Notice>
+      )}
+      <Card title="Preview" hint={size + caveat}>
+        <TextTable typed label="First rows" columns={columns} rows={rows} />
+      </Card>
+    </>
+  );
+}
+
+function Import({ source, project, ...suggested }: Views['import']['data']): VNode {
+  const [table, setTable] = useState(suggested.table);
+  const [options, setOptions] = useState<TypedOptions>({});
+  const [adding, setAdding] = useState<{ busy?: boolean; refusal?: string }>({});
+  const inspection = host.useAnswer('inspect', options);
+  const found = inspection.status === 'ready' ? inspection.data : undefined;
+  // The fields stay put while the file is read again.
+  const detected = useRef(found?.files[0]);
+  detected.current = found?.files[0] ?? detected.current;
+
+  const set = (option: string, text: string): void => setOptions({ ...options, [option]: text });
+  const canAdd = found?.questions.length === 0 && !adding.busy;
+  const add = (name: string): void => {
+    if (!canAdd) return;
+    setAdding({ busy: true });
+    host
+      .ask('add', { table: name.trim(), options })
+      .catch((error: unknown) => setAdding({ refusal: (error as Error).message }));
+  };
+  const facts = [
+    detected.current && FORMATS[detected.current.format],
+    found && found.files.length > 1 && counted(found.files.length, 'file'),
+    project === null ? 'Importing starts a project in this folder' : `Into the project ${project}`,
+  ];
+  return (
+    <div class="page stack import">
+      <Header title={`Import ${source}`} facts={facts}>
+        <TextField label="Table" value={table} onChange={setTable} onEnter={add} />
+        <Button disabled={!canAdd} onClick={() => add(table)}>
+          Import
+        </Button>
+      </Header>
+      {adding.refusal && (
+        <div role="alert">
+          <Notice tone="bad">{adding.refusal}</Notice>
+        </div>
+      )}
+      {found?.questions.map((question) => (
+        <Question question={question} onAnswer={(choice) => set(question.option, choice)} />
+      ))}
+      {(detected.current ??
+        (inspection.status === 'failed' || Object.keys(options).length > 0)) && (
+        <Options detected={detected.current} options={options} onChange={set} />
+      )}
+      <Loaded state={inspection} waiting="Reading the file…">
+        {(data) => <Preview {...data} />}
+      </Loaded>
+    </div>
+  );
+}
+
+mount(host, (data) => <Import {...data} />);

@@ -1,0 +1,104 @@
+import type { VNode } from 'preact';
+import { useMemo, useRef, useState } from 'preact/hooks';
+import type { LineageNode } from '../../src/protocol/pipeline.ts';
+import { Icon } from '../shared/controls.tsx';
+import { host } from './host.ts';
+import { layOut, NODE_SIZE, type PlacedNode } from './layout.ts';
+import { neighbour, relatives } from './neighbours.ts';
+
+const KINDS: Record<LineageNode['kind'], { word: string; icon: string }> = {
+  source: { word: 'Files', icon: 'files' },
+  table: { word: 'Table', icon: 'table' },
+  model: { word: 'Model', icon: 'package' },
+  scores: { word: 'Scores', icon: 'target' },
+  drift: { word: 'Drift report', icon: 'pulse' },
+};
+
+const STATES: Record<LineageNode['state'], string> = {
+  fresh: 'up to date',
+  stale: 'stale',
+  absent: 'not made yet',
+};
+
+export function Graph({ nodes: steps }: { nodes: LineageNode[] }): VNode {
+  const { width, height, nodes, edges } = useMemo(() => layOut(steps), [steps]);
+  const buttons = useRef(new Map<string, HTMLElement | null>()).current;
+  const [active, setActive] = useState<string>();
+  const lit = active === undefined ? undefined : relatives(nodes, active);
+
+  const move = (event: KeyboardEvent, from: PlacedNode): void => {
+    const to = neighbour(nodes, from, event.key);
+    if (!to) return;
+    event.preventDefault();
+    buttons.get(to.id)?.focus();
+  };
+
+  const button = (node: PlacedNode): VNode => {
+    const { id, kind, name, state, needs, x, y } = node;
+    const layer = kind === 'table' || kind === 'scores' ? name.split('.')[0] : undefined;
+    const caption = kind === 'source' ? [] : [STATES[state]];
+    const reads = nodes.filter((other) => needs.includes(other.id)).map((other) => other.name);
+    return (
+      <button
+        key={id}
+        ref={(element) => void buttons.set(id, element)}
+        class={`node ${state}${lit?.has(id) ? ' lit' : ''}`}
+        data-layer={layer}
+        style={{
+          left: `${x - NODE_SIZE.width / 2}px`,
+          top: `${y - NODE_SIZE.height / 2}px`,
+          width: `${NODE_SIZE.width}px`,
+          height: `${NODE_SIZE.height}px`,
+        }}
+        title={reads.length > 0 ? `${name}\nReads ${reads.join(', ')}` : name}
+        onClick={() => void host.ask('open', node)}
+        onKeyDown={(event) => move(event, node)}
+        onFocus={() => setActive(id)}
+        onBlur={() => setActive(undefined)}
+        onPointerEnter={() => setActive(id)}
+        onPointerLeave={() => setActive(undefined)}
+      >
+        <Icon name={KINDS[kind].icon} />
+        <span class="node-text">
+          <strong>{name}</strong>
+          <span class="muted">{[KINDS[kind].word, ...caption].join(' · ')}</span>
+        </span>
+        {state === 'stale' && <Icon name="warning" />}
+      </button>
+    );
+  };
+
+  return (
+    <div class="scrolls">
+      <div
+        class="graph"
+        role="group"
+        aria-label="Steps"
+        style={{ width: `${width}px`, height: `${height}px` }}
+      >
+        <svg width={width} height={height} aria-hidden="true">
+          <marker
+            id="arrow"
+            viewBox="0 0 8 8"
+            refX="8"
+            refY="4"
+            markerWidth="8"
+            markerHeight="8"
+            markerUnits="userSpaceOnUse"
+            orient="90"
+          >
+            <polygon points="0,0 8,4 0,8" />
+          </marker>
+          {edges.map(({ from, to, path }) => (
+            <path
+              d={path}
+              class={lit?.has(from) && lit.has(to) ? 'lit' : ''}
+              marker-end="url(#arrow)"
+            />
+          ))}
+        </svg>
+        {nodes.map(button)}
+      </div>
+    </div>
+  );
+}

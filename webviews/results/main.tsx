@@ -1,0 +1,44 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { ChartSettings } from '../../src/protocol/charts.ts';
+import type { Views } from '../../src/protocol/views.ts';
+import { AS_STORED } from '../grid/arrangement.ts';
+import { RowsView } from '../grid/rows-view.tsx';
+import { Tabs } from '../shared/controls.tsx';
+import { mount } from '../shared/mount.tsx';
+import { ChartTab } from './chart-tab.tsx';
+import { host } from './host.ts';
+
+const TABS = ['Rows', 'Chart'] as const;
+
+function Results({ title, source }: Views['results']['data']): VNode {
+  const [tab, setTab] = useState<(typeof TABS)[number]>('Rows');
+  // Another query may have other columns, so what was chosen holds only for the same text.
+  const fresh = { query: source.query, arrangement: AS_STORED, settings: {} as ChartSettings };
+  const [last, setChosen] = useState(fresh);
+  const chosen = last.query === source.query ? last : fresh;
+  return (
+    <div class="fills">
+      <Tabs label={title} names={TABS} value={tab} onChange={setTab}>
+        {tab === 'Rows' ? (
+          <RowsView
+            key={source.execution}
+            host={host}
+            label={title}
+            source={source}
+            arrangement={chosen.arrangement}
+            onArrange={(arrangement) => setChosen({ ...chosen, arrangement })}
+          />
+        ) : (
+          <ChartTab
+            rows={{ source, ...chosen.arrangement }}
+            settings={chosen.settings}
+            onChange={(settings) => setChosen({ ...chosen, settings })}
+          />
+        )}
+      </Tabs>
+    </div>
+  );
+}
+
+mount(host, (data) => <Results {...data} />);
