@@ -2,11 +2,10 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { refuseNewerFormat } from '../core/stored-format.ts';
 import type { DriftReport } from '../protocol/drift.ts';
+import { RUN_TAGS } from '../protocol/runs.ts';
 import type { TrackingStore } from '../tracking/tracking-store.ts';
 
 const FORMAT = 1;
-const MONITORED_TAG = 'medallion.monitored';
-const STATUS_TAG = 'medallion.drift';
 
 /** Logs a report as a run, in an experiment apart from the training runs. */
 export function saveReport(
@@ -19,7 +18,7 @@ export function saveReport(
     name: `${report.model} drift`,
     inputs: report.inputs,
     params: { model_version: String(report.version), where: report.where ?? '' },
-    tags: { [MONITORED_TAG]: report.model, [STATUS_TAG]: report.status },
+    tags: { [RUN_TAGS.monitored]: report.model, [RUN_TAGS.drift]: report.status },
     metrics: [{ key: 'score_psi', value: report.score.psi }],
   });
   const file = reportFile(tracking, runId);
@@ -29,7 +28,7 @@ export function saveReport(
 }
 
 export function latestReport(tracking: TrackingStore, model: string): DriftReport | undefined {
-  const filter = `tags.${MONITORED_TAG} = '${model}' AND status = 'FINISHED'`;
+  const filter = `tags.${RUN_TAGS.monitored} = '${model}' AND status = 'FINISHED'`;
   const [run] = tracking.search({ filter, limit: 1 });
   const file = run && reportFile(tracking, run.run_id);
   if (!file || !existsSync(file)) return undefined;

@@ -45,6 +45,9 @@ export const RUN_TAGS = {
   best: 'medallion.best',
   /** Why the run failed or was killed. */
   error: 'medallion.error',
+  /** On a drift report's run: the model that was checked, and the verdict. */
+  monitored: 'medallion.monitored',
+  drift: 'medallion.drift',
 } as const;
 
 export interface RunComparison {
