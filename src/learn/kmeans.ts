@@ -8,13 +8,6 @@ export interface Points {
   weights: Float64Array;
 }
 
-export interface Clustering {
-  /** Sorted by their coordinates, so that a cluster's number does not depend on the start. */
-  centres: number[][];
-  /** The weighted sum of squared distances to the nearest centre. */
-  inertia: number;
-}
-
 const MOST_STARTS = 10;
 const MOST_ITERATIONS = 300;
 /** Starts are cut back once a pass over all of them would measure more distances than this. */
@@ -22,11 +15,14 @@ const DISTANCE_BUDGET = 20_000_000;
 /** An iteration that gains less than this share of the inertia is the last. */
 const TOLERANCE = 1e-5;
 
-/** Lloyd's algorithm from several greedy k-means++ starts. Needs at least `k` points. */
+/**
+ * The best centres from several greedy k-means++ starts, given at least `k` points. They are sorted
+ * by their coordinates, so that a cluster's number does not depend on the start.
+ */
 export async function fitKMeans(
   points: Points,
   { k, seed, signal }: { k: number; seed: number; signal?: AbortSignal },
-): Promise<Clustering> {
+): Promise<number[][]> {
   const random = seededRandom(seed);
   const affordable = Math.floor(DISTANCE_BUDGET / (k * points.weights.length));
   const pause = (): Promise<void> => nextTurn(undefined, { signal });
@@ -34,19 +30,14 @@ export async function fitKMeans(
   let best: { centres: Float64Array; inertia: number } | undefined;
   for (let start = 0; !best || start < Math.min(MOST_STARTS, affordable); start++) {
     const centres = await spreadCentres(points, k, random, pause);
-    let inertia = Infinity;
-    for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-      await pause();
-      const before = inertia;
-      inertia = moveCentres(points, centres);
-      if (before - inertia <= TOLERANCE * inertia) break;
-    }
+    const inertia = await settleCentres(points, centres, pause);
     if (!best || inertia < best.inertia) best = { centres, inertia };
   }
 
   const { centres } = best;
-  const rows = Array.from({ length: k }, (_, index) => [...rowOf(centres, index, points)]);
-  return { centres: rows.sort(byCoordinates), inertia: moveCentres(points, centres) };
+  return Array.from({ length: k }, (_, row) => [...rowOf(centres, row, points)]).sort(
+    byCoordinates,
+  );
 }
 
 /** Draws each next centre far from those so far, keeping the best of a few draws. */
@@ -80,35 +71,83 @@ async function spreadCentres(
   return centres;
 }
 
-/** Moves each centre to the mean of its points, and gives the inertia before the move. */
-function moveCentres({ dimensions, values, weights }: Points, centres: Float64Array): number {
+/** Lloyd's iterations, in place. Gives the weighted sum of squared distances to the centres. */
+async function settleCentres(
+  points: Points,
+  centres: Float64Array,
+  pause: () => Promise<void>,
+): Promise<number> {
+  const { length } = points.weights;
+  const membership = { nearest: new Uint16Array(length), clearance: new Float64Array(length) };
+  let [inertia, longestMove] = [Infinity, 0];
+  for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    await pause();
+    const before = inertia;
+    inertia = assignPoints(points, centres, membership, longestMove);
+    longestMove = moveCentres(points, centres, membership.nearest);
+    if (before - inertia <= TOLERANCE * inertia) break;
+  }
+  return inertia;
+}
+
+/**
+ * Finds each point's nearest centre, and gives the inertia. No other centre is closer to a point
+ * than its `clearance` (Hamerly's bound), so most points need only the distance to their own.
+ */
+function assignPoints(
+  { dimensions, values, weights }: Points,
+  centres: Float64Array,
+  { nearest, clearance }: { nearest: Uint16Array; clearance: Float64Array },
+  longestMove: number,
+): number {
   const k = centres.length / dimensions;
-  const sums = new Float64Array(centres.length);
-  const masses = new Float64Array(k);
   let inertia = 0;
   for (let i = 0; i < weights.length; i++) {
-    let nearest = 0;
-    let least = Infinity;
-    for (let centre = 0; centre < k; centre++) {
-      const distance = squaredDistance(values, i, centres, centre, dimensions);
-      if (distance < least) {
-        least = distance;
-        nearest = centre;
+    let least = squaredDistance(values, i, centres, nearest[i]!, dimensions);
+    if (Math.sqrt(least) >= (clearance[i]! -= longestMove)) {
+      let second = (least = Infinity);
+      for (let centre = 0; centre < k; centre++) {
+        const distance = squaredDistance(values, i, centres, centre, dimensions);
+        if (distance < least) {
+          second = least;
+          least = distance;
+          nearest[i] = centre;
+        } else if (distance < second) {
+          second = distance;
+        }
       }
+      clearance[i] = Math.sqrt(second);
     }
-    const weight = weights[i]!;
-    inertia += weight * least;
-    masses[nearest]! += weight;
+    inertia += weights[i]! * least;
+  }
+  return inertia;
+}
+
+/** Moves each centre to the mean of its points, and gives the length of the longest move. */
+function moveCentres(
+  { dimensions, values, weights }: Points,
+  centres: Float64Array,
+  nearest: Uint16Array,
+): number {
+  const sums = new Float64Array(centres.length);
+  const masses = new Float64Array(centres.length / dimensions);
+  for (let i = 0; i < weights.length; i++) {
+    const centre = nearest[i]!;
+    masses[centre]! += weights[i]!;
     for (let d = 0; d < dimensions; d++) {
-      sums[nearest * dimensions + d]! += weight * values[i * dimensions + d]!;
+      sums[centre * dimensions + d]! += weights[i]! * values[i * dimensions + d]!;
     }
   }
   // A centre that has lost all its points stays where it is.
-  for (let at = 0; at < centres.length; at++) {
+  const means = sums.map((sum, at) => {
     const mass = masses[Math.floor(at / dimensions)]!;
-    if (mass > 0) centres[at] = sums[at]! / mass;
-  }
-  return inertia;
+    return mass > 0 ? sum / mass : centres[at]!;
+  });
+  const moves = masses.map((_, centre) =>
+    squaredDistance(means, centre, centres, centre, dimensions),
+  );
+  centres.set(means);
+  return Math.sqrt(Math.max(...moves));
 }
 
 function squaredDistance(

@@ -1,5 +1,8 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { seededRandom } from '../../src/core/random.ts';
 import { readCentres } from '../../src/lakehouse/build/stored-centres.ts';
+import { fitKMeans } from '../../src/learn/kmeans.ts';
 import { failureOf, scratchLakehouse } from './lakehouses.ts';
 
 const zones = (settings = {}) => ({
@@ -64,4 +67,26 @@ test('centres in a newer format are refused', () => {
   expect(() => readCentres('gold.t', { 'medallion.kmeans': '{"format":2}' })).toThrow(
     'newer Medallion',
   );
+});
+
+test('each centre ends at the mean of the points nearest to it', async () => {
+  const property = fc.asyncProperty(
+    fc.integer(),
+    fc.integer({ min: 1, max: 9 }),
+    async (seed, k) => {
+      const random = seededRandom(seed);
+      const xs = Array.from({ length: 40 }, () => 100 * random() ** 2);
+      const weights = Float64Array.from(xs, () => 1 + Math.floor(5 * random()));
+      const points = { dimensions: 1, values: Float64Array.from(xs), weights };
+      const centres = (await fitKMeans(points, { k, seed })).flat();
+      const nearest = (x: number) =>
+        centres.toSorted((a, b) => Math.abs(a - x) - Math.abs(b - x))[0];
+      for (const centre of centres) {
+        const sum = (of: (x: number) => number) =>
+          xs.reduce((total, x, i) => total + (nearest(x) === centre ? weights[i]! * of(x) : 0), 0);
+        expect(sum((x) => x) / sum(() => 1)).toBeCloseTo(centre, 9);
+      }
+    },
+  );
+  await fc.assert(property, { seed: 5, numRuns: 20 });
 });

@@ -96,7 +96,7 @@ async function fit(
       `${name} needs ${k} different points, but the rows have ${points.weights.length}. Lower its k.`,
     );
   }
-  const { centres } = await fitKMeans(points, { k, seed, signal: task.signal });
+  const centres = await fitKMeans(points, { k, seed, signal: task.signal });
   return { columns, seed, centres };
 }
 
@@ -105,10 +105,9 @@ async function fit(
  * always takes a point that many rows share, and its weights add up without bias.
  */
 async function samplePoints(session: Session, rows: string, rule: ClusterRule): Promise<Points> {
-  const point = `[${rule.columns.map(coordinate).join(', ')}]`;
   const axes = rule.columns.map(coordinate).join(', ');
   const sample = await session.rows<{ point: number[]; weight: number; priority: number }>(`
-    SELECT ${point} AS point, count(*)::DOUBLE AS weight,
+    SELECT [${axes}] AS point, count(*)::DOUBLE AS weight,
       count(*) * pow(2, 64) / (hash(hash(${axes}), ${rule.seed})::DOUBLE + 1) AS priority
     FROM ${rows} WHERE ${allFinite(rule.columns)}
     GROUP BY ${axes} ORDER BY 3 DESC, 1 LIMIT ${MOST_POINTS + 1}`);
