@@ -14,7 +14,7 @@ function wordRecord<const Field extends string>(fields: Field[]) {
 }
 
 export const COLUMN = wordRecord([
-  ...(['feature', 'bins', 'categorical', 'start', 'stride'] as const),
+  ...(['feature', 'bins', 'categorical', 'anyMissing', 'start', 'stride'] as const),
   ...(['rowMajorStart', 'rowMajorStride', 'edges', 'histogramOffset'] as const),
 ]);
 

@@ -94,5 +94,8 @@ function countRuns(sorted: Float64Array): Uint32Array {
 
 function between(low: number, high: number): number {
   const middle = Math.max(low, -Number.MAX_VALUE) / 2 + Math.min(high, Number.MAX_VALUE) / 2;
-  return middle < high ? middle : low;
+  // A new value exactly halfway belongs below, even if rounding has put the middle a little low.
+  const exact = Math.fround(middle) === middle;
+  const edge = exact ? middle : middle + Math.abs(middle) * 0.75 * Number.EPSILON;
+  return edge < high ? edge : low;
 }

@@ -4,7 +4,8 @@ import { COLUMN } from '../kernels/records.ts';
 
 /** How one feature's values become bins. Bin 0 holds the missing ones. */
 export type FeatureBins =
-  { kind: 'numeric'; edges: number[] } | { kind: 'categorical'; categories: number };
+  | { kind: 'numeric'; edges: number[]; anyMissing?: boolean }
+  | { kind: 'categorical'; categories: number };
 
 /** Rows by rows suits histograms; column by column suits everything else. */
 export type BinOrder = 'rows' | 'columns' | 'both';
@@ -81,6 +82,7 @@ export function createBinTable(
       feature,
       bins: count,
       categorical: Number(featureBins.kind === 'categorical'),
+      anyMissing: Number(featureBins.kind === 'numeric' && featureBins.anyMissing === true),
       ...(order === 'rows' ? byRow : byColumn),
       rowMajorStart: rowMajor.start,
       rowMajorStride: rowMajor.stride,

@@ -109,9 +109,10 @@ async function chooseBins(
     values.set(sample.columns[index]!.subarray(0, sample.rows));
     const present = heap.machine.kernels.sortPresent(block.at.values, sample.rows, block.at.spare);
     const sorted = values.subarray(0, present);
+    const anyMissing = present < sample.rows;
     bins.push(
       kind === 'numeric'
-        ? { kind, edges: numericEdges(sorted, present < sample.rows, binning) }
+        ? { kind, edges: numericEdges(sorted, anyMissing, binning), anyMissing }
         : { kind, categories: binnedCategories(sorted, binning) },
     );
   }

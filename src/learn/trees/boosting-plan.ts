@@ -18,7 +18,7 @@ type BoostingArray =
   | ('targets' | 'classWeights' | 'base' | 'scores' | 'gradients' | 'totals' | 'probabilities')
   | ('train' | 'valid' | 'watch' | 'unlearned' | 'drawn' | 'undrawn' | 'rows' | 'spareRows')
   | ('features' | 'runs' | 'histograms' | 'partials' | 'leftCounts' | 'candidates' | 'bestSplits')
-  | ('splits' | 'leaves' | 'leafValues' | 'treeEntry');
+  | ('useful' | 'splits' | 'leaves' | 'leafValues' | 'treeEntry');
 
 export interface BoostingJob extends BoostingPlan {
   at: Record<BoostingArray | 'stop', Address>;
@@ -69,6 +69,7 @@ export function boostingSizes(plan: BoostingPlan): Sizes<BoostingArray> {
     leftCounts: 4 * threads,
     candidates: CANDIDATE_BYTES * threads,
     bestSplits: CANDIDATE_BYTES * leaves,
+    useful: table.binCounts.length * leaves,
     splits: SPLIT.bytes * leaves,
     leaves: 8 * leaves,
     leafValues: 8 * leaves,

@@ -105,6 +105,7 @@ export class Grower {
   #searchChildren(parent: Leaf, [left, right]: [Leaf, Leaf], gradients: Gradients): void {
     const [smaller, larger] = left.count < right.count ? [left, right] : [right, left];
     if (!this.#maySplit(larger)) return this.#release(parent);
+    this.#histograms.inherit(right.index, parent.index);
     this.#buildHistogram(smaller, gradients, parent.histogram);
     this.#search(smaller);
     if (parent.histogram === undefined) this.#buildHistogram(larger, gradients);
@@ -122,9 +123,8 @@ export class Grower {
   }
 
   #search(leaf: Leaf): void {
-    const best = this.#job.at.bestSplits + leaf.index * CANDIDATE_BYTES;
-    if (this.#maySplit(leaf))
-      leaf.gain = this.#histograms.search(leaf.histogram!, leaf.count, best);
+    const { histogram, index, count } = leaf;
+    if (this.#maySplit(leaf)) leaf.gain = this.#histograms.search(histogram!, index, count);
     if (leaf.gain === 0) this.#release(leaf);
   }
 

@@ -1,7 +1,8 @@
 import type { Address, Machine } from '../kernels/kernels.ts';
+import { CANDIDATE_BYTES } from '../kernels/records.ts';
 import type { Team } from '../threads/team.ts';
 import { isWide, rowOrder } from './bin-table.ts';
-import type { BoostingJob } from './boosting-plan.ts';
+import { type BoostingJob, mostLeaves } from './boosting-plan.ts';
 
 /** A gradient and a hessian for every row, and what makes their sums exact. */
 export interface Gradients {
@@ -20,6 +21,7 @@ export class Histograms {
   readonly #team: Team;
   readonly #job: BoostingJob;
   readonly #rowOrder: number[];
+  readonly #useful: Uint8Array;
   #featureCount = 0;
   #runCount = 0;
   #featureTasks = 1;
@@ -29,6 +31,7 @@ export class Histograms {
     this.#team = team;
     this.#job = job;
     this.#rowOrder = rowOrder(job.table.binCounts);
+    this.#useful = machine.u8(job.at.useful, mostLeaves(job) * job.table.binCounts.length);
   }
 
   /** Draws the features of the next tree, and returns how many there are. */
@@ -45,6 +48,7 @@ export class Histograms {
     const bins = features.reduce((sum, feature) => sum + table.binCounts[feature]!, 0);
     this.#machine.u32(at.features, features.length).set(features);
     this.#machine.u32(at.runs, runs.length).set(runs);
+    this.#useful.fill(1, 0, features.length);
     this.#featureCount = features.length;
     this.#runCount = runs.length / 2;
     this.#featureTasks = this.#team.tasksFor(bins, BINS_PER_TASK);
@@ -70,13 +74,21 @@ export class Histograms {
     );
   }
 
-  /** Writes the best split of a leaf to `best`, and returns its gain: 0 if there is none. */
-  search(histogram: Address, count: number, best: Address): number {
+  /** Lets a new leaf skip the features that were of no use in its parent. */
+  inherit(leaf: number, parent: number): void {
+    const count = this.#featureCount;
+    this.#useful.copyWithin(leaf * count, parent * count, (parent + 1) * count);
+  }
+
+  /** Writes a leaf's place in `bestSplits`, and returns the gain: 0 if it has no split. */
+  search(histogram: Address, leaf: number, count: number): number {
     const { at, table, params } = this.#job;
+    const useful = at.useful + leaf * this.#featureCount;
+    const best = at.bestSplits + leaf * CANDIDATE_BYTES;
     this.#team.run(
       'findSplit',
       this.#featureTasks,
-      ...[table.columns, at.features, this.#featureCount, histogram, count],
+      ...[table.columns, at.features, this.#featureCount, histogram, useful, count],
       ...[params.min_samples_leaf, params.l1, params.l2, at.candidates],
     );
     return this.#machine.kernels.chooseSplit(at.candidates, this.#featureTasks, best);

@@ -130,9 +130,10 @@ function openLeaf(
   const means = forest.leafValues + index * max<u32>(classes, 1) * 8;
   const weight = average(forest, leaf, means);
   if (depth >= forest.maxDepth || count >> 1 < forest.minLeafRows) return;
-  if (!writeSamples(forest, leaf, means)) return;
+  const squares = writeSamples(forest, leaf, means);
+  if (squares == 0) return;
 
-  startNode(count, weight, means);
+  startNode(count, weight, means, squares);
   findBestSplit(forest, leaf);
   if (leaf.bestSplit.gain < 0) return;
   leaf.priority = bestFirst ? leaf.bestSplit.gain : depth;
@@ -159,8 +160,11 @@ function average(forest: Forest, leaf: Leaf, means: usize): f64 {
   return total;
 }
 
-/** Lines up what the histograms read of each row. Returns false if all targets are the same. */
-function writeSamples(forest: Forest, leaf: Leaf, means: usize): bool {
+/**
+ * Lines up what the histograms read of each row. Returns the sum of the squares of the rows'
+ * weighted distances from the mean, which is exactly 0 if all targets are the same.
+ */
+function writeSamples(forest: Forest, leaf: Leaf, means: usize): f64 {
   const rows = leaf.rows;
   const weights = forest.weights;
   const targets = forest.targets;
@@ -168,15 +172,22 @@ function writeSamples(forest: Forest, leaf: Leaf, means: usize): bool {
   const mean = load<f64>(means);
   const first = get<f64>(targets, get<u32>(rows, 0));
   let differing: u32 = 0;
+  let squares: f64 = 0;
   for (let i: u32 = 0, count = leaf.count; i < count; i++) {
-    const weight = get<f32>(weights, get<u32>(rows, i));
+    const weight = <f64>get<f32>(weights, get<u32>(rows, i));
     const target = get<f64>(targets, get<u32>(rows, i));
     differing += <u32>(target != first);
-    set<f32>(samples, 2 * i, weight);
-    if (classes) set<i32>(samples, 2 * i + 1, <i32>target);
-    else set<f32>(samples, 2 * i + 1, <f32>(weight * (target - mean)));
+    set<f32>(samples, 2 * i, <f32>weight);
+    if (classes) {
+      set<i32>(samples, 2 * i + 1, <i32>target);
+      squares += weight * weight * (1 - get<f64>(means, <i32>target));
+    } else {
+      const distance = weight * (target - mean);
+      set<f32>(samples, 2 * i + 1, <f32>distance);
+      squares += distance * distance;
+    }
   }
-  return differing > 0;
+  return differing > 0 ? squares : 0;
 }
 
 /** Tries features in random order. As in scikit-learn, it goes on while all have been constant. */

@@ -18,13 +18,16 @@ let leftClasses: usize = 0;
 let rows: u32 = 0;
 let weight: f64 = 0;
 let means: usize = 0;
+/** What a split chosen blindly gains on average. */
+let noise: f64 = 0;
 
 export function useForestSplitting(minLeafRows: u32, classSums: usize): void {
   minRows = minLeafRows > 1 ? minLeafRows : 0;
   leftClasses = classSums;
 }
 
-export function startNode(nodeRows: u32, nodeWeight: f64, classShares: usize): void {
+export function startNode(nodeRows: u32, nodeWeight: f64, classShares: usize, squares: f64): void {
+  noise = squares / nodeWeight;
   rows = nodeRows;
   weight = nodeWeight;
   means = classShares;
@@ -118,18 +121,24 @@ function tryEachCategory(best: Split, column: Column, first: u32, used: u32): vo
   }
 }
 
-/** Orders the common categories by their mean target, and tries each start of that order. */
+/**
+ * Orders the common categories by their mean target, and tries each start of that order. The best
+ * of very many groupings gains a lot from noise alone, and would crowd out real splits. So a
+ * grouping's gain is docked by the noise, times the logarithm of how many groupings have its size.
+ */
 function scanCategories(best: Split, column: Column, first: u32, used: u32, sign: f64): void {
   // Many classes have no one order, so the node's commonest class stands for them.
   let commonest: u32 = 0;
   for (let k: u32 = 1; k < classes; k++) {
     if (get<f64>(means, k) > get<f64>(means, commonest)) commonest = k;
   }
+  let common: u32 = 0;
   let ranked: u32 = 0;
   for (let i = first; i < used; i++) {
     const sums = sumsOf(usedBin(i));
     const binWeight = get<f64>(sums, 0);
     if (binWeight < MIN_WEIGHT_TO_GROUP) continue;
+    common++;
     ranked = rank(ranked, usedBin(i), (sign * get<f64>(sums, 1 + commonest)) / binWeight);
   }
 
@@ -137,6 +146,7 @@ function scanCategories(best: Split, column: Column, first: u32, used: u32, sign
   let leftSum: f64 = 0;
   let leftRows: u32 = 0;
   let listed: u32 = 0;
+  let groupings: f64 = 1;
   emptyLeft();
   for (let place: u32 = 0; place < min(ranked, used - 1); place++) {
     const sums = sumsOf(rankedBin(place));
@@ -144,7 +154,13 @@ function scanCategories(best: Split, column: Column, first: u32, used: u32, sign
     leftSum += get<f64>(sums, 1);
     leftRows += rowsOf(rankedBin(place));
     const squares = classes ? moveClassesLeft(sums, leftWeight) : leftSum * leftSum;
-    if (improves(best, column, squares, leftWeight, leftRows)) listed = place + 1;
+    groupings *= <f64>(common - place) / <f64>(place + 1);
+    // A group of one has been tried already.
+    if (place == 0) continue;
+    const luck = (noise * Math.log(groupings) * leftWeight * (weight - leftWeight)) / weight;
+    if (squares > luck && improves(best, column, squares - luck, leftWeight, leftRows)) {
+      listed = place + 1;
+    }
   }
   if (listed > 0) listRanked(best, listed);
 }

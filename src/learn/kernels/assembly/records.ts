@@ -8,7 +8,7 @@ export const MISSING_BIN: u32 = 0;
 /** The most categories that one split sends left: LightGBM's `max_cat_threshold`. */
 export const MOST_LISTED: u32 = 32;
 
-export const COLUMN_BYTES: usize = 36;
+export const COLUMN_BYTES: usize = 40;
 export const SPLIT_BYTES: usize = 96;
 
 /** Where one feature's bins are. */
@@ -18,6 +18,8 @@ export class Column {
   /** A feature with over 256 bins takes two bytes a row. */
   bins: u32;
   categorical: u32;
+  /** Whether the rows that the bins were chosen from had missing values. */
+  anyMissing: u32;
   /** The copy for reading one feature of many rows. It is the row-major one if memory is short. */
   start: usize;
   stride: u32;

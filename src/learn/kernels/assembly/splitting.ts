@@ -1,6 +1,6 @@
 // The best split of a boosted tree's leaf, by LightGBM's rules and with its constants.
 
-import { get, shareStart } from './arrays';
+import { get, set, shareStart } from './arrays';
 import { listOne, listRanked, rank, rankedBin } from './ranking';
 import { Column, MISSING_BIN, SPLIT_BYTES, Split, columnAt } from './records';
 
@@ -30,8 +30,14 @@ let gradient: f64 = 0;
 let hessian: f64 = 0;
 let rowsPerHessian: f64 = 0;
 let unsplitScore: f64 = 0;
+/** Whether the feature being searched has offered any gain. */
+let gained = false;
 
-/** Finds the best split among a task's share of `features`, and writes it as candidate `task`. */
+/**
+ * Finds the best split among a task's share of `features`, and writes it as candidate `task`.
+ * `useful` has a byte for each feature, which is cleared if it offers no gain. The leaf's children
+ * inherit those bytes, and do not search such a feature again.
+ */
 export function findSplit(
   task: u32,
   tasks: u32,
@@ -39,6 +45,7 @@ export function findSplit(
   features: usize,
   featureCount: u32,
   histogram: usize,
+  useful: usize,
   leafRows: u32,
   minLeafRows: f64,
   leafL1: f64,
@@ -54,17 +61,20 @@ export function findSplit(
 
   const end = shareStart(task + 1, tasks, featureCount);
   for (let i = shareStart(task, tasks, featureCount); i < end; i++) {
+    if (!get<u8>(useful, i)) continue;
+    gained = false;
     const column = columnAt(columns, get<u32>(features, i));
     const sums = histogram + column.histogramOffset;
     if (!column.categorical) {
       scanThresholds(best, column, sums, l2, true);
-      if (hessianOf(sums, MISSING_BIN) > 0) scanThresholds(best, column, sums, l2, false);
+      if (hasMissing(column, sums)) scanThresholds(best, column, sums, l2, false);
     } else if (column.bins <= MOST_BINS_FOR_ONE_AGAINST_REST) {
       tryEachCategory(best, column, sums, l2);
     } else {
       scanCategories(best, column, sums, l2 + CATEGORY_L2, 1);
       scanCategories(best, column, sums, l2 + CATEGORY_L2, -1);
     }
+    set<u8>(useful, i, <u8>gained);
   }
 }
 
@@ -88,7 +98,8 @@ function describeLeaf(anyColumn: Column, histogram: usize, leafRows: u32, l2: f6
   gradient = f64x2.extract_lane(total, 0);
   hessian = f64x2.extract_lane(total, 1);
   rowsPerHessian = rows / hessian;
-  unsplitScore = (shrink(gradient) * shrink(gradient)) / (hessian + l2);
+  // The margin keeps rounding errors from passing for a gain.
+  unsplitScore = ((shrink(gradient) * shrink(gradient)) / (hessian + l2)) * (1 + 1e-15);
 }
 
 function gradientOf(sums: usize, bin: u32): f64 {
@@ -104,6 +115,10 @@ function rowsOf(sums: usize, bin: u32): f64 {
   return floor(hessianOf(sums, bin) * rowsPerHessian + 0.5);
 }
 
+function hasMissing(column: Column, sums: usize): bool {
+  return column.anyMissing != 0 || hessianOf(sums, MISSING_BIN) > 0;
+}
+
 function shrink(sum: f64): f64 {
   return copysign(max(abs(sum) - l1, 0), sum);
 }
@@ -115,6 +130,15 @@ function gainOf(sideGradient: f64, sideHessian: f64, l2: f64): f64 {
   const hessians = f64x2(sideHessian + l2, hessian - sideHessian + l2);
   const scores = f64x2.div(f64x2.mul(shrunk, shrunk), hessians);
   return f64x2.extract_lane(scores, 0) + f64x2.extract_lane(scores, 1) - unsplitScore;
+}
+
+/** Takes the gain and the feature if they are the best so far. */
+function improves(best: Candidate, column: Column, gain: f64): bool {
+  if (gain > 0) gained = true;
+  if (gain <= best.gain) return false;
+  best.gain = gain;
+  best.feature = column.feature;
+  return true;
 }
 
 function tooSmall(sideRows: f64, sideHessian: f64): bool {
@@ -141,14 +165,11 @@ function scanThresholds(
     if (tooSmall(sideRows, sideHessian)) continue;
     if (tooSmall(rows - sideRows, hessian - sideHessian)) break;
     const gain = gainOf(sideGradient, sideHessian, l2);
-    if (gain <= best.gain) continue;
-
-    best.gain = gain;
-    best.feature = column.feature;
+    if (!improves(best, column, gain)) continue;
     if (missingLeft) {
       best.bin = bin - 1;
       // With no missing values to learn from, they will follow most of the rows.
-      best.missingLeft = <u32>(hessianOf(sums, MISSING_BIN) > 0 || 2 * sideRows <= rows);
+      best.missingLeft = <u32>(hasMissing(column, sums) || 2 * sideRows <= rows);
       best.setValues(gradient - sideGradient, hessian - sideHessian, l2);
     } else {
       best.bin = bin;
@@ -164,10 +185,7 @@ function tryEachCategory(best: Candidate, column: Column, sums: usize, l2: f64):
     const binRows = rowsOf(sums, bin);
     if (tooSmall(binRows, binHessian) || tooSmall(rows - binRows, hessian - binHessian)) continue;
     const gain = gainOf(gradientOf(sums, bin), binHessian, l2);
-    if (gain <= best.gain) continue;
-
-    best.gain = gain;
-    best.feature = column.feature;
+    if (!improves(best, column, gain)) continue;
     listOne(best, bin);
     best.setValues(gradientOf(sums, bin), binHessian, l2);
   }
@@ -199,10 +217,7 @@ function scanCategories(best: Candidate, column: Column, sums: usize, l2: f64, s
     if (leftRows - rowsAtLastTry < MIN_ROWS_PER_GROUP) continue;
     rowsAtLastTry = leftRows;
     const gain = gainOf(leftGradient, leftHessian, l2);
-    if (gain <= best.gain) continue;
-
-    best.gain = gain;
-    best.feature = column.feature;
+    if (!improves(best, column, gain)) continue;
     listRanked(best, place + 1);
     best.setValues(leftGradient, leftHessian, l2);
   }
