@@ -38,7 +38,7 @@ function xScale({ x, axis, categories, series }: Plot): object {
     // Whole numbers are often years or ids, where neither 2016.5 nor 2,016 would do.
     const isWhole = places.every(Number.isInteger);
     const ticks = isWhole ? { precision: 0, callback: (value: number) => String(value) } : {};
-    return { ...scale, type: 'linear', bounds: 'data', ticks: { ...ticks, includeBounds: false } };
+    return { ...scale, type: 'linear', ticks };
   }
   const ticks = timeTicks(places);
   return {

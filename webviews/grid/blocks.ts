@@ -88,6 +88,8 @@ export class Blocks {
     this.#fetching.set(key, fetching);
     try {
       const page = await this.#fetchPage(requestFor(this.selection, address), fetching.signal);
+      // The engine runs a query again if it has let go of the result.
+      if (page.total_rows !== this.rows) throw new Error('The rows have changed meanwhile.');
       this.#keep(key, tableFromIPC(page.arrow));
     } catch (error) {
       if (!fetching.signal.aborted) throw error;

@@ -43,11 +43,14 @@ export function Cells(props: CellsProps): VNode {
     return { ...it, column, left: gutter + left, width: right - left, numeric: isNumeric(it) };
   });
 
+  const isCursor = (row: number, column: number): boolean =>
+    row === marked.cursor.row && column === marked.cursor.column;
   const attributesOf = (row: number, { column, left, width, numeric }: (typeof shown)[number]) => {
-    const isCursor = row === marked.cursor.row && column === marked.cursor.column;
     return {
       id: cellId({ row, column }),
-      class: ['grid-cell', numeric && 'number', isCursor && 'cursor'].filter(Boolean).join(' '),
+      class: ['grid-cell', numeric && 'number', isCursor(row, column) && 'cursor']
+        .filter(Boolean)
+        .join(' '),
       style: { left: `${left}px`, width: `${width}px` },
       'aria-colindex': column + 2,
     };
@@ -101,8 +104,8 @@ export function Cells(props: CellsProps): VNode {
                 onPointerDown={({ button, shiftKey }) => {
                   if (button === 0) onMark({ row, column }, shiftKey);
                 }}
-                onPointerEnter={({ buttons }) => {
-                  if (buttons === 1) onMark({ row, column }, true);
+                onPointerMove={({ buttons }) => {
+                  if (buttons === 1 && !isCursor(row, column)) onMark({ row, column }, true);
                 }}
               >
                 {cell !== undefined && <CellText value={textOf(cell)} />}

@@ -24,7 +24,7 @@ export function FilterBar({ columns, column, onColumn, onAdd }: FilterBarProps):
   const add = (value: string): void =>
     onAdd(takesValue ? { column: name, op, value } : { column: name, op });
   return (
-    <div class="row filter-bar" role="group" aria-label="Filter">
+    <div class="filter-bar" role="group" aria-label="Filter">
       <Dropdown
         label="Column"
         value={name}
@@ -44,6 +44,11 @@ export function FilterBar({ columns, column, onColumn, onAdd }: FilterBarProps):
       </Button>
     </div>
   );
+}
+
+/** Goes to the value, or for a test that takes none, to the button. */
+export function focusFilter(within: HTMLElement | null): void {
+  within?.querySelector<HTMLElement>('.filter-bar > :not(.field)')?.focus();
 }
 
 interface ChipsProps {

@@ -50,7 +50,7 @@ export function Grid(props: GridProps): VNode {
   const columns = columnsInView(viewport.left, viewport.width - gutter, edges);
 
   useEffect(() => {
-    if (props.busy) return blocks.stopFetching();
+    if (props.busy) return undefined;
     const start = Math.max(0, rows.start - ROWS_FETCHED_AHEAD);
     const end = Math.min(blocks.rows, rows.end + ROWS_FETCHED_AHEAD);
     const timer = setTimeout(() => {
@@ -60,7 +60,7 @@ export function Grid(props: GridProps): VNode {
     }, FETCH_DELAY_MS);
     return () => clearTimeout(timer);
   }, [blocks, props.busy, rows.start, rows.end, columns.start, columns.end]);
-  useEffect(() => () => blocks.stopFetching(), [blocks]);
+  useEffect(() => () => blocks.stopFetching(), [blocks, props.busy]);
 
   const reveal = ({ row, column }: Position): void => {
     const [start = 0, end = 0] = edges.slice(column, column + 2);

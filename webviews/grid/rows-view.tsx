@@ -5,7 +5,7 @@ import { counted } from '../../src/protocol/views-format.ts';
 import { Button } from '../shared/controls.tsx';
 import { Empty, Failure, Loading } from '../shared/states.tsx';
 import { nextSort, type Arrangement } from './arrangement.ts';
-import { Chips, FilterBar } from './filter-bar.tsx';
+import { Chips, FilterBar, focusFilter } from './filter-bar.tsx';
 import './grid.css';
 import { Grid } from './grid.tsx';
 import { confined, markedAt, rangesOf } from './marked.ts';
@@ -64,14 +64,14 @@ export function RowsView(props: RowsViewProps): VNode {
 
   return (
     <div class="rows-view" ref={root}>
-      <div class="header">
+      <div class="row">
         <FilterBar
           columns={blocks.columns}
           column={marked.cursor.column}
           onColumn={(column) => setMarked(markedAt({ row: marked.cursor.row, column }))}
           onAdd={addFilter}
         />
-        <div class="row">
+        <div class="row grid-actions">
           <Button secondary icon="copy" onClick={() => copy(false)}>
             Copy
           </Button>
@@ -92,9 +92,7 @@ export function RowsView(props: RowsViewProps): VNode {
                 onArrange({ ...arrangement, sort: nextSort(arrangement.sort, column, adding) })
               }
               onCopy={copy}
-              onFilter={() =>
-                root.current?.querySelector<HTMLElement>('.filter-bar > :nth-child(3)')?.focus()
-              }
+              onFilter={() => focusFilter(root.current)}
               onArrival={() => redraw({})}
               onFailure={fail}
             />

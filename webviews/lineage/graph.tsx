@@ -43,7 +43,7 @@ export function Graph({ nodes: steps }: { nodes: LineageNode[] }): VNode {
         key={id}
         ref={(element) => void buttons.set(id, element)}
         class={`node ${state}${lit?.has(id) ? ' lit' : ''}`}
-        data-layer={layer}
+        data-layer={state === 'stale' ? undefined : layer}
         style={{
           left: `${x - NODE_SIZE.width / 2}px`,
           top: `${y - NODE_SIZE.height / 2}px`,
@@ -58,12 +58,11 @@ export function Graph({ nodes: steps }: { nodes: LineageNode[] }): VNode {
         onPointerEnter={() => setActive(id)}
         onPointerLeave={() => setActive(undefined)}
       >
-        <Icon name={KINDS[kind].icon} />
+        <Icon name={state === 'stale' ? 'warning' : KINDS[kind].icon} />
         <span class="node-text">
           <strong>{name}</strong>
           <span class="muted">{[KINDS[kind].word, ...caption].join(' · ')}</span>
         </span>
-        {state === 'stale' && <Icon name="warning" />}
       </button>
     );
   };

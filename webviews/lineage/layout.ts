@@ -1,7 +1,7 @@
 import dagre from '@dagrejs/dagre';
 import type { LineageNode } from '../../src/protocol/pipeline.ts';
 
-export const NODE_SIZE = { width: 216, height: 50 };
+export const NODE_SIZE = { width: 232, height: 50 };
 
 interface Point {
   x: number;
@@ -22,10 +22,10 @@ export interface Layout {
 /** Data flows downwards, which suits the shape of an editor better than sideways. */
 export function layOut(nodes: LineageNode[]): Layout {
   const graph = new dagre.graphlib.Graph();
-  graph.setGraph({ nodesep: 28, ranksep: 40, marginx: 4, marginy: 4 });
+  graph.setGraph({ nodesep: 20, edgesep: 8, ranksep: 44, marginx: 4, marginy: 4 });
   for (const { id } of nodes) graph.setNode(id, { ...NODE_SIZE });
-  const links = nodes.flatMap(({ id, needs }) =>
-    needs.filter((need) => graph.hasNode(need)).map((from) => ({ from, to: id })),
+  const links = nodes.flatMap((node) =>
+    drawnNeeds(node, nodes).map((from) => ({ from, to: node.id })),
   );
   for (const { from, to } of links) graph.setEdge(from, to, {});
   dagre.layout(graph);
@@ -41,6 +41,14 @@ export function layOut(nodes: LineageNode[]): Layout {
   const { width = 0, height = 0 } = graph.graph() as Partial<typeof NODE_SIZE>;
   const placed = nodes.map((node) => ({ ...node, ...centreOf(node.id) }));
   return { width, height, edges, nodes: placed.sort((a, b) => a.y - b.y || a.x - b.x) };
+}
+
+/** Scores and reports nearly always read their model's own table, so that goes without a line. */
+function drawnNeeds({ kind, needs }: LineageNode, nodes: LineageNode[]): string[] {
+  const read = nodes.filter(({ id }) => needs.includes(id));
+  const implied =
+    kind === 'table' ? [] : read.flatMap((it) => (it.kind === 'model' ? it.needs : []));
+  return read.map(({ id }) => id).filter((id) => !implied.includes(id));
 }
 
 /** Curves in the gaps between rows, and runs straight past each row where dagre left it room. */

@@ -13,7 +13,7 @@ import { IMPORTED_ENDINGS, sourceFor, tableNameFor } from './names.ts';
 /** Shows how a file would be read. Nothing is written until the user agrees. */
 export async function importFile(services: Services, subject: Subject): Promise<void> {
   const { engine, projects, panels } = services;
-  // A file's menu does not heed a command's enablement everywhere, and this one needs no project.
+  // Other commands find no project in an untrusted workspace, but this one needs none.
   if (!vscode.workspace.isTrusted) {
     throw new MedallionError(
       'usage',

@@ -60,14 +60,15 @@ function completionItem(
   isQuoted: boolean,
 ): vscode.CompletionItem {
   const { Struct, Field } = vscode.CompletionItemKind;
-  return {
-    label: { label, description: detail },
-    kind: kind === 'table' ? Struct : Field,
-    insertText: insert,
-    filterText: isQuoted ? `"${label}"` : label,
-    sortText: String(place).padStart(6, '0'),
-    range,
-  };
+  const item = new vscode.CompletionItem(
+    { label, description: detail },
+    kind === 'table' ? Struct : Field,
+  );
+  item.insertText = insert;
+  item.filterText = isQuoted ? `"${label}"` : label;
+  item.sortText = String(place).padStart(6, '0');
+  item.range = range;
+  return item;
 }
 
 /** Everything of the user's goes in through `appendText`, which escapes it. */

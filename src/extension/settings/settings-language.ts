@@ -28,14 +28,14 @@ export function registerSettingsLanguage(extension: vscode.Uri): vscode.Disposab
         const { schema, suggestAt } = await load();
         const found = suggestAt(schema, document.getText(), document.offsetAt(position));
         const { Property, EnumMember } = vscode.CompletionItemKind;
-        return found.suggestions.map(({ kind, label, insert, explanation }, place) => ({
-          label,
-          kind: kind === 'key' ? Property : EnumMember,
-          insertText: insert,
-          documentation: explanation,
-          sortText: String(place).padStart(3, '0'),
-          range: new vscode.Range(document.positionAt(found.start), position),
-        }));
+        return found.suggestions.map(({ kind, label, insert, explanation }, place) => {
+          const item = new vscode.CompletionItem(label, kind === 'key' ? Property : EnumMember);
+          item.insertText = insert;
+          item.documentation = explanation;
+          item.sortText = String(place).padStart(3, '0');
+          item.range = new vscode.Range(document.positionAt(found.start), position);
+          return item;
+        });
       },
     }),
     vscode.languages.registerHoverProvider(PROJECT_FILES, {

@@ -59,7 +59,10 @@ export async function vacuumTable(services: Services, subject: Subject): Promise
   };
 
   const planned = await vacuum(true);
-  if (planned.isEmpty) return tell('info', `${table} has no files to delete.`);
+  if (planned.isEmpty) {
+    tell('info', `${table} has no files to delete.`);
+    return;
+  }
   await confirm(
     `Delete ${planned.files} of ${table}?`,
     'Older versions can then never be read or restored, ' +

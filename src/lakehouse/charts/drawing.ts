@@ -22,7 +22,8 @@ export function drawingOf(result: TextRows, settings: ChartSettings): Drawing | 
   const others = unclaimed.filter((column) => column !== x);
   const y = givenY ?? others.filter(isNumeric);
 
-  const type = settings.type ?? (givenX ? undefined : typeWithoutAxes(result, x, y));
+  const hasAxes = givenX ?? givenSeries;
+  const type = settings.type ?? (hasAxes ? undefined : typeWithoutAxes(result, x, y));
   if (type === 'table') return { type, ...result };
   if (type === 'number') {
     if (rows.length === 1) return { type, ...only(givenY ?? columns, result) };

@@ -15,8 +15,8 @@ export function completeSql(cursor: SqlCursor, vocabulary: Vocabulary): SqlCompl
   const previous = tokens[last];
   const typed = isName(previous) && offset <= previous.end ? previous : undefined;
   // A quote that is not closed yet takes in the rest of the text, which must not be replaced.
-  const isWhole = typed && !text.slice(typed.start, typed.end).includes('\n');
-  const span = { start: typed?.start ?? offset, end: isWhole ? typed.end : offset };
+  const rest = /^[\p{L}\d_]*"?/u.exec(text.slice(offset, typed?.end ?? offset))?.[0] ?? '';
+  const span = { start: typed?.start ?? offset, end: offset + rest.length };
 
   const gap = text.slice(previous?.end ?? 0, offset);
   const inComment = /--[^\n]*$/.test(gap) || gap.lastIndexOf('/*') > gap.lastIndexOf('*/');

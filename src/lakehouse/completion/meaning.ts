@@ -25,7 +25,7 @@ export function meaningAt(cursor: SqlCursor, vocabulary: Vocabulary): SqlMeaning
   for (let last = index; isName(tokens[last]); last += 2) {
     const names = [...qualifiers, ...tokens.slice(index, last + 1).filter(isName)];
     const table = tableNamed(names, vocabulary);
-    if (table) return { start: (names[0] ?? token).start, end: (names.at(-1) ?? token).end, table };
+    if (table) return { start: (names[0] ?? token).start, end: (tokens[last] ?? token).end, table };
     if (!isToken(tokens[last + 1], '.')) break;
   }
 
