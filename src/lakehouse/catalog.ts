@@ -15,8 +15,10 @@ export interface CatalogEntry {
   spec?: TableSpec;
 }
 
-/** Macs may hand back "ç" as two characters. */
-const folded = (name: string): string => name.normalize().toLowerCase();
+/** A name as it is compared. Macs may hand back "ç" as two characters. */
+export function folded(name: string): string {
+  return name.normalize().toLowerCase();
+}
 
 export function sameName(a: string, b: string): boolean {
   return folded(a) === folded(b);
@@ -44,8 +46,12 @@ export function findTable(project: Project, name: string): CatalogEntry | undefi
   if (!layer || !wellFormed) return undefined;
 
   let folder = childFolder(project.lakehouseFolder, layer);
-  const onDisk = rest.map((part) => path.basename((folder = childFolder(folder, part))));
-  return { name: spec?.name ?? [layer, ...onDisk].join('.'), folder, spec };
+  let onDisk: string = layer;
+  for (const part of rest) {
+    folder = childFolder(folder, part);
+    onDisk += `.${path.basename(folder)}`;
+  }
+  return { name: spec?.name ?? onDisk, folder, spec };
 }
 
 /** Declared tables and those found in the lakehouse folder, by layer and then by name. */
@@ -73,43 +79,6 @@ export function isTableFolder(folder: string): boolean {
   return existsSync(path.join(folder, '_delta_log'));
 }
 
-export function refuseUnwritable(project: Project, name: string): void {
-  const complaint = whyUnwritable(project, name);
-  if (complaint) throw new MedallionError('project', complaint);
-}
-
-function whyUnwritable(project: Project, name: string): string | undefined {
-  if (findTable(project, name)?.spec?.kind === 'delta') {
-    return `${name} is someone else's table (delta:), so Medallion never writes to it.`;
-  }
-  if (ownerOfDroppedRows(name) !== undefined) {
-    return `Names that end in ${DROPPED_SUFFIX} are kept for dropped rows. Rename ${name}.`;
-  }
-  // Removing or vacuuming the outer table would endanger the inner one.
-  const [other] = nestedWith(project, name);
-  return other && `${name} would share a folder with ${other}. Rename or move one of them.`;
-}
-
-/** The tables whose folders hold this one's, or lie inside it. */
-function nestedWith(project: Project, name: string): string[] {
-  const entry = findTable(project, name);
-  if (!entry) return [];
-  const declared = [...project.tables.values()].filter((spec) => {
-    if (sameName(spec.name, name)) return false;
-    return spec.kind === 'delta'
-      ? eitherHolds(spec.folder + path.sep, entry.folder + path.sep)
-      : eitherHolds(`${spec.name}.`, `${name}.`);
-  });
-  const parent = name.slice(0, name.lastIndexOf('.'));
-  const above = parent.includes('.') && isTableFolder(path.dirname(entry.folder)) ? [parent] : [];
-  const below = isTableFolder(entry.folder) ? [] : tablesUnder(entry, 1);
-  return [...above, ...[...declared, ...below].map((table) => table.name)];
-}
-
-function eitherHolds(a: string, b: string): boolean {
-  return folded(a).startsWith(folded(b)) || folded(b).startsWith(folded(a));
-}
-
 export function missingTable(project: Project, name: string): MedallionError {
   return new MedallionError('not-found', whyMissing(project, name));
 }
@@ -129,7 +98,7 @@ function whyMissing(project: Project, name: string): string {
   return `There is no table "${name}". ${advice}`;
 }
 
-function tablesUnder(parent: CatalogEntry, levels: number): CatalogEntry[] {
+export function tablesUnder(parent: CatalogEntry, levels: number): CatalogEntry[] {
   // A dot in a folder's name could not be told from the dots between the parts of a table's name.
   // Side tables show here when a table's first build failed after they were written.
   return entriesOf(parent.folder)

@@ -2,13 +2,7 @@ import type { DuckDBInstance } from '@duckdb/node-api';
 import { messageOf } from '../core/errors.ts';
 import type { Project } from '../project/project.ts';
 import type { ListedTable, TableInfo, TableVersions } from '../protocol/tables.ts';
-import {
-  findTable,
-  listTables,
-  missingTable,
-  ownerOfDroppedRows,
-  refuseUnwritable,
-} from './catalog.ts';
+import { findTable, listTables, missingTable, ownerOfDroppedRows } from './catalog.ts';
 import { countRows } from './delta/scan.ts';
 import type { Snapshot } from './delta/snapshot.ts';
 import { DeltaTable, type PointInTime } from './delta/table.ts';
@@ -17,6 +11,7 @@ import { Binder } from './query/binder.ts';
 import { openConfinedDatabase, reachOfTables } from './query/read-only-database.ts';
 import { readTable, type ReadOptions, type TableRead } from './read-table.ts';
 import { droppedRowsSnapshot } from './side-tables.ts';
+import { refuseUnwritable } from './writable.ts';
 
 /** For dropped rows, `name`, `version` and `table` are those of the table that dropped them. */
 export interface TableSnapshot {

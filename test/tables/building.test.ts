@@ -206,3 +206,12 @@ describe('mistakes point at their place', () => {
     },
   );
 });
+
+test('a loaded table is out of date once its partitions change', async () => {
+  const lake = scratchLakehouse({ 'bronze.t': { source: 'a.csv' } }, { 'a.csv': 'id,n\n1,2\n' });
+  await lake.build('bronze.t');
+  using session = await lake.lakehouse.session();
+  expect(await isUpToDate(lake.lakehouse, session, lake.spec('bronze.t'))).toBe(true);
+  lake.declare({ 'bronze.t': { source: 'a.csv', partition_by: ['n'] } });
+  expect(await isUpToDate(lake.lakehouse, session, lake.spec('bronze.t'))).toBe(false);
+});

@@ -170,7 +170,7 @@ describe('mistakes', () => {
     ['SELECT 1\0 FROM x', 'NUL'],
     ['SHOW TABLES', 'medallion tables'],
     ['SELECT ?', 'parameters'],
-  ])('%s', async (query, message) => {
+  ])('%j', async (query, message) => {
     const error = await failureOf(lake.rows(query));
     expect(error.message).toMatch(message);
     expect(error.message).not.toMatch(/\n|read_parquet|#\d|\bc\d\b/);
@@ -295,4 +295,12 @@ test('values are JSON that loses nothing', async () => {
     `SELECT ${Object.keys(cases).map((sql, i) => `${sql} AS c${i}`)}`,
   );
   expect(values).toEqual(Object.values(cases));
+});
+
+test('extremes of doubles are right, with and without a NaN among them', async () => {
+  await lake.put('gold.plain', 'FROM (VALUES (1.5::DOUBLE), (2), (NULL)) t(x)');
+  await lake.put('gold.nan', "FROM (VALUES (1.5::DOUBLE), ('nan')) t(x)");
+  expect(await lake.values('SELECT min(x), max(x) FROM gold.plain')).toEqual([[1.5, 2]]);
+  expect(await lake.values('SELECT min(x), max(x) FROM gold.nan')).toEqual([[1.5, 'NaN']]);
+  expect(await lake.values('FROM gold.nan WHERE x > 9')).toEqual([['NaN']]);
 });

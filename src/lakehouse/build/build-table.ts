@@ -2,6 +2,7 @@ import { locatedAt, MedallionError } from '../../core/errors.ts';
 import type { Task } from '../../core/task.ts';
 import type { SourceTable, TableSpec } from '../../project/project.ts';
 import type { BuiltTable } from '../../protocol/tables.ts';
+import { sameName } from '../catalog.ts';
 import { countRows, scanSql } from '../delta/scan.ts';
 import type { DeltaTable, Snapshot } from '../delta/table.ts';
 import type { Session } from '../duckdb.ts';
@@ -31,8 +32,8 @@ export async function isUpToDate(
     const target = await loadTarget(spec, table);
     const { folder } = lakehouse.project;
     if (!(await isLoaded(session, target, folder, spec.source, spec.options))) return false;
-    if (target === table) return true;
-    loaded = await target.latest(session);
+    loaded = await target.snapshot(session);
+    if (target === table) return isLaidOutAs(loaded, spec);
   }
   try {
     const definition = await parseDefinition(session, spec);
@@ -121,6 +122,12 @@ async function derive(
     : await bindDefinedQuery(binder, definition);
   const build = { binder, spec, definition, fingerprint, table, current, loaded, task };
   return { ...(await writeRows(build, rows)), skipped: false };
+}
+
+function isLaidOutAs({ description, partitionColumns }: Snapshot, spec: SourceTable): boolean {
+  return (
+    description === spec.description && sameName(partitionColumns.join(), spec.partition_by.join())
+  );
 }
 
 async function wasBuiltWith(table: DeltaTable, fingerprint: string): Promise<boolean> {

@@ -1,5 +1,5 @@
 import type { DuckDBValue } from '@duckdb/node-api';
-import type { DataType } from 'apache-arrow';
+import type { Data, DataType } from 'apache-arrow';
 import { quoteName } from '../../core/sql-text.ts';
 import type { Column } from '../../protocol/tables.ts';
 
@@ -30,7 +30,7 @@ export async function toArrow(
   const fields = columns.map(
     (column) => new arrow.Field(column.name, types[cellType(column)], true),
   );
-  const children = fields.map(({ type }, index) => {
+  const children = fields.map(({ type }, index): Data => {
     const builder = arrow.makeBuilder<DataType>({ type, nullValues: [null] });
     for (const value of cells[index] ?? []) builder.append(value);
     return builder.finish().flush();
