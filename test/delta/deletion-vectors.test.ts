@@ -44,7 +44,7 @@ function encode(blocks: Map<number, number[]>) {
   ]);
 }
 
-async function tableWithDeletions(damage = (_: Buffer) => {}) {
+async function tableWithDeletions(damage?: (file: Buffer) => void) {
   const random = seededRandom(1);
   const some = (share: number) => [...Array(BLOCK).keys()].filter(() => random() < share);
   const blocks = new Map([
@@ -86,7 +86,7 @@ async function tableWithDeletions(damage = (_: Buffer) => {}) {
     data,
     bigEndian(crc32(data)),
   ]);
-  damage(file);
+  damage?.(file);
   writeFiles(table.folder, { [FILE]: file });
   return { table, deleted };
 }

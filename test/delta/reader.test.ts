@@ -85,11 +85,13 @@ describe('the log', () => {
     await expect(rowsOf(table)).rejects.toThrow(/damaged: .*01\.json is cut short/);
   });
 
-  it('names a data file that is gone rather than give fewer rows', async () => {
+  it('names a data file that is gone or torn rather than give fewer rows', async () => {
     const table = await foreignTable([[protocol(), metaData(ID), add('a'), add('b')]], {
       a: 'SELECT 1 AS id',
     });
     await expect(rowsOf(table)).rejects.toThrow(/b was vacuumed or deleted/);
+    writeFileSync(path.join(table.folder, 'b'), 'PAR1 and then the copy stopped');
+    await expect(rowsOf(table)).rejects.toThrow(/damaged: a data file is not whole Parquet/);
   });
 
   it('passes over a broken or partial checkpoint while the commits are there', async () => {
@@ -178,6 +180,48 @@ describe('columns', () => {
         p: null,
       },
     ]);
+  });
+
+  it('read alike however often the layout of the files changes', async () => {
+    const layouts = [
+      '{x: N} AS s, N AS id',
+      'N::SMALLINT AS ID',
+      `N::BIGINT AS id, {y: 'y', x: N} AS s`,
+    ];
+    const numbers = [...Array(12).keys()];
+    const fields = [
+      field('id', 'long'),
+      field('s', struct(field('x', 'long'), field('y', 'string'))),
+    ];
+    const table = await foreignTable(
+      [
+        [
+          protocol(),
+          metaData(fields),
+          ...numbers.map((n) => add(`f${n}`, { modificationTime: n })),
+        ],
+      ],
+      Object.fromEntries(
+        numbers.map((n) => [`f${n}`, `SELECT ${layouts[n % 3]!.replace(/\bN\b/g, `${n}`)}`]),
+      ),
+    );
+    const expected = numbers
+      .map(BigInt)
+      .map((id, n) => ({ id, s: [{ x: id, y: null }, null, { x: id, y: 'y' }][n % 3] }));
+    expect(await rowsOf(table)).toEqual(expected);
+    const files = (await table.snapshot(session)).files.slice(0, 4);
+    expect(await session.rows(await relationOf(table, undefined, { files }))).toEqual(
+      expected.slice(0, 4),
+    );
+  });
+
+  it("leave DuckDB the files' statistics to plan with", async () => {
+    const table = newTable();
+    await append(table, `SELECT range % 3 AS id, {'a b': 1, c: 2} AS s FROM range(5000)`);
+    const plan = await session.row(
+      `EXPLAIN SELECT id, count(*) FROM (${await relationOf(table)}) GROUP BY id`,
+    );
+    expect(plan.explain_value).toMatch(/PERFECT_HASH_GROUP_BY.*5,000 rows/s);
   });
 
   it('are matched by id at any depth, even where files name them differently', async () => {

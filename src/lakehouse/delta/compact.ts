@@ -73,7 +73,7 @@ function binsOf(snapshot: Snapshot, targetBytes: number): AddFile[][] {
       room -= file.size;
     }
   }
-  return bins.filter((bin) => bin.length > 1 || bin[0]?.deletionVector);
+  return bins.filter((bin) => bin.length > 1 || bin.some((file) => file.deletionVector));
 }
 
 async function mergeFiles(

@@ -11,6 +11,7 @@ import { statisticsJson, type WrittenColumn } from './statistics.ts';
 
 /** DuckDB's own row group, made shorter for wide tables since each thread holds one in memory. */
 const ROW_GROUP = { mostRows: 122_880, fewestRows: 8192, mostCells: 8_000_000 };
+const MOST_OPEN_FILES = 800;
 const INDEXED_COLUMNS = 32;
 const CODECS = new Set(['uncompressed', 'snappy', 'gzip', 'zstd', 'lz4_raw']);
 
@@ -49,6 +50,8 @@ export async function writeDataFiles(
 ): Promise<WrittenFiles> {
   const prefix = `part-${randomUUID()}`;
   await storage.prepare('.');
+  // With more partitions than open files, each partition would be cut into many small files.
+  await session.run(`SET partitioned_write_max_open_files = ${MOST_OPEN_FILES}`);
   try {
     const copied = await session.rows<CopiedFile>(copySql(storage, relation, layout, prefix));
     const written: WrittenFiles = { files: [], rows: 0, columnsWithNulls: new Set() };
@@ -59,8 +62,8 @@ export async function writeDataFiles(
     }
     return written;
   } catch (error) {
-    const { files } = await storage.list('.');
-    for (const name of files) if (name.includes(prefix)) await storage.remove(name);
+    for (const name of await storage.list('.'))
+      if (name.includes(prefix)) await storage.remove(name);
     throw error;
   }
 }

@@ -3,6 +3,7 @@ import type { Storage } from '../storage/storage.ts';
 import type { Action } from './actions.ts';
 
 export const LOG_FOLDER = '_delta_log';
+export const LAST_CHECKPOINT = `${LOG_FOLDER}/_last_checkpoint`;
 
 const COMMIT = /^\d{20}\.json$/;
 const CHECKPOINT =
@@ -24,11 +25,10 @@ export function logPath(version: number, ending = 'json'): string {
   return `${LOG_FOLDER}/${String(version).padStart(20, '0')}.${ending}`;
 }
 
-/** `_last_checkpoint` is not consulted: it may be stale, and the listing holds the truth. */
 export async function listLog(storage: Storage): Promise<LogListing> {
   const commits: number[] = [];
   const found = new Map<string, Checkpoint & { parts: number }>();
-  for (const name of (await storage.list(LOG_FOLDER)).files) {
+  for (const name of await storage.list(LOG_FOLDER)) {
     const version = Number(name.slice(0, 20));
     if (COMMIT.test(name)) {
       commits.push(version);

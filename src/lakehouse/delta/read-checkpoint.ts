@@ -1,13 +1,27 @@
 import type { Session } from '../duckdb.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { Action, AddFile } from './actions.ts';
+import { CHECKPOINT_COLUMNS } from './checkpoint-schema.ts';
 import { fileListSql, storagePath } from './file-paths.ts';
 import { LOG_FOLDER, readActions, type Checkpoint } from './log-files.ts';
 
-/** A checkpoint may hold statistics as a struct in place of JSON text. */
-type CheckpointAdd = AddFile & { stats_parsed?: unknown };
+const COLUMNS = {
+  ...CHECKPOINT_COLUMNS,
+  // Statistics may be held as a struct in place of JSON text.
+  add: `${CHECKPOINT_COLUMNS.add}, stats_parsed JSON`,
+  sidecar: 'path VARCHAR',
+};
 
-const KINDS = ['protocol', 'metaData', 'add', 'remove', 'txn', 'domainMetadata', 'sidecar'];
+/** A whole file. The parts of its adds are parallel lists, joined by NUL, which none can contain. */
+interface PackedActions {
+  paths: string | null;
+  sizes: string;
+  times: string;
+  stats: string;
+  details: string;
+  /** The actions that are not adds, as JSON joined by commas. */
+  others: string | null;
+}
 
 /** Reads a checkpoint of any kind: classic, in parts, or V2 with its sidecars. */
 export async function readCheckpoint(
@@ -19,9 +33,11 @@ export async function readCheckpoint(
     ? (await readActions(storage, paths)).flat()
     : await readParquetActions(session, storage, paths);
   // Sidecars always live in the table's own folder, wherever it was when they were named.
-  const sidecars = actions.flatMap(({ sidecar }) =>
-    sidecar ? `${LOG_FOLDER}/_sidecars/${storagePath(sidecar.path.replace(/^.*\//, ''))}` : [],
-  );
+  const sidecars: string[] = [];
+  for (const { sidecar } of actions) {
+    if (sidecar)
+      sidecars.push(`${LOG_FOLDER}/_sidecars/${storagePath(sidecar.path.replace(/^.*\//, ''))}`);
+  }
   return actions.concat(await readParquetActions(session, storage, sidecars));
 }
 
@@ -30,31 +46,53 @@ async function readParquetActions(
   storage: Storage,
   paths: string[],
 ): Promise<Action[]> {
-  const actions: Action[] = [];
-  // Writers differ in which columns they have, so each file is read on its own terms.
+  const parts: Action[][] = [];
   for (const path of paths) {
-    const rows = await session.rows<{ action: string }>(`
-      SELECT to_json(entry)::VARCHAR AS action
-      FROM (
-        SELECT COLUMNS('^(${KINDS.join('|')})$')
-        FROM read_parquet(${fileListSql(storage, [path])}, hive_partitioning = false)
-      ) entry`);
-    for (const row of rows) actions.push(parseRow(row.action));
+    parts.push(unpack(await session.row<PackedActions>(packSql(fileListSql(storage, [path])))));
   }
-  return actions;
+  return ([] as Action[]).concat(...parts);
 }
 
-/** DuckDB writes a NaN or an infinity as a bare word, which JSON does not allow. */
-const TEXT_OR_NON_FINITE = /("(?:[^"\\]|\\.)*")|NaN|-?Infinity/g;
+/** Making JSON of every row, or fetching rows one by one, would take several times as long. */
+function packSql(file: string): string {
+  const schema = Object.entries(COLUMNS).map(
+    ([name, members]) =>
+      `'${name}': {name: '${name}', type: 'STRUCT(${members})', default_value: NULL}`,
+  );
+  const joined = (text: string): string =>
+    `string_agg(CASE WHEN add.path IS NOT NULL THEN coalesce(${text}, '') END, chr(0))`;
+  const others = Object.keys(COLUMNS).filter((name) => name !== 'add');
+  return `
+    SELECT ${joined('add.path')} AS paths, ${joined('add.size::VARCHAR')} AS sizes,
+      ${joined('add.modificationTime::VARCHAR')} AS times,
+      ${joined('add.stats, add.stats_parsed::VARCHAR')} AS stats,
+      ${joined(`CASE WHEN cardinality(add.partitionValues) > 0 OR cardinality(add.tags) > 0
+          OR add.deletionVector IS NOT NULL
+        THEN to_json({partitionValues: add.partitionValues, tags: add.tags,
+          deletionVector: add.deletionVector})::VARCHAR END`)} AS details,
+      string_agg(CASE WHEN add.path IS NULL THEN to_json(struct_pack(${others.join(', ')}))::VARCHAR END) AS others
+    FROM read_parquet(${file}, hive_partitioning = false,
+      schema = MAP {${schema.join(', ')}})`;
+}
 
-function parseRow(row: string): Action {
-  const json = /:(?:NaN|-?Infinity)/.test(row)
-    ? row.replace(TEXT_OR_NON_FINITE, (_, text?: string) => text ?? 'null')
-    : row;
-  const action = JSON.parse(json) as Action & { add?: CheckpointAdd | null };
-  if (action.add?.stats_parsed) {
-    action.add.stats ??= JSON.stringify(action.add.stats_parsed);
-    action.add.stats_parsed = undefined;
-  }
-  return action;
+function unpack(packed: PackedActions): Action[] {
+  const actions = JSON.parse(`[${packed.others ?? ''}]`) as Action[];
+  if (packed.paths === null) return actions;
+  const sizes = packed.sizes.split('\0');
+  const times = packed.times.split('\0');
+  const stats = packed.stats.split('\0');
+  const details = packed.details.split('\0');
+  packed.paths.split('\0').forEach((path, index) => {
+    const add: AddFile = {
+      path,
+      partitionValues: {},
+      size: Number(sizes[index]),
+      modificationTime: Number(times[index]),
+      dataChange: false,
+      stats: stats[index] || undefined,
+    };
+    if (details[index]) Object.assign(add, JSON.parse(details[index]));
+    actions.push({ add });
+  });
+  return actions;
 }

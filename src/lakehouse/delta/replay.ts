@@ -1,7 +1,15 @@
 import { MedallionError, messageOf, toProblem } from '../../core/errors.ts';
 import type { Session } from '../duckdb.ts';
 import type { Storage } from '../storage/storage.ts';
-import { damagedTable, listLog, logPath, readActions, type LogListing } from './log-files.ts';
+import {
+  damagedTable,
+  LAST_CHECKPOINT,
+  listLog,
+  logPath,
+  readActions,
+  type Checkpoint,
+  type LogListing,
+} from './log-files.ts';
 import { applyActions, forkState, type LogState } from './log-state.ts';
 import { readCheckpoint } from './read-checkpoint.ts';
 
@@ -14,8 +22,11 @@ export async function loadState(
   storage: Storage,
   wanted?: number,
 ): Promise<LogState | undefined> {
-  const log = await listLog(storage);
-  const newest = Math.max(log.commits.at(-1) ?? -1, log.checkpoints[0]?.version ?? -1);
+  const [log, hinted] = await Promise.all([
+    listLog(storage),
+    wanted === undefined ? hintedState(session, storage) : undefined,
+  ]);
+  const newest = Math.max(-1, ...log.commits.slice(-1), log.checkpoints[0]?.version ?? -1);
   if (newest < 0) return undefined;
   const version = wanted ?? newest;
   if (!Number.isInteger(version) || version < 0 || version > newest) {
@@ -26,7 +37,9 @@ export async function loadState(
   }
 
   const gap = await newestGap(storage, log, version);
-  const start = await startingState(session, storage, log, gap, version);
+  const hintHolds =
+    hinted && hinted.version === log.checkpoints[0]?.version && hinted.version >= gap;
+  const start = hintHolds ? hinted : await startingState(session, storage, log, gap, version);
   if (start) return advance(storage, start, version);
   if (version === newest) throw damagedTable(storage, `version ${gap} is missing from its log`);
   throw new MedallionError(
@@ -73,10 +86,7 @@ async function startingState(
   for (const checkpoint of log.checkpoints) {
     if (checkpoint.version > version || checkpoint.version < gap) continue;
     try {
-      const state = forkState();
-      applyActions(state, checkpoint.version, await readCheckpoint(session, storage, checkpoint));
-      if (state.protocol && state.metadata) return state;
-      throw new Error('it lacks the protocol or the metadata');
+      return await stateAt(session, storage, checkpoint);
     } catch (error) {
       if (toProblem(error).reason === 'cancelled') throw error;
       // Another writer may be halfway through it, and older files can tell the same story.
@@ -87,4 +97,29 @@ async function startingState(
   if (gap < 0) return forkState();
   if (fault) throw fault;
   return undefined;
+}
+
+/** Reads the checkpoint that is probably the newest while the log is still being listed. */
+async function hintedState(session: Session, storage: Storage): Promise<LogState | undefined> {
+  try {
+    const [hint = ''] = await storage.readTexts([LAST_CHECKPOINT]);
+    const { version } = JSON.parse(hint) as { version: number };
+    const path = logPath(version, 'checkpoint.parquet');
+    if (!(await storage.info(path))) return undefined;
+    return await stateAt(session, storage, { version, paths: [path] });
+  } catch {
+    // The hint may be absent, stale or torn. The listing decides, and reports any real fault.
+    return undefined;
+  }
+}
+
+async function stateAt(
+  session: Session,
+  storage: Storage,
+  checkpoint: Checkpoint,
+): Promise<LogState> {
+  const state = forkState();
+  applyActions(state, checkpoint.version, await readCheckpoint(session, storage, checkpoint));
+  if (!state.protocol || !state.metadata) throw new Error('it lacks the protocol or the metadata');
+  return state;
 }

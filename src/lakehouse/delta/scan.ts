@@ -1,15 +1,12 @@
 import { MedallionError } from '../../core/errors.ts';
-import { quoteName, quoteText } from '../../core/sql-text.ts';
+import { quoteName } from '../../core/sql-text.ts';
 import type { Session } from '../duckdb.ts';
 import type { AddFile } from './actions.ts';
-import { columnSql } from './column-sql.ts';
-import { runsByFieldId, type FileRun } from './field-ids.ts';
-import { fileListSql, storagePath } from './file-paths.ts';
-import { partitionColumnSql, partitionValue } from './partition-values.ts';
-import { liveRowCondition } from './row-mask.ts';
-import { sqlType, type Spelling } from './schema.ts';
+import { storagePath } from './file-paths.ts';
+import { fileRuns } from './file-runs.ts';
+import { selectRun } from './select-run.ts';
 import { filesThatMayMatch, type ColumnPredicate } from './skipping.ts';
-import { physicalName, type Snapshot } from './snapshot.ts';
+import type { Snapshot } from './snapshot.ts';
 import { liveRows } from './statistics.ts';
 
 export type { ColumnPredicate } from './skipping.ts';
@@ -38,13 +35,9 @@ export async function scanSql(
     return `SELECT ${nulls.join(', ')} WHERE false`;
   }
   await requireFiles(snapshot, wanted);
-  const runs: FileRun[] =
-    snapshot.columnMapping === 'id'
-      ? await runsByFieldId(session, snapshot, wanted)
-      : [{ files: wanted, nameOf: (field) => physicalName(snapshot, field) }];
   const selects: string[] = [];
   let firstFile = 0;
-  for (const run of runs) {
+  for (const run of await fileRuns(session, snapshot, wanted)) {
     const extra = [
       `stored.file_index::BIGINT + ${firstFile} AS __file`,
       'stored.file_row_number AS __row',
@@ -84,43 +77,4 @@ export async function requireFiles(
         'or deleted. Choose a later version, or build the table again.',
     );
   }
-}
-
-/**
- * Giving DuckDB the schema makes it fill in absent columns and cast old types file by file. Columns
- * are read as c0, c1…, so that none can shadow `file_index` or `file_row_number`.
- */
-async function selectRun(
-  snapshot: Snapshot,
-  { files, nameOf }: FileRun,
-  extra: string[],
-): Promise<string> {
-  const spelling: Spelling = { nameOf, variant: 'VARIANT' };
-  const reads: string[] = [];
-  const read = (name: string, type: string): string => {
-    const alias = `c${reads.length}`;
-    reads.push(
-      `${quoteText(name)}: {name: '${alias}', type: ${quoteText(type)}, default_value: NULL}`,
-    );
-    return `stored.${alias}`;
-  };
-
-  const outputs = snapshot.schema.map((field) => {
-    const value = snapshot.partitionColumns.includes(field.name)
-      ? partitionColumnSql(
-          field,
-          files.map((file) => partitionValue(file, physicalName(snapshot, field))),
-        )
-      : columnSql(read(nameOf(field), sqlType(field.type, spelling)), field, spelling);
-    return `${value} AS ${quoteName(field.name)}`;
-  });
-  if (reads.length === 0) read('absent field', 'INTEGER');
-
-  const paths = files.map((file) => storagePath(file.path));
-  const live = await liveRowCondition(snapshot.storage, files);
-  return (
-    `SELECT ${[...outputs, ...extra].join(', ')} FROM read_parquet(${fileListSql(snapshot.storage, paths)}, ` +
-    `hive_partitioning = false, can_have_nan = true, schema = MAP {${reads.join(', ')}}) stored` +
-    (live ? ` WHERE ${live}` : '')
-  );
 }

@@ -20,13 +20,19 @@ export interface WrittenColumn {
 }
 
 const LONGEST_TEXT_BOUND = 32;
-export const LAST_CHARACTER = '\u{10FFFF}';
+const LAST_CHARACTER = '\u{10FFFF}';
+/** Some writers put a NaN or an infinity as a bare word, which JSON does not allow. */
+const TEXT_OR_NON_FINITE = /("(?:[^"\\]|\\.)*")|NaN|-?Infinity/g;
 
 export function statisticsOf({ stats }: FileAction): FileStatistics {
+  if (!stats) return {};
+  const json = /:(?:NaN|-?Infinity)/.test(stats)
+    ? stats.replace(TEXT_OR_NON_FINITE, (_, text?: string) => text ?? 'null')
+    : stats;
   try {
-    return (JSON.parse(stats ?? '{}') as FileStatistics | null) ?? {};
+    return (JSON.parse(json) as FileStatistics | null) ?? {};
   } catch {
-    // Statistics are optional, and some writers have put a bare NaN in them.
+    // Statistics are optional, so a reader can do without malformed ones.
     return {};
   }
 }

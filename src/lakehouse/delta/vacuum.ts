@@ -64,8 +64,9 @@ export async function vacuumTable(
 
 /** Leaves alone hidden folders, tables nested in this one, and files that are not table data. */
 async function dataFilesUnder(storage: Storage, prefix: string): Promise<string[]> {
-  const { files, folders } = await storage.list(prefix);
+  const folders = await storage.subfolders(prefix);
   if (prefix !== '' && folders.includes(LOG_FOLDER)) return [];
+  const files = (await storage.list(prefix)).filter((name) => !folders.includes(name));
   let found = files.filter((name) => DATA_FILE.test(name)).map((name) => prefix + name);
   for (const name of folders) {
     const hidden = /^[_.]/.test(name) && !name.includes('=');

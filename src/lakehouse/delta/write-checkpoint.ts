@@ -2,8 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { quoteText } from '../../core/sql-text.ts';
 import type { Session } from '../duckdb.ts';
 import type { Action } from './actions.ts';
+import { CHECKPOINT_COLUMNS } from './checkpoint-schema.ts';
 import { fileListSql } from './file-paths.ts';
-import { LOG_FOLDER, logPath } from './log-files.ts';
+import { LAST_CHECKPOINT, LOG_FOLDER, logPath } from './log-files.ts';
 import { HOUR_MS, retentionHours } from './retention.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { DeltaTable } from './table.ts';
@@ -11,24 +12,6 @@ import type { DeltaTable } from './table.ts';
 const DEFAULT_INTERVAL = 10;
 /** DuckDB's own limit on a line of JSON, which it sizes its buffers by. */
 const LONGEST_LINE = 2 ** 24;
-
-const TEXT_MAP = 'MAP(VARCHAR, VARCHAR)';
-const FILE = `path VARCHAR, partitionValues ${TEXT_MAP}, size BIGINT, dataChange BOOLEAN,
-  deletionVector STRUCT(storageType VARCHAR, pathOrInlineDv VARCHAR, "offset" INTEGER,
-    sizeInBytes INTEGER, cardinality BIGINT)`;
-
-/** Other readers insist on exactly these types. */
-const COLUMNS = {
-  protocol: `minReaderVersion INTEGER, minWriterVersion INTEGER, readerFeatures VARCHAR[],
-    writerFeatures VARCHAR[]`,
-  metaData: `id VARCHAR, name VARCHAR, description VARCHAR,
-    format STRUCT(provider VARCHAR, options ${TEXT_MAP}), schemaString VARCHAR,
-    partitionColumns VARCHAR[], configuration ${TEXT_MAP}, createdTime BIGINT`,
-  txn: 'appId VARCHAR, version BIGINT, lastUpdated BIGINT',
-  domainMetadata: 'domain VARCHAR, configuration VARCHAR, removed BOOLEAN',
-  add: `${FILE}, modificationTime BIGINT, stats VARCHAR, tags ${TEXT_MAP}`,
-  remove: `${FILE}, deletionTimestamp BIGINT, extendedFileMetadata BOOLEAN`,
-};
 
 /** Never fails: the commit stands without a checkpoint, and the next one makes up for it. */
 export async function checkpointIfDue(
@@ -50,7 +33,9 @@ export async function writeCheckpoint(session: Session, snapshot: Snapshot): Pro
   const { storage, version } = snapshot;
   const lines = checkpointActions(snapshot).map((action) => JSON.stringify(action));
   const longest = lines.reduce((most, line) => Math.max(most, 3 * line.length), LONGEST_LINE);
-  const columns = Object.entries(COLUMNS).map(([name, type]) => `${name}: 'STRUCT(${type})'`);
+  const columns = Object.entries(CHECKPOINT_COLUMNS).map(
+    ([name, type]) => `${name}: 'STRUCT(${type})'`,
+  );
   const draft = `${LOG_FOLDER}/.${randomUUID()}`;
   const [json, parquet, pointer] = [`${draft}-1.tmp`, `${draft}-2.tmp`, `${draft}-3.tmp`];
   try {
@@ -62,7 +47,7 @@ export async function writeCheckpoint(session: Session, snapshot: Snapshot): Pro
     await storage.persist(parquet);
     await storage.move(parquet, logPath(version, 'checkpoint.parquet'));
     await storage.create(pointer, JSON.stringify({ version, size: lines.length }));
-    await storage.move(pointer, `${LOG_FOLDER}/_last_checkpoint`);
+    await storage.move(pointer, LAST_CHECKPOINT);
   } finally {
     for (const file of [json, parquet, pointer]) await storage.remove(file);
   }

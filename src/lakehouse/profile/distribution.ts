@@ -48,22 +48,21 @@ export async function readShape(
     return { quantiles: [], histogram: [] };
   }
   const edges = binEdges(low, high, isInteger);
-  const below = edges
-    .slice(1, -1)
-    .map((edge) => `count(CASE WHEN x < '${edge}'::DOUBLE THEN true END)`);
-  // Halving is exact, and keeps the gap between two huge values from overflowing.
-  const { halves, cumulative } = await session.row<{
+  const lows = edges.slice(0, -1);
+  // DuckDB's bins include their upper edge, so it is given the mirror image. Halving is exact, and
+  // keeps the gap between two huge values from overflowing.
+  const { halves, mirrored } = await session.row<{
     halves: number[] | null;
-    cumulative: bigint[];
+    mirrored: bigint[] | null;
   }>(`
     SELECT quantile_cont(x / 2, [${QUANTILE_LEVELS.join(', ')}]) AS halves,
-      [${[...below, 'count(x)'].join(', ')}] AS cumulative
+      map_values(histogram(-x, '[${lows.map((edge) => -edge).join(', ')}]'::DOUBLE[])) AS mirrored
     FROM (SELECT ${number} AS x FROM ${table})`);
 
-  const histogram = cumulative.map((count, bin): HistogramBin => ({
-    low: edges[bin] ?? low,
+  const histogram = lows.map((edge, bin): HistogramBin => ({
+    low: edge,
     high: edges[bin + 1] ?? high,
-    count: Math.round(Number(count - (cumulative[bin - 1] ?? 0n)) * weight),
+    count: Math.round(Number(mirrored?.[lows.length - 1 - bin] ?? 0) * weight),
   }));
   const quantiles = QUANTILE_LEVELS.flatMap((level, index) => {
     const half = halves?.[index];

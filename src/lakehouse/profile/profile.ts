@@ -12,7 +12,7 @@ import { profiledColumn, type ProfiledColumn } from './profiled-column.ts';
 /** Reading a few columns at a time bounds memory, however wide the table is. */
 const COLUMNS_PER_PASS = 16;
 const MOST_CORRELATED = 50;
-const SAMPLING = { aboveCells: 20_000_000, rows: 100_000 };
+const SAMPLING = { aboveCells: 20_000_000, rows: 50_000 };
 
 /** The relation is read once or twice for each pass, so it should be a scan and not a costly query. */
 export async function profileRelation(

@@ -45,7 +45,7 @@ function figuresOf({ alias, kind, finite, number }: ProfiledColumn): Record<stri
   if (kind === 'time') return span;
   return {
     ...span,
-    zeros: `count(CASE WHEN ${alias} = 0 THEN true END)`,
+    zeros: `coalesce(count_if(${alias} = 0), 0)`,
     mean: `avg(${squarable(number)})`,
     std: `stddev_samp(${squarable(number)})`,
   };
@@ -54,6 +54,6 @@ function figuresOf({ alias, kind, finite, number }: ProfiledColumn): Record<stri
 function distinctOf({ alias }: ProfiledColumn, oneIn: number | undefined): Record<string, string> {
   if (oneIn === undefined) return {};
   if (oneIn === 1) return { distinct: `count(DISTINCT ${alias})` };
-  const chosen = `${alias} IS NOT NULL AND hash(${alias}) % ${oneIn}::UBIGINT = 0`;
-  return { distinct: `count(DISTINCT CASE WHEN ${chosen} THEN hash(${alias}) END) * ${oneIn}` };
+  const chosen = `hash(${alias}) % ${oneIn}::UBIGINT = 0`;
+  return { distinct: `count(DISTINCT ${alias}) FILTER (${chosen}) * ${oneIn}` };
 }

@@ -46,8 +46,10 @@ export async function createByClaim(file: string, text: string): Promise<boolean
   const won = await stakeClaim(path.join(claims, randomUUID()), claim, text);
 
   if (!existsSync(file)) {
-    await rename(content, file).catch((error: unknown) => {
+    await rename(content, file).catch(async (error: unknown) => {
       if (existsSync(file)) return;
+      // Nobody may finish a commit that its writer has been told failed.
+      if (won) await discard(claim);
       if (errorCode(error) !== 'ENOENT') throw error;
       throw new MedallionError('data', `${file} was deleted. Delete ${claim} too, and try again.`);
     });

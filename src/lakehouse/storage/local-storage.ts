@@ -1,10 +1,10 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { mkdir, open, rename, rm } from 'node:fs/promises';
+import { readFileSync, statSync } from 'node:fs';
+import { mkdir, open, readdir, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { errorCode } from '../../core/errors.ts';
 import { createOnce } from './create-once.ts';
-import type { FileInfo, FolderEntries, Storage } from './storage.ts';
+import type { FileInfo, Storage } from './storage.ts';
 
 const READS_BETWEEN_PAUSES = 500;
 
@@ -20,18 +20,24 @@ export class LocalStorage implements Storage {
     return path.resolve(this.root, file);
   }
 
-  list(folder: string): Promise<FolderEntries> {
-    const entries = unlessAbsent(() => readdirSync(this.locate(folder), { withFileTypes: true }));
-    const listed: FolderEntries = { files: [], folders: [] };
-    for (const entry of entries ?? []) {
-      (entry.isDirectory() ? listed.folders : listed.files).push(entry.name);
-    }
-    return Promise.resolve(listed);
+  list(folder: string): Promise<string[]> {
+    return unlessAbsent(() => readdir(this.locate(folder)), []);
   }
 
-  info(file: string): Promise<FileInfo | undefined> {
-    const found = unlessAbsent(() => statSync(this.locate(file), { throwIfNoEntry: false }));
-    return Promise.resolve(found && { bytes: found.size, modified: found.mtimeMs });
+  async subfolders(folder: string): Promise<string[]> {
+    const entries = await unlessAbsent(
+      () => readdir(this.locate(folder), { withFileTypes: true }),
+      [],
+    );
+    return entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
+  }
+
+  async info(file: string): Promise<FileInfo | undefined> {
+    const found = await unlessAbsent(
+      () => statSync(this.locate(file), { throwIfNoEntry: false }),
+      undefined,
+    );
+    return found && { bytes: found.size, modified: found.mtimeMs };
   }
 
   async read(file: string, offset: number, length: number): Promise<Buffer> {
@@ -73,11 +79,11 @@ export class LocalStorage implements Storage {
   }
 }
 
-function unlessAbsent<T>(look: () => T): T | undefined {
+async function unlessAbsent<T>(look: () => T | Promise<T>, otherwise: T): Promise<T> {
   try {
-    return look();
+    return await look();
   } catch (error) {
-    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return undefined;
+    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return otherwise;
     throw error;
   }
 }

@@ -4,19 +4,16 @@ export interface FileInfo {
   modified: number;
 }
 
-export interface FolderEntries {
-  files: string[];
-  folders: string[];
-}
-
 /** The files of one table. Paths use `/`, and are relative to the table or absolute. */
 export interface Storage {
   /** The table's place, for messages. */
   readonly root: string;
   /** Where DuckDB reads or writes the file. */
   locate(path: string): string;
-  /** A folder that does not exist is empty. */
-  list(folder: string): Promise<FolderEntries>;
+  /** The names of what a folder holds. One that does not exist is empty. */
+  list(folder: string): Promise<string[]>;
+  /** Those of the names that are folders, and not links to folders. */
+  subfolders(folder: string): Promise<string[]>;
   info(path: string): Promise<FileInfo | undefined>;
   /** Gives fewer bytes where the file ends sooner. */
   read(path: string, offset: number, length: number): Promise<Buffer>;

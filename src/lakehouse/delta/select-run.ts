@@ -1,0 +1,89 @@
+import { quoteName, quoteText } from '../../core/sql-text.ts';
+import type { Column } from '../../protocol/tables.ts';
+import { columnSql } from './column-sql.ts';
+import { fileListSql, storagePath } from './file-paths.ts';
+import type { FileRun } from './file-runs.ts';
+import { partitionColumnSql, partitionValue } from './partition-values.ts';
+import { liveRowCondition } from './row-mask.ts';
+import { sqlType, type Spelling } from './schema.ts';
+import { physicalName, type Snapshot } from './snapshot.ts';
+
+const VIRTUAL_COLUMN = /^file_(?:index|row_number)$/i;
+
+/** How `read_parquet` is called, and SQL for each wanted column of its result, `stored`. */
+interface Reading {
+  options: string[];
+  values: string[];
+}
+
+/** A SELECT of the live rows of a run of files, with `extra` columns after the table's. */
+export async function selectRun(
+  snapshot: Snapshot,
+  run: FileRun,
+  extra: string[],
+): Promise<string> {
+  const { schema, partitionColumns, storage } = snapshot;
+  const spelling: Spelling = { nameOf: run.nameOf, variant: 'VARIANT' };
+  const stored = schema.filter(({ name }) => !partitionColumns.includes(name));
+  const wanted = stored.map((field) => ({
+    name: run.nameOf(field),
+    type: sqlType(field.type, spelling),
+  }));
+  const { options, values } =
+    (run.columns && readAsStored(wanted, run.columns)) ?? readBySchema(wanted);
+
+  const outputs = schema.map((field) => {
+    const read = values[stored.indexOf(field)];
+    const name = physicalName(snapshot, field);
+    const value = read
+      ? columnSql(read, field, spelling)
+      : partitionColumnSql(
+          field,
+          run.files.map((file) => partitionValue(file, name)),
+        );
+    return `${value} AS ${quoteName(field.name)}`;
+  });
+  const files = fileListSql(
+    storage,
+    run.files.map((file) => storagePath(file.path)),
+  );
+  // Without `can_have_nan`, a filter trusts maxima that other writers computed without NaN.
+  const call = [files, 'hive_partitioning = false', 'can_have_nan = true', ...options];
+  const live = await liveRowCondition(storage, run.files);
+  return (
+    `SELECT ${[...outputs, ...extra].join(', ')} FROM read_parquet(${call.join(', ')}) stored` +
+    (live ? ` WHERE ${live}` : '')
+  );
+}
+
+/** The fast way, in which DuckDB plans with the files' statistics. Undefined where it would not do. */
+function readAsStored(wanted: Column[], held: Column[]): Reading | undefined {
+  if (held.some(({ name }) => VIRTUAL_COLUMN.test(name))) return undefined;
+  const byName = new Map(held.map((column) => [column.name.toLowerCase(), column]));
+  const values: string[] = [];
+  for (const { name, type } of wanted) {
+    const column = byName.get(name.toLowerCase());
+    // DuckDB quotes the name of a nested field only where it must.
+    const differs = column && column.type.replaceAll('"', '') !== type.replaceAll('"', '');
+    if (differs && /STRUCT|VARIANT|BLOB/.test(type + column.type)) return undefined;
+    const value = column ? `stored.${quoteName(column.name)}` : 'NULL';
+    values.push(column && !differs ? value : `CAST(${value} AS ${type})`);
+  }
+  return { options: [], values };
+}
+
+/**
+ * Given a schema, DuckDB fills in absent fields and casts old types file by file. Columns are read
+ * as c0, c1…, so that none can shadow `file_index` or `file_row_number`.
+ */
+function readBySchema(wanted: Column[]): Reading {
+  const columns = wanted.length > 0 ? wanted : [{ name: 'absent field', type: 'INTEGER' }];
+  const entries = columns.map(
+    ({ name, type }, index) =>
+      `${quoteText(name)}: {name: 'c${index}', type: ${quoteText(type)}, default_value: NULL}`,
+  );
+  return {
+    options: [`schema = MAP {${entries.join(', ')}}`],
+    values: wanted.map((_, index) => `stored.c${index}`),
+  };
+}
