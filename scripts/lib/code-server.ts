@@ -47,6 +47,7 @@ export function createProfile(profile: string, settings: Record<string, unknown>
   const quiet = {
     'telemetry.telemetryLevel': 'off',
     'chat.disableAIFeatures': true,
+    'remote.autoForwardPorts': false,
     'workbench.startupEditor': 'none',
     'workbench.secondarySideBar.defaultVisibility': 'hidden',
   };

@@ -20,7 +20,8 @@ export function activate(context: vscode.ExtensionContext): void {
   const diagnostics = new Diagnostics(projects);
   const queryProblems = new QueryProblems();
   const panels = new Panels(context.extensionUri);
-  const services = { engine, projects, diagnostics, queryProblems, log, panels };
+  const media = vscode.Uri.joinPath(context.extensionUri, 'media');
+  const services = { media, engine, projects, diagnostics, queryProblems, log, panels };
 
   context.subscriptions.push(
     log,

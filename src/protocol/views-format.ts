@@ -23,6 +23,7 @@ export function counted(count: number, noun: string): string {
 }
 
 export function formatDuration(milliseconds: number): string {
+  if (milliseconds < 1000) return `${Math.floor(milliseconds)} ms`;
   if (milliseconds < 59_950) return `${(milliseconds / 1000).toFixed(1)} s`;
   const seconds = Math.round(milliseconds / 1000);
   const minutes = Math.floor(seconds / 60);

@@ -14,7 +14,7 @@ export function bareMetric(key: string): string {
 }
 
 export function lowerIsBetter(key: string): boolean {
-  return LOWER_IS_BETTER.includes(bareMetric(key));
+  return key === 'score_psi' || LOWER_IS_BETTER.includes(bareMetric(key));
 }
 
 /** NaN and the infinities never rank best. */

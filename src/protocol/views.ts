@@ -34,6 +34,7 @@ export interface Views extends ExploringViews {
       explain: { params: { run_id: string; class?: string }; result: Explanation };
       openRun: Action<string>;
       openTable: Action<string>;
+      openDrift: Action<string>;
       compare: Action;
       promote: Action<Pick<ModelVersion, 'name' | 'version'>>;
     };

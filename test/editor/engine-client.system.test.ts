@@ -12,6 +12,7 @@ function standIn(runtimes = [THIS_NODE], script = 'stand-in-engine.ts') {
     runtimes: vi.fn(() => runtimes),
     log: vi.fn(),
     onFallback: vi.fn(),
+    onFailedStart: vi.fn(),
     onDeath: vi.fn(),
     onChange: vi.fn(),
   };
@@ -90,10 +91,11 @@ test('falls back to the next Node, and says so', async () => {
 });
 
 test('names every Node that it tried, and the setting, when none will do', async () => {
-  const { call } = standIn([THIS_NODE, NO_NODE], 'no-such-engine.ts');
+  const { host, call } = standIn([THIS_NODE, NO_NODE], 'no-such-engine.ts');
   await expect(call('echo')).rejects.toThrow(
     /this Node \(exit code 1\) or a missing Node \(.*ENOENT\).*medallion\.nodePath/,
   );
+  expect(host.onFailedStart).toHaveBeenCalledOnce();
 });
 
 function isAlive(pid: number) {

@@ -1,12 +1,12 @@
-import { readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { appendFileSync, copyFileSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { scratchFolder, writeFiles } from '../support/folders.ts';
 import { describeWith } from '../support/prerequisites.ts';
 import { medallion, useEditor, VS_CODE } from './support/editor.ts';
 import { HOUSES_YAML, housesProject, LARGE_SQL } from './support/houses.ts';
 import { isRunning } from './support/processes.ts';
-import { openTab } from './support/views.ts';
+import { choose, openTab } from './support/views.ts';
 import { eventually, type Workbench } from './support/workbench.ts';
 
 /** A model that would train for hours. */
@@ -62,6 +62,7 @@ describeWith([VS_CODE], 'everyday work in a project', () => {
 
   describe('a mistake is marked at its line until it is mended', () => {
     beforeAll(() => window.command('Problems: Focus on Problems View'));
+    afterAll(() => window.command('View: Toggle Panel Visibility'));
 
     test.each([
       [
@@ -91,17 +92,22 @@ describeWith([VS_CODE], 'everyday work in a project', () => {
         expect.stringMatching(marker),
       ]);
       await window.screenshot(`problem-${file}`);
-      write(housesProject());
+      write({ 'medallion.yaml': HOUSES_YAML, 'large.sql': LARGE_SQL });
       await eventually(() => window.problems()).toEqual([]);
     });
 
-    test('a source that is taken away and brought back', async () => {
-      const [here, away] = ['houses.csv', 'houses.old'].map((name) => path.join(folder, name));
-      renameSync(here, away);
+    test('a source that is yet to arrive', async () => {
+      write({ 'medallion.yaml': HOUSES_YAML.replace('houses.csv', 'later.csv') });
       await eventually(() => window.problems()).toContainEqual(
-        expect.stringMatching(/houses\.csv.*Ln 6,/),
+        expect.stringContaining('later.csv'),
       );
-      renameSync(away, here);
+      copyFileSync(path.join(folder, 'houses.csv'), path.join(folder, 'later.csv'));
+      await eventually(() => window.problems()).toEqual([]);
+      rmSync(path.join(folder, 'later.csv'));
+      await eventually(() => window.problems()).toContainEqual(
+        expect.stringContaining('later.csv'),
+      );
+      write({ 'medallion.yaml': HOUSES_YAML });
       await eventually(() => window.problems()).toEqual([]);
     });
 
@@ -114,7 +120,6 @@ describeWith([VS_CODE], 'everyday work in a project', () => {
 
       write({ 'large.sql': LARGE_SQL });
       await eventually(() => window.problems()).toEqual([]);
-      await window.command('View: Toggle Panel Visibility');
     });
   });
 
@@ -133,19 +138,65 @@ describeWith([VS_CODE], 'everyday work in a project', () => {
   });
 
   test('the trees and an open run follow a promotion in a terminal', async () => {
-    const [{ name }] = await medallion(folder, 'models');
-    await medallion(folder, 'promote', name);
-    await eventually(() => window.models.rows()).toContain(`${name} version 1 in Production`);
+    await medallion(folder, 'promote', 'price');
+    await eventually(() => window.models.rows()).toContain('price version 1 in Production');
     await (await window.view('run')).getByText('Version 1 · Production').waitFor();
   });
 
-  test('a model that was never checked for drift says so', async () => {
+  test('a model that was never checked for drift says so, and then shows each period', async () => {
+    appendFileSync(path.join(folder, 'medallion.yaml'), '    monitor: { period: year }\n');
     await window.command('Medallion: Open Drift Report');
     const report = await window.view('drift');
     await report.getByText('has not been checked for drift yet').waitFor();
     await window.screenshot('drift-empty');
+
     await report.getByRole('button', { name: 'Check Drift' }).press('Enter');
     await report.locator('header').getByText('GREEN').waitFor();
+    await report
+      .getByRole('img', { name: /^2021: \w+, PSI 0\.\d+ \(400 rows\); 2022: .*; 2023: / })
+      .scrollIntoViewIfNeeded();
+    await window.screenshot('drift-trend');
+  });
+
+  test('a second version is shown beside the first, compared with it, and rolled back', async () => {
+    await window.clear();
+    await window.command('Medallion: Train');
+    await window.answer('price version 2 is in Staging', 'Promote…');
+    await window.quickInput.asks('Beside Production');
+    expect(await window.quickInput.rows()).toContainEqual(
+      expect.stringMatching(/^rmse [\d.]+ version 1: [\d.]+$/),
+    );
+    await window.screenshot('promote-beside');
+    await window.quickInput.pick('Promote to Production');
+    await window.told('price version 2 is in Production. Version 1 is archived.');
+
+    await window.models.row('Version 2').click();
+    await window.models.row('Version 1').click({ modifiers: ['ControlOrMeta'] });
+    await window.models.chooseFromMenu('Version 1', 'Compare Runs');
+    await (await window.view('comparison')).getByText('had the same parameters').waitFor();
+
+    await window.command('Medallion: Roll Back');
+    await window.quickInput.asks('Why?');
+    await window.quickInput.enter('No better');
+    await eventually(() => window.models.rows()).toContain('price version 1 in Production');
+  });
+
+  test('a text target makes a classifier, whose classes stay text and are each explained', async () => {
+    await window.clear();
+    await window.command('Medallion: Train a Model…');
+    await window.quickInput.pick('bronze.houses');
+    await window.quickInput.pick('town');
+    await window.told('town version 1 is in Staging');
+
+    const run = await window.view('run');
+    await openTab(run, 'Evaluation');
+    await run.getByRole('rowheader', { name: 'Actual <b>Bari</b>' }).waitFor();
+    await window.screenshot('run-multiclass');
+    await openTab(run, 'Explanations');
+    await run.getByRole('img', { name: /^SHAP summary/ }).waitFor();
+    await choose(run.locator('.field', { hasText: 'Class' }), 'Forl');
+    await run.getByRole('img', { name: /^SHAP summary .* town = Forlì/ }).waitFor();
+    await window.screenshot('run-multiclass-explanations');
   });
 
   describe('a long training', () => {

@@ -88,9 +88,8 @@ describeWith([VS_CODE], 'from an empty folder to a monitored model', () => {
     expect(tile).toContain(rmse);
     expect(tile).toContain('Better than baseline');
     expect(await tableRows(card(run, 'What was tried'))).toHaveLength(2);
-    expect(await tableRows(card(run, 'Parameters'))).toContain(
-      'Table read gold.trip_features version 0',
-    );
+    const [parameters] = await textsOf(card(run, `Parameters of ${learner}`));
+    expect(parameters).toMatch(/max_leaves 15 .*Read version 0 of gold.trip_features/);
     await window.screenshot('run');
     expect(await accessibilityFaults(run)).toEqual([]);
   });

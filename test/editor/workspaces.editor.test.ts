@@ -1,6 +1,6 @@
 import { readdirSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, inject, onTestFinished, test } from 'vitest';
 import { scratchFolder, writeFiles } from '../support/folders.ts';
 import { describeWith } from '../support/prerequisites.ts';
 import { useEditor, VS_CODE } from './support/editor.ts';
@@ -74,5 +74,18 @@ describeWith([VS_CODE], 'a workspace of several projects, untrusted at first', (
       'Bronze',
       'houses 1,200 rows',
     ]);
+  });
+
+  test('a Node that cannot run the engine is passed over, with a word', async () => {
+    const settings = path.join(inject('editorProfile'), 'data', 'Machine');
+    onTestFinished(() => writeFiles(settings, { 'settings.json': '{}' }));
+    writeFiles(settings, {
+      'settings.json': JSON.stringify({ 'medallion.nodePath': path.join(workspace, 'node') }),
+    });
+
+    await window.told(/could not start on .*node, so it runs on VS Code's own Node/);
+    await window.command('Medallion: Build Tables');
+    await window.told('already up to date');
+    await eventually(() => editor.processes('engine')).toHaveLength(1);
   });
 });

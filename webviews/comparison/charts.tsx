@@ -52,7 +52,7 @@ export function CurvesCard({ runs }: { runs: ComparedRun[] }): VNode | null {
     .filter(({ points }) => points.length > 0);
   return (
     <Card title="Learning curves" hint="For the runs that learn in steps." controls={control}>
-      <XyPlot x="Iteration" y={key} marks="line" series={series} />
+      <XyPlot named x="Iteration" y={key} marks="line" series={series} />
     </Card>
   );
 }

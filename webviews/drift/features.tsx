@@ -44,7 +44,10 @@ export function FeatureCards({ features }: { features: FeatureDrift[] }): VNode 
   };
   return (
     <div class="cards features">
-      <Card title="Features" hint="Most drifted first. Choose one to see how it moved.">
+      <Card
+        title="Features"
+        hint="The higher its PSI, the further it moved. Choose one to see how."
+      >
         <SortedTable label="Features" rows={features} columns={[names, ...FIGURES]} />
       </Card>
       <Distribution title={shown.name} column={shown} />

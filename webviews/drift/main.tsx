@@ -15,7 +15,7 @@ import { DriftBadge, TONES } from './status.tsx';
 const check = (): void => void host.ask('check', null);
 
 function Report({ report }: { report: DriftReport }): VNode {
-  const { status, reasons, performance, periods } = report;
+  const { status, reasons, performance, period, periods } = report;
   const facts = [
     `Version ${report.version}`,
     `${counted(report.rows, 'row')} of ${report.table}${report.where ? ` where ${report.where}` : ''}`,
@@ -55,7 +55,7 @@ function Report({ report }: { report: DriftReport }): VNode {
       <div class="cards">
         <Distribution title="Predictions" column={report.score} />
         {performance && <PerformanceCard performance={performance} />}
-        {periods.length > 1 && <TrendCard periods={periods} />}
+        {period !== null && periods.length > 1 && <TrendCard by={period} periods={periods} />}
       </div>
     </div>
   );

@@ -48,7 +48,7 @@ function describePeriod({ rows, status, score_psi }: PeriodDrift): string {
   return `${verdict} (${counted(rows, 'row')})`;
 }
 
-export function TrendCard({ periods }: { periods: PeriodDrift[] }): VNode {
+export function TrendCard({ by, periods }: { by: string; periods: PeriodDrift[] }): VNode {
   const unjudged = periods.filter(({ status }) => status === null).length;
   const gap = unjudged > 0 ? ` ${counted(unjudged, 'period')} had too few rows to judge.` : '';
   return (
@@ -78,7 +78,10 @@ export function TrendCard({ periods }: { periods: PeriodDrift[] }): VNode {
               legend: { display: false },
               tooltip: { callbacks: { label: (it) => periods.map(describePeriod)[it.dataIndex] } },
             },
-            scales: { x: { grid: { display: false } }, y: { ...titled('PSI'), suggestedMax: 0.3 } },
+            scales: {
+              x: { ...titled(by), grid: { display: false } },
+              y: { ...titled('PSI'), suggestedMax: 0.3 },
+            },
           },
         })}
       />

@@ -88,14 +88,15 @@ export function ClassificationCards({ plots }: Props): VNode {
   const calibration = plots.calibration.map((bin) => ({ x: bin.predicted, y: bin.observed }));
   return (
     <>
-      <Card title="ROC" hint="The nearer the top left corner, the better.">
+      <Card title="ROC" hint="The dashed line is chance, and the top left corner is perfect.">
         <XyPlot
           unit
           x="False positive rate"
           y="True positive rate"
           marks="line"
           series={roc}
-          guide={{ label: 'Chance', points: DIAGONAL }}
+          guide={DIAGONAL}
+          named
         />
       </Card>
       <KsCard plots={plots} />
@@ -109,7 +110,7 @@ export function ClassificationCards({ plots }: Props): VNode {
           y="Observed share"
           marks="both"
           series={[{ label: 'Test rows', points: calibration }]}
-          guide={{ label: 'Perfect', points: DIAGONAL }}
+          guide={DIAGONAL}
         />
       </Card>
       <ConfusionCard plots={plots} />

@@ -8,7 +8,7 @@ import { Columns, RankedBars } from '../shared/plots.tsx';
 import { ClassificationCards } from './classification-plots.tsx';
 import { RegressionCards } from './regression-plots.tsx';
 
-const MOST_BARS = 15;
+const MOST_BARS = 12;
 
 function SegmentsCard({ plots }: { plots: RunPlots }): VNode | null {
   const [chosen, choose] = useState<string>();

@@ -22,6 +22,7 @@ const MADE_FOR = { plots: "each learner's best run", explanations: 'the winner' 
 function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode {
   const taken = duration(run);
   const fittedOn = (winner ?? run).tags[FITTED_ON_TAG];
+  const monitored = run.tags[RUN_TAGS.monitored];
   const badges = (
     <>
       <StatusBadge status={run.status} />
@@ -31,6 +32,7 @@ function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode
   const facts = [
     winner !== null && winner.run_id !== run.run_id && `Winner: ${winner.name}`,
     run.parent_run_id !== null && run.tags[RUN_TAGS.model],
+    monitored && `Verdict: ${run.tags[RUN_TAGS.drift] ?? ''}`,
     formatTime(run.start_time),
     taken !== undefined && `took ${formatDuration(taken)}`,
     fittedOn && `fitted on ${fittedOn}`,
@@ -40,6 +42,11 @@ function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode
       <Button secondary icon="git-compare" onClick={() => void host.ask('compare', null)}>
         Compare
       </Button>
+      {monitored && (
+        <Button icon="pulse" onClick={() => void host.ask('openDrift', monitored)}>
+          Latest Report
+        </Button>
+      )}
       {version && version.stage !== 'Production' && (
         <Button icon="rocket" onClick={() => void host.ask('promote', version)}>
           Promote…

@@ -8,6 +8,8 @@ import { meaningOf, orderMetrics, testMetrics } from '../shared/metric-words.ts'
 
 function Verdict(props: { metric: string; value: number; baseline: number }): VNode {
   const gain = (props.value - props.baseline) * (lowerIsBetter(props.metric) ? -1 : 1);
+  // A baseline's r2 is zero but for the luck of the split.
+  const negligible = props.metric === 'r2' && Math.abs(props.baseline) < 0.001;
   const [tone, icon, words] =
     gain > 0
       ? ['good', 'check', 'Better than']
@@ -16,7 +18,7 @@ function Verdict(props: { metric: string; value: number; baseline: number }): VN
         : ['neutral', 'dash', 'No better than'];
   return (
     <p class={`verdict ${tone}`} title="The baseline gives every row the same, average answer.">
-      <Icon name={icon} /> {words} baseline {formatNumber(props.baseline)}
+      <Icon name={icon} /> {words} baseline {negligible ? '≈ 0' : formatNumber(props.baseline)}
     </p>
   );
 }

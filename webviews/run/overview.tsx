@@ -1,4 +1,4 @@
-import type { ComponentChildren, VNode } from 'preact';
+import type { VNode } from 'preact';
 import { RUN_TAGS, type Run } from '../../src/protocol/runs.ts';
 import { bareMetric } from '../../src/protocol/views-metrics.ts';
 import type { Curves, RunPage } from '../../src/protocol/views.ts';
@@ -26,35 +26,25 @@ function CurveCards({ curves }: { curves: Curves }): VNode[] {
   ));
 }
 
-function Settings({ run, winner }: { run: Run; winner: Run | null }): VNode | null {
-  const tables = Object.entries({ ...run.inputs, ...winner?.inputs }).map(([table, version]) => [
-    'Table read',
-    <>
-      <button class="link" onClick={() => void host.ask('openTable', table)}>
-        {table}
-      </button>{' '}
-      version {version}
-    </>,
-  ]);
-  const rows: ComponentChildren[][] = [
-    ...tables,
-    ...Object.entries({ ...run.params, ...winner?.params }),
-  ];
-  if (rows.length === 0) return null;
+function Parameters({ title, run }: { title: string; run: Run }): VNode {
   return (
-    <Card title="Parameters">
-      <div class="scrolls settings" tabIndex={0}>
-        <table class="data">
-          <tbody>
-            {rows.map(([name, value]) => (
-              <tr>
-                <th scope="row">{name}</th>
-                <td>{value}</td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
-      </div>
+    <Card title={title}>
+      <dl class="parameters">
+        {Object.entries(run.params).map(([name, value]) => (
+          <div>
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
+      </dl>
+      {Object.entries(run.inputs).map(([table, version]) => (
+        <p class="muted">
+          Read version {version} of{' '}
+          <button class="link" onClick={() => void host.ask('openTable', table)}>
+            {table}
+          </button>
+        </p>
+      ))}
     </Card>
   );
 }
@@ -72,7 +62,10 @@ export function Overview({ page }: { page: RunPage }): VNode {
       )}
       <div class="cards">
         <CurveCards curves={curves} />
-        <Settings run={run} winner={winner} />
+        {winner && winner.run_id !== run.run_id && (
+          <Parameters title={`Parameters of ${winner.name}`} run={winner} />
+        )}
+        <Parameters title="Parameters" run={run} />
       </div>
     </div>
   );

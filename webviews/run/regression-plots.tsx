@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import type { RegressionPlots } from '../../src/protocol/explanations.ts';
-import { formatNumber } from '../../src/protocol/views-format.ts';
+import { Chart, titled } from '../shared/chart.tsx';
 import { Card } from '../shared/layout.tsx';
-import { Columns, XyPlot, zip } from '../shared/plots.tsx';
+import { XyPlot, zip } from '../shared/plots.tsx';
 
 export function RegressionCards({ plots }: { plots: RegressionPlots }): VNode {
   const { actual, predicted } = plots.predicted_vs_actual;
@@ -17,16 +17,37 @@ export function RegressionCards({ plots }: { plots: RegressionPlots }): VNode {
           y="Predicted"
           marks="dots"
           series={[{ label: 'Test rows', points: zip(actual, predicted) }]}
-          guide={{ label: 'Perfect', points: zip(ends, ends) }}
+          guide={zip(ends, ends)}
         />
       </Card>
       <Card title="Residuals" hint="A good model's errors are narrow and centred on zero.">
-        <Columns
-          touching
-          x="Actual less predicted"
-          y="Rows"
-          labels={middles.map((middle) => formatNumber(Number(middle.toPrecision(3))))}
-          series={[{ label: 'Rows', values: counts }]}
+        <Chart
+          label="Rows by their error"
+          config={(theme) => ({
+            type: 'bar',
+            data: {
+              datasets: [
+                {
+                  label: 'Rows',
+                  data: zip(middles, counts),
+                  backgroundColor: theme.series(0),
+                  categoryPercentage: 1,
+                },
+              ],
+            },
+            options: {
+              plugins: { legend: { display: false } },
+              scales: {
+                x: {
+                  ...titled('Actual less predicted'),
+                  type: 'linear',
+                  offset: false,
+                  grid: { offset: false },
+                },
+                y: titled('Rows'),
+              },
+            },
+          })}
         />
       </Card>
     </>

@@ -5,6 +5,7 @@ import { formatNumber } from '../../src/protocol/views-format.ts';
 import { Chart, titled } from '../shared/chart.tsx';
 import { Dropdown } from '../shared/controls.tsx';
 import { Card } from '../shared/layout.tsx';
+import { shortened } from '../shared/plots.tsx';
 import { effectName, waterfall, type Step } from './shap-layout.ts';
 
 const MOST_STEPS = 10;
@@ -23,7 +24,7 @@ export function ShapRow({ explanation }: { explanation: Explanation }): VNode | 
   return (
     <Card
       title="One row"
-      hint={`From the average ${formatNumber(base_value)} to ${formatNumber(row.output)}${chance}.`}
+      hint={`From the average, ${formatNumber(base_value)}, to ${formatNumber(row.output)}${chance}.`}
       controls={
         <Dropdown
           label="Row"
@@ -40,7 +41,7 @@ export function ShapRow({ explanation }: { explanation: Explanation }): VNode | 
         config={(theme) => ({
           type: 'bar',
           data: {
-            labels: steps.map((step) => step.label),
+            labels: steps.map((step) => `${shortened(step.label)}  (${signedPush(step)})`),
             datasets: [
               {
                 data: steps.map(({ from, to }) => [from, to]),
@@ -56,7 +57,12 @@ export function ShapRow({ explanation }: { explanation: Explanation }): VNode | 
             interaction: { mode: 'index', axis: 'y', intersect: false },
             plugins: {
               legend: { display: false },
-              tooltip: { callbacks: { label: (item) => steps.map(signedPush)[item.dataIndex] } },
+              tooltip: {
+                callbacks: {
+                  title: ([item]) => item && steps[item.dataIndex]?.label,
+                  label: (item) => steps.map(signedPush)[item.dataIndex],
+                },
+              },
             },
             scales: {
               x: { ...titled(effectName(explanation)), beginAtZero: false },

@@ -48,7 +48,7 @@ export function ShapSummary({ explanation }: { explanation: Explanation }): VNod
       controls={<ColourKey />}
     >
       <Chart
-        label={`SHAP summary. Strongest first: ${features.map(({ name }) => name).join(', ')}`}
+        label={`SHAP summary for ${effectName(explanation)}. Strongest first: ${features.map(({ name }) => name).join(', ')}`}
         height={60 + features.length * 28}
         config={() => ({
           type: 'scatter',

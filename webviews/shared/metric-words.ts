@@ -14,6 +14,7 @@ const MEANINGS = new Map(
     log_loss: 'How far off the probabilities were.',
     auc: 'How well rows are ranked. 0.5 is chance.',
     ks: "The widest gap between the classes' scores.",
+    score_psi: 'How far predictions have moved since training. 0 is not at all.',
     gini: 'AUC rescaled so that 0 is chance.',
   }),
 );

@@ -14,7 +14,6 @@ export interface Series {
   points: Point[];
   /** Which of the theme's series colours to use. Default: its place in the list. */
   colour?: number;
-  dashed?: boolean;
 }
 
 export function zip(xs: readonly number[], ys: readonly number[]): Point[] {
@@ -26,11 +25,10 @@ export function shortened(name: string): string {
   return name.length > 28 ? `${name.slice(0, 27)}…` : name;
 }
 
-/** A grey dashed line for the eye to judge by. */
-function guideLine(guide: Series, theme: Theme): ChartDataset<'scatter', Point[]> {
+function guideLine(points: Point[], theme: Theme): ChartDataset<'scatter', Point[]> {
   return {
-    label: guide.label,
-    data: guide.points,
+    data: points,
+    pointHitRadius: 0,
     showLine: true,
     pointRadius: 0,
     borderWidth: 1,
@@ -45,23 +43,25 @@ interface XyPlotProps {
   series: Series[];
   /** `line` joins the points, `dots` does not, and `both` joins and marks them. */
   marks: 'line' | 'dots' | 'both';
-  guide?: Series;
+  /** A grey dashed line for the eye to judge by. */
+  guide?: Point[];
+  /** Names the series even if there is only one. */
+  named?: boolean;
   /** Both axes run from 0 to 1. */
   unit?: boolean;
 }
 
 const MOST_LEGEND_ENTRIES = 12;
 
-export function XyPlot({ x, y, series, marks, guide, unit }: XyPlotProps): VNode {
+export function XyPlot({ x, y, series, marks, guide, named, unit }: XyPlotProps): VNode {
   const range = unit ? { min: 0, max: 1 } : {};
-  const entries = series.length + (guide ? 1 : 0);
+  const display = (named ?? series.length > 1) && series.length <= MOST_LEGEND_ENTRIES;
   const dataset = (one: Series, colour: string): ChartDataset<'scatter', Point[]> => ({
     label: one.label,
     data: one.points,
     showLine: marks !== 'dots',
     borderColor: colour,
     backgroundColor: marks === 'dots' ? translucent(colour, 0.4) : colour,
-    borderDash: one.dashed ? [5, 3] : [],
     pointBorderWidth: 0,
     pointRadius: marks === 'line' && one.points.length > 1 ? 0 : marks === 'dots' ? 2.5 : 3.5,
   });
@@ -78,7 +78,7 @@ export function XyPlot({ x, y, series, marks, guide, unit }: XyPlotProps): VNode
         },
         options: {
           interaction: { mode: 'nearest', intersect: false },
-          plugins: { legend: { display: entries > 1 && entries <= MOST_LEGEND_ENTRIES } },
+          plugins: { legend: { display, labels: { filter: ({ text }) => Boolean(text) } } },
           scales: { x: { ...titled(x), ...range }, y: { ...titled(y), ...range } },
         },
       })}
@@ -108,7 +108,7 @@ export function RankedBars({ measure, bars, format = formatNumber }: RankedBarsP
             {
               data: bars.map((bar) => bar.value),
               backgroundColor: bars.map((bar) => theme.series(bar.colour ?? 0)),
-              maxBarThickness: 22,
+              maxBarThickness: 32,
             },
           ],
         },

@@ -1,10 +1,13 @@
 import * as vscode from 'vscode';
+import { messageOf } from '../../core/errors.ts';
 import { tell } from '../notifications.ts';
 import { Engine, type EngineHost } from './engine.ts';
 import type { Runtime } from './launch.ts';
 
+const NODE_SETTING = 'medallion.nodePath';
+
 function runtimes(): Runtime[] {
-  const chosen = vscode.workspace.getConfiguration('medallion').get<string>('nodePath');
+  const chosen = vscode.workspace.getConfiguration().get<string>(NODE_SETTING);
   return [
     ...(chosen ? [{ name: chosen, executable: chosen }] : []),
     { name: "VS Code's own Node", executable: process.execPath },
@@ -28,6 +31,11 @@ export function createEngine(
       const message = `Medallion's engine could not start on ${wanted.name}, so it runs on ${used.name}.`;
       tell('warning', message, showLog);
     },
+    onFailedStart: (error) => {
+      const openSetting = (): unknown =>
+        vscode.commands.executeCommand('workbench.action.openSettings', NODE_SETTING);
+      tell('error', messageOf(error), { 'Open Setting': openSetting, ...showLog });
+    },
     onDeath: (how, restarting) => {
       log.error(`The engine stopped (${how}).`);
       if (restarting) {
@@ -41,7 +49,7 @@ export function createEngine(
   context.subscriptions.push(
     engine,
     vscode.workspace.onDidChangeConfiguration((change) => {
-      if (change.affectsConfiguration('medallion.nodePath')) engine.restart();
+      if (change.affectsConfiguration(NODE_SETTING)) engine.restart();
     }),
   );
   return engine;

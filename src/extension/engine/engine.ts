@@ -23,6 +23,7 @@ export interface EngineHost {
   runtimes: () => Runtime[];
   log: (line: string) => void;
   onFallback: (wanted: Runtime, used: Runtime) => void;
+  onFailedStart: (error: unknown) => void;
   onDeath: (how: string, restarting: boolean) => void;
   onChange: (change: EngineEvents['changed']) => void;
 }
@@ -104,6 +105,7 @@ export class Engine {
       this.#sendWatched(running);
       return running;
     });
+    started.catch(this.#host.onFailedStart);
     return started;
   }
 

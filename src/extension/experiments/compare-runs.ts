@@ -21,7 +21,8 @@ async function chooseRuns(project: Project, subject: Subject): Promise<() => Pro
     return () => childRuns(project, runId);
   }
   const run_ids = selected.length > 1 ? selected : await pickRuns(project, runId);
-  return () => project.ask('runs/get', { run_ids });
+  return async () =>
+    (await project.ask('runs/get', { run_ids })).sort((a, b) => a.start_time - b.start_time);
 }
 
 export async function compareRuns(services: Services, subject: Subject): Promise<void> {

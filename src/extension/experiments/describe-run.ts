@@ -8,16 +8,19 @@ const STATUS_ICONS: Record<RunStatus, [codicon: string, colour?: string]> = {
   RUNNING: ['loading~spin'],
   FINISHED: ['pass', 'charts.green'],
   FAILED: ['error', 'list.errorForeground'],
-  KILLED: ['circle-slash', 'list.warningForeground'],
+  KILLED: ['circle-slash', 'editorWarning.foreground'],
 };
 
 export function runIcon(run: Run): ThemeIcon {
   if (run.tags[RUN_TAGS.best] === 'true') return icon('star-full', 'medallion.gold');
+  if (RUN_TAGS.drift in run.tags) return icon('pulse');
   return icon(...STATUS_ICONS[run.status]);
 }
 
-/** Its status unless it finished, and its main metric: "rmse 1.204", "killed". */
+/** Its status unless it finished, and its main metric: "rmse 1.204", "killed", "RED". */
 export function runOutcome(run: Run): string[] {
+  const verdict = run.tags[RUN_TAGS.drift];
+  if (verdict) return [verdict];
   const metric = headlineMetric(run);
   return [
     ...(run.status === 'FINISHED' ? [] : [run.status.toLowerCase()]),

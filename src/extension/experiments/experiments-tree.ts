@@ -6,7 +6,7 @@ import { runIcon, runOutcome } from './describe-run.ts';
 
 const MOST_RUNS = 200;
 
-/** Training gives its parent run a model but no learner. */
+/** The run of a whole training, which has a child for each learner or trial. */
 function isParent({ tags, parent_run_id }: Run): boolean {
   return parent_run_id === null && RUN_TAGS.model in tags;
 }

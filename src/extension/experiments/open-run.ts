@@ -1,4 +1,5 @@
 import { MedallionError } from '../../core/errors.ts';
+import type { Explanation } from '../../protocol/explanations.ts';
 import { RUN_TAGS, type Run } from '../../protocol/runs.ts';
 import type { RunPage } from '../../protocol/views.ts';
 import { execute, type Services, type Subject } from '../command.ts';
@@ -36,15 +37,23 @@ export async function openRun(services: Services, subject: Subject): Promise<voi
   const project = await pickProject(services, subject);
   const runId = subject.runId ?? (await pickRun(project));
   const run = await getRun(project, runId);
+  // A run's model never changes, so going back to its tab need not work these out again.
+  const explanations = new Map<string | undefined, Explanation>();
   services.panels.open('run', {
     subject: [project.folder, runId],
     title: `Run: ${run.name}`,
     load: () => loadRunPage(project, runId),
     reloadOn: project.onChange('runs'),
     requests: {
-      explain: (params, signal) => project.ask('models/explain', params, signal),
+      explain: async (params, signal) => {
+        const known =
+          explanations.get(params.class) ?? (await project.ask('models/explain', params, signal));
+        explanations.set(params.class, known);
+        return known;
+      },
       openRun: (other) => execute('openRun', { project, runId: other }),
       openTable: (table) => execute('openTable', { project, table }),
+      openDrift: (model) => execute('openDrift', { project, model }),
       compare: () => execute('compareRuns', { project, runId: run.parent_run_id ?? runId }),
       promote: ({ name, version }) => execute('promote', { project, model: name, version }),
     },

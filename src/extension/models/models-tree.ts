@@ -8,7 +8,7 @@ import { describeVersion, inProduction, stageIcon } from './describe-version.ts'
 
 const DRIFT_COLOURS: Record<DriftStatus, string> = {
   GREEN: 'charts.green',
-  YELLOW: 'list.warningForeground',
+  YELLOW: 'editorWarning.foreground',
   RED: 'list.errorForeground',
 };
 

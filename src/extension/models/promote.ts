@@ -63,7 +63,7 @@ export async function promote(services: Services, subject: Subject): Promise<voi
     'models/validate',
     candidate,
   );
-  if (!(await reviewGates(validation))) return;
+  if (!(await reviewGates(validation, services.media))) return;
 
   const forcing = validation.passed
     ? {}

@@ -4,19 +4,15 @@ import { counted, formatNumber } from '../../protocol/views-format.ts';
 import { plainItem } from '../pickers.ts';
 import { icon } from '../tree.ts';
 
-const VERDICTS: Record<Check['status'], { word: string; codicon: string; colour?: string }> = {
-  PASS: { word: 'PASS', codicon: 'pass-filled', colour: 'charts.green' },
-  FAIL: { word: 'FAIL', codicon: 'error', colour: 'list.errorForeground' },
-  NOT_APPLICABLE: { word: 'N/A', codicon: 'dash' },
-};
-
 function heading(label: string): vscode.QuickPickItem {
   return { label, kind: vscode.QuickPickItemKind.Separator };
 }
 
-function checkItem({ name, status, detail }: Check): vscode.QuickPickItem {
-  const { word, codicon, colour } = VERDICTS[status];
-  return { label: `${word}  ${name}`, detail, iconPath: icon(codicon, colour) };
+/** A pick list draws codicons without their colour, so the verdicts are pictures. */
+function checkItem({ name, status, detail }: Check, media: vscode.Uri): vscode.QuickPickItem {
+  if (status === 'NOT_APPLICABLE') return { label: `N/A  ${name}`, detail, iconPath: icon('dash') };
+  const iconPath = vscode.Uri.joinPath(media, `${status.toLowerCase()}.svg`);
+  return { label: `${status}  ${name}`, detail, iconPath };
 }
 
 function metricItems({ metrics, production }: Validation): vscode.QuickPickItem[] {
@@ -33,19 +29,19 @@ function decisionItem({ passed, checks, production }: Validation): vscode.QuickP
   const failed = counted(checks.filter((check) => !check.passed).length, 'check');
   const replaces = production
     ? `archives version ${production.version}`
-    : 'its first version there';
+    : 'no version is there yet';
   return passed
     ? { label: 'Promote to Production', description: replaces, iconPath: icon('rocket') }
     : { label: 'Promote Anyway…', description: `${failed} failed`, iconPath: icon('warning') };
 }
 
 /** Lists each check's verdict under the one row that can be chosen. True if it was. */
-export function reviewGates(validation: Validation): Promise<boolean> {
+export function reviewGates(validation: Validation, media: vscode.Uri): Promise<boolean> {
   const { model, version, passed, checks, production } = validation;
   const decision = plainItem(decisionItem(validation));
   const evidence = [
     heading('Checks'),
-    ...checks.map(checkItem),
+    ...checks.map((check) => checkItem(check, media)),
     heading(production ? 'Beside Production, on the same rows' : 'On the test rows'),
     ...metricItems(validation),
   ];

@@ -2,13 +2,24 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { PROJECT_FILE, STATE_FOLDER } from '../../protocol/project.ts';
 import type { EngineEvents, Topic } from '../../protocol/requests.ts';
+import { LAYERS } from '../../protocol/tables.ts';
 import type { Engine } from '../engine/engine.ts';
 import { tellFailure } from '../notifications.ts';
 import { oneAtATime } from '../one-at-a-time.ts';
 import { Project } from './project.ts';
 
-const PROJECT_FILES = `**/${PROJECT_FILE}`;
-const NEVER_SEARCHED = `**/{node_modules,.git,.venv,_delta_log,${STATE_FOLDER}}/**`;
+const NEVER_SEARCHED = ['node_modules', '.git', '.venv', '_delta_log', STATE_FOLDER];
+
+async function mayHoldProject(created: vscode.Uri): Promise<boolean> {
+  const names = vscode.workspace.asRelativePath(created, false).split('/');
+  if (names.at(-1) === PROJECT_FILE) return true;
+  // A build makes many folders within the layers, and none is worth a search.
+  if ([...NEVER_SEARCHED, ...LAYERS].some((name) => names.includes(name))) return false;
+  return vscode.workspace.fs.stat(created).then(
+    ({ type }) => type === vscode.FileType.Directory,
+    () => false,
+  );
+}
 
 /** The workspace's projects, at any depth. An untrusted workspace has none, so nothing is run. */
 export class Projects {
@@ -31,7 +42,7 @@ export class Projects {
     this.#subscriptions = vscode.Disposable.from(
       watcher,
       watcher.onDidCreate(async (created) => {
-        if (await this.#mayAddProject(created)) search();
+        if (await mayHoldProject(created)) search();
       }),
       watcher.onDidDelete((deleted) => {
         if (this.#all.some(({ file }) => file.path.startsWith(deleted.path))) search();
@@ -60,7 +71,7 @@ export class Projects {
 
   readonly search = oneAtATime(async () => {
     const files = vscode.workspace.isTrusted
-      ? await vscode.workspace.findFiles(PROJECT_FILES, NEVER_SEARCHED)
+      ? await vscode.workspace.findFiles(`**/${PROJECT_FILE}`, `**/{${NEVER_SEARCHED.join()}}/**`)
       : [];
     const folders = [...new Set(files.map((file) => path.dirname(file.fsPath)))].sort();
     const known = new Map(this.#all.map((project) => [project.folder, project]));
@@ -72,20 +83,6 @@ export class Projects {
     const state = folders.length > 0 ? 'some' : 'none';
     await vscode.commands.executeCommand('setContext', 'medallion.projects', state);
   });
-
-  async #mayAddProject(created: vscode.Uri): Promise<boolean> {
-    if (path.basename(created.fsPath) === PROJECT_FILE) return true;
-    if (/\/(node_modules|\.git|\.venv)\//.test(created.path)) return false;
-    try {
-      // Searching after each of a build's new folders would be a waste, hence the second look.
-      const { fs } = vscode.workspace;
-      const probe = this.containing(created) ? vscode.Uri.joinPath(created, PROJECT_FILE) : created;
-      const { type } = await fs.stat(probe);
-      return probe !== created || type === vscode.FileType.Directory;
-    } catch {
-      return false;
-    }
-  }
 
   dispose(): void {
     this.#subscriptions.dispose();

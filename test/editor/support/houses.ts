@@ -1,11 +1,13 @@
 import { seededRandom } from '../../../src/core/random.ts';
 
+const TOWNS = ['Forlì', 'São Paulo', '<b>Bari</b>'];
+
 const random = seededRandom(3);
 const rows = Array.from({ length: 1200 }, (_, id) => {
   const area = Math.round(40 + 160 * random());
-  const town = random() < 0.5 ? 'São Paulo' : 'Forlì';
-  const price = area * (town === 'Forlì' ? 2 : 3) + 150 * random();
-  return [id, area, town, price.toFixed(2)].join(',');
+  const town = Math.floor(TOWNS.length * random());
+  const price = area * (2 + town / 2) + 150 * random();
+  return [2021 + (id % 3), area, TOWNS[town], price.toFixed(2)].join(',');
 });
 
 export const HOUSES_YAML = `# Prices of synthetic houses.
@@ -29,7 +31,7 @@ LIMIT 25
 export function housesProject(folder = '.') {
   return {
     [`${folder}/medallion.yaml`]: HOUSES_YAML,
-    [`${folder}/houses.csv`]: ['id,area,town,price', ...rows, ''].join('\n'),
+    [`${folder}/houses.csv`]: ['year,area,town,price', ...rows, ''].join('\n'),
     [`${folder}/large.sql`]: LARGE_SQL,
   };
 }

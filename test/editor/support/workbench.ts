@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import path from 'node:path';
 import type { Locator, Page } from 'playwright-core';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 
 /** A limit for a machine under heavy load, not a wait: everything returns as soon as it can. */
 export const PATIENCE = 90_000;
@@ -19,13 +19,15 @@ export async function textsOf(locator: Locator) {
 
 /** Each row of one of VS Code's lists, from the top, with its parts set apart by spaces. */
 async function listRows(within: Locator, parts: string) {
-  const texts = await within.locator('.monaco-list-row').evaluateAll(
-    (rows: HTMLElement[], selector) =>
-      rows
-        .sort((a, b) => Number(a.dataset.index) - Number(b.dataset.index))
-        .map((row) => [...row.querySelectorAll(selector)].map((it) => it.textContent).join(' ')),
-    parts,
-  );
+  const texts = await within
+    .locator('.monaco-list-row')
+    .evaluateAll(
+      (rows: HTMLElement[], selector) =>
+        rows
+          .sort((a, b) => Number(a.dataset.index) - Number(b.dataset.index))
+          .map((row) => [...row.querySelectorAll(selector)].map((it) => it.textContent).join(' ')),
+      parts,
+    );
   return texts.map(tidy);
 }
 
@@ -102,9 +104,11 @@ export class Tree {
     await this.row(label).getByRole('button', { name: button }).click();
   }
 
-  /** Folds this tree away or opens it again, to give the others room. */
-  async toggle() {
-    await this.pane.locator('.pane-header .title').click();
+  async chooseFromMenu(label: string, item: string) {
+    await this.row(label).click({ button: 'right' });
+    // A menu ignores clicks for a moment after it opens, but never keys.
+    await this.pane.page().getByRole('menuitem', { name: item }).hover();
+    await this.pane.page().keyboard.press('Enter');
   }
 }
 
@@ -133,12 +137,14 @@ export class Workbench {
   async command(title: string) {
     const row = this.quickInput.widget.locator('.label-name').getByText(title, { exact: true });
     // The palette lists only the commands that were enabled when it opened.
-    await eventually(async () => {
+    const attempt = async () => {
+      if (await this.quickInput.widget.isVisible()) await this.quickInput.box.press('Escape');
       await this.page.locator('.command-center-center').click({ force: true });
       await this.quickInput.box.fill(`>${title}`, { timeout: 5000 });
-      await row.first().click({ timeout: 5000 });
-      return true;
-    }).toBe(true);
+      await row.first().waitFor({ timeout: 5000 });
+    };
+    await vi.waitFor(attempt, { timeout: PATIENCE });
+    await row.first().click();
   }
 
   notification(text: string | RegExp) {
@@ -163,12 +169,15 @@ export class Workbench {
   }
 
   activeTab() {
-    return this.page.locator('.editor-group-container.active .tab.active .label-name').innerText();
+    return this.page.locator('.editor-group-container.active .tab.active .tab-label').innerText();
   }
 
   /** The rows of the Problems panel, which must be open. */
   problems() {
-    return listRows(this.page.locator('.markers-panel'), '.label-name, .marker-message, .marker-line');
+    return listRows(
+      this.page.locator('.markers-panel'),
+      '.label-name, .marker-message, .marker-line',
+    );
   }
 
   /** The content of the visible webview of this name, such as `run`. */
