@@ -31,7 +31,9 @@ export async function isUpToDate(
   if (spec.kind === 'source') {
     const target = await loadTarget(spec, table);
     const { folder } = lakehouse.project;
-    if (!(await isLoaded(session, target, folder, spec.source, spec.options))) return false;
+    const check = (): Promise<boolean> =>
+      isLoaded(session, target, folder, spec.source, spec.options);
+    if (!(await locatedAt(spec.locate('source'), check))) return false;
     loaded = await target.snapshot(session);
     if (target === table) return isLaidOutAs(loaded, spec);
   }
