@@ -68,7 +68,14 @@ export async function loadSource(
     changes.fresh.length === 0 &&
     base.description === description &&
     isPartitionedAs(base, settings);
-  if (!skipped) await load({ ...settings, session, table, source, options, base, changes });
+  try {
+    if (!skipped) await load({ ...settings, session, table, source, options, base, changes });
+  } catch (error) {
+    const conflict = error instanceof MedallionError && error.reason === 'conflict';
+    if (!conflict || (await table.latest(session))?.version === base?.version) throw error;
+    // Another writer got there first, quite likely with these very files.
+    return loadSource(session, table, projectFolder, source, options, settings);
+  }
 
   const { removed, forgotten } = changes;
   if (removed.length > 0) task.warn(`The table keeps the rows of ${noLongerThere(removed)}.`);

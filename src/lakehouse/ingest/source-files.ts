@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import path from 'node:path';
 import { errorCode, MedallionError } from '../../core/errors.ts';
@@ -71,12 +72,15 @@ async function matchingPaths(projectFolder: string, source: string): Promise<str
   // Parentheses are common in names, as in "sales (2).csv", and rare in patterns.
   const matches = await glob(pattern.replace(/[()!+@|]/g, '\\$&'), {
     cwd: folder,
-    ignore: OFFICE_LOCK_FILES,
+    ignore: [OFFICE_LOCK_FILES, '**/_delta_log/**'],
     expandDirectories: false,
     // A project then finds the same files on every system, and *.csv finds DATA.CSV.
     caseSensitiveMatch: false,
   });
-  return matches.map((match) => path.resolve(folder, match));
+  // A pattern that reaches into the lakehouse would load the table's own rows again on each build.
+  const isTableFile = (file: string): boolean =>
+    file.endsWith('.parquet') && existsSync(path.join(path.dirname(file), '_delta_log'));
+  return matches.map((match) => path.resolve(folder, match)).filter((file) => !isTableFile(file));
 }
 
 async function statIfThere(file: string): Promise<Awaited<ReturnType<typeof stat>> | undefined> {

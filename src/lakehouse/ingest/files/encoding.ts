@@ -94,7 +94,7 @@ async function scannedEncoding(file: PlainFile, reader: Reader, given: boolean):
     throw new MedallionError(
       'data',
       `${place} is not UTF-8, and the file does not say what it is. Set the option "encoding"; ` +
-        `it may be ${detect(firstStray.bytes) ?? 'windows-1251'}.`,
+        `it may be ${detect(firstStray.bytes.filter(isNearHighByte)) ?? 'windows-1251'}.`,
     );
   }
   reader.warn(
@@ -102,6 +102,11 @@ async function scannedEncoding(file: PlainFile, reader: Reader, given: boolean):
       'If its accents look wrong, set the option "encoding".',
   );
   return 'windows-1252';
+}
+
+/** Digits and English words around the foreign text would drown it out. */
+function isNearHighByte(byte: number, at: number, bytes: Uint8Array): boolean {
+  return byte >= 0x80 || (bytes[at - 1] ?? 0) >= 0x80;
 }
 
 /** Western accents come one or two at a time, where other scripts fill whole words. */

@@ -99,6 +99,6 @@ function isObject(value: unknown): value is JsonObject {
 
 function toCell(value: unknown): Cell {
   if (typeof value === 'number' || typeof value === 'bigint') return { number: String(value) };
-  if (typeof value === 'string' || typeof value === 'boolean') return String(value);
+  if (typeof value === 'string' || typeof value === 'boolean') return String(value).normalize();
   return value ? { nested: value } : null;
 }

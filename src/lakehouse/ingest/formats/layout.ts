@@ -75,14 +75,14 @@ export function findLayout(name: string, sample: Row[], reader: Reader): Layout 
         'If that is wrong, set the option "header_row".',
     );
   }
-  if (looksLikeData(header, kinds)) {
+  const next = rows[rows.indexOf(header) + 1];
+  if (looksLikeData(header, next, kinds)) {
     reader.warn(
       `${name}: line ${header.line} looks like data, so the columns are named by position. ` +
         `If it is the header, set the option "header_row: ${header.line}".`,
     );
     return headerless(header);
   }
-  const next = rows[rows.indexOf(header) + 1];
   if (!next || !isUnitsRow(next, typed)) return below(header);
   reader.warn(
     `${name}, line ${next.line} is left out as a row of units: ${rowText(next)}. ` +
@@ -140,7 +140,7 @@ function likeliestHeader(rows: Row[], typed: boolean[]): Row | undefined {
 }
 
 /** A row of years, or of 1, 2, 3, is a header although it is made of numbers. */
-function looksLikeData({ cells }: Row, kinds: Kind[]): boolean {
+function looksLikeData({ cells }: Row, next: Row | undefined, kinds: Kind[]): boolean {
   const own = cells.map(kindOf);
   if (own.every((kind) => kind === 'word' || kind === 'blank')) return false;
   if (
@@ -150,13 +150,13 @@ function looksLikeData({ cells }: Row, kinds: Kind[]): boolean {
   ) {
     return false;
   }
-  const numbers = cells
-    .filter((_, column) => own[column] === 'number')
-    .map((cell) => +cellText(cell));
-  const years = numbers.every((it) => Number.isInteger(it) && it >= 1800 && it <= 2200);
-  const counting = numbers.every((it, index) => it - index === numbers[0]);
-  const distinct = new Set(numbers).size === numbers.length;
-  return !(distinct && ((years && numbers.length > 0) || (counting && numbers.length > 2)));
+  const numbersIn = (row: Cell[]): number[] =>
+    row.filter((_, column) => own[column] === 'number').map((cell) => Number(cellText(cell)));
+  const areYears = (numbers: number[]): boolean =>
+    numbers.length > 0 && numbers.every((it) => Number.isInteger(it) && it >= 1800 && it <= 2200);
+  const numbers = numbersIn(cells);
+  const counts = numbers.length > 2 && numbers.every((it, index) => it - index === numbers[0]);
+  return !counts && (!areYears(numbers) || areYears(numbersIn(next?.cells ?? [])));
 }
 
 function isUnitsRow({ cells }: Row, typed: boolean[]): boolean {

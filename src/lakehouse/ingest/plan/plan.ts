@@ -107,10 +107,7 @@ async function draftPlan(
     ...files.map(({ source, schemas }) => [source.name, schemas] as const),
   ]);
   const schemas = new Set([...schemasByFile.values()].flat());
-  const columns = await uniteColumns(
-    surveyor.session,
-    [...schemas].map((it) => it.columns),
-  );
+  const columns = uniteColumns([...schemas].map((it) => it.columns));
   if (columns.length === 0) {
     throw new MedallionError(
       'data',

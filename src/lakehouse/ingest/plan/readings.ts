@@ -3,6 +3,7 @@ import type { ColumnSurvey } from '../values/column-survey.ts';
 import { isText, surveyedType } from '../values/column-type.ts';
 import { isNumeric } from '../values/convert.ts';
 import type { DateOrder } from '../values/dates.ts';
+import { holdsLong } from '../values/json-shape.ts';
 import type { Notation } from '../values/notation.ts';
 import type { DecimalMark } from '../values/numbers.ts';
 import type { GridPart } from './surveyor.ts';
@@ -13,6 +14,8 @@ export interface SettledColumn extends FileColumn {
   survey: ColumnSurvey;
   decimal: DecimalMark | undefined;
   order: DateOrder | undefined;
+  /** True for JSON strings of digits, which stay text. */
+  quotedNumbers: boolean;
 }
 
 export interface PlannedGrid {
@@ -52,17 +55,14 @@ export function settleColumns(
     let type = surveyedType(survey, decimal ?? '.');
     // JSON has numbers of its own, so digits in quotes are meant as text.
     const inQuotes = part.grid.detected.format === 'json' && !survey.traits.has('native');
-    if (inQuotes && !notation.decimal && isNumeric(type ?? '')) type = 'VARCHAR';
-    const long = type === 'BIGINT' && survey.traits.has('long') ? true : undefined;
-    return {
-      name,
-      type,
-      long,
-      position,
-      survey,
-      decimal,
-      order: provenOrder(survey) ?? usualOrder,
-    };
+    const quotedNumbers = inQuotes && !notation.decimal && isNumeric(type ?? '');
+    if (quotedNumbers) type = 'VARCHAR';
+    const long =
+      (survey.traits.has('long') || holdsLong(survey.shape)) && type !== 'VARCHAR'
+        ? true
+        : undefined;
+    const order = provenOrder(survey) ?? usualOrder;
+    return { name, type, long, position, survey, decimal, order, quotedNumbers };
   });
 }
 

@@ -11,9 +11,11 @@ import { Scratch } from '../files/scratch.ts';
 import { unpack, type PlainFile } from '../files/unpack.ts';
 import type { Grid } from '../formats/grid.ts';
 import { isParquet, openGrid } from '../formats/open.ts';
+import type { FileColumn } from '../load-record.ts';
 import { readParquetSql } from '../rows/read-sql.ts';
 import type { SourceFile } from '../source-files.ts';
 import { ColumnSurvey } from '../values/column-survey.ts';
+import { isNested } from '../values/convert.ts';
 import { notationOf, type Notation } from '../values/notation.ts';
 import { columnNames } from './column-names.ts';
 import { Warnings } from './warnings.ts';
@@ -24,7 +26,7 @@ export type Depth = 'sample' | 'enough' | 'whole';
 export interface ParquetPart {
   kind: 'parquet';
   file: PlainFile;
-  columns: Column[];
+  columns: (Column & FileColumn)[];
 }
 
 export interface GridPart {
@@ -147,7 +149,11 @@ export class Surveyor implements AsyncDisposable {
       const found = await this.session.columns(`FROM ${readParquetSql(file.path)}`);
       const names = columnNames(found.map(({ name }) => name));
       const columns = found.map(({ name, type }, at) => ({ name: names[at] ?? name, type }));
-      return { kind: 'parquet', file, columns: storedColumns(columns) };
+      // Casts check each plain value for lost digits, but cannot look inside a list or a struct.
+      const mayBeLong = (type: string): true | undefined =>
+        (isNested(type) && type.includes('BIGINT')) || undefined;
+      const stored = storedColumns(columns).map((it) => ({ ...it, long: mayBeLong(it.type) }));
+      return { kind: 'parquet', file, columns: stored };
     } catch (error) {
       if (!(error instanceof DuckDbError)) throw error;
       throw new MedallionError(

@@ -1,41 +1,65 @@
 import type { Column } from '../../../protocol/tables.ts';
-import { DuckDbError } from '../../duckdb-error.ts';
-import type { Session } from '../../duckdb.ts';
+import { decimalOf, findField, sqlType, type DeltaType, type Field } from '../../delta/schema.ts';
+import { storedSchema } from '../../delta/stored-types.ts';
+import { INTEGER_TYPES, isWidening } from '../../delta/widening.ts';
 import type { FileColumn } from '../load-record.ts';
-import { isNested, isNumeric } from '../values/convert.ts';
+
+const MOST_DECIMAL_DIGITS = 38;
 
 /** Columns are matched by name in any letter case. The first file's spelling and order win. */
-export async function uniteColumns(session: Session, files: FileColumn[][]): Promise<Column[]> {
+export function uniteColumns(files: FileColumn[][]): Column[] {
   const byName = Map.groupBy(files.flat(), ({ name }) => name.toLowerCase());
-  const columns: Column[] = [];
-  for (const [key, same] of byName) {
+  return [...byName].map(([key, same]) => {
+    const name = same[0]?.name ?? key;
+    const long = same.some((column) => column.long);
     const types = [...new Set(same.flatMap(({ type }) => type ?? []))];
-    const type = await commonType(
-      session,
-      types,
-      same.some(({ long }) => long),
+    const [first = 'string', ...others] = types.flatMap((type) =>
+      storedSchema([{ name, type }]).map((field) => field.type),
     );
-    columns.push({ name: same[0]?.name ?? key, type });
-  }
-  return columns;
+    return { name, type: sqlType(others.reduce((a, b) => commonType(a, b, long), first)) };
+  });
 }
 
-async function commonType(session: Session, types: string[], long: boolean): Promise<string> {
-  if (types.length <= 1) return types[0] ?? 'VARCHAR';
-  if (types.every((type) => type === 'DATE' || type === 'TIMESTAMP')) return 'TIMESTAMP';
-  if (types.every(isNumeric) && (types.includes('DOUBLE') || types.includes('FLOAT'))) {
-    return long ? 'VARCHAR' : 'DOUBLE';
+/** Text is the last resort, as it holds anything. `long` rules out a DOUBLE for a BIGINT. */
+function commonType(a: DeltaType, b: DeltaType, long: boolean): DeltaType {
+  if (typeof a === 'string' && typeof b === 'string') return commonScalar(a, b, long);
+  if (typeof a === 'string' || typeof b === 'string') return 'string';
+  if (a.type === 'array' && b.type === 'array') {
+    return { ...a, elementType: commonType(a.elementType, b.elementType, long) };
   }
-  if (!types.every(isNumeric) && !types.every(isNested)) return 'VARCHAR';
-  try {
-    const union = types.map((type) => `SELECT NULL::${type}`).join(' UNION ALL ');
-    const [united] = await session.columns(union);
-    const type = united?.type ?? 'VARCHAR';
-    // A list and a struct "unite" as the first of them, to which the other cannot be cast.
-    await session.columns(`SELECT ${types.map((from) => `NULL::${from}::${type}`).join(', ')}`);
-    return type;
-  } catch (error) {
-    if (error instanceof DuckDbError) return 'VARCHAR';
-    throw error;
+  if (a.type === 'map' && b.type === 'map') {
+    const keyType = commonType(a.keyType, b.keyType, long);
+    return { ...a, keyType, valueType: commonType(a.valueType, b.valueType, long) };
   }
+  return a.type === 'struct' && b.type === 'struct'
+    ? commonStruct(a.fields, b.fields, long)
+    : 'string';
+}
+
+function commonStruct(a: Field[], b: Field[], long: boolean): DeltaType {
+  // JSON keys are matched letter for letter, so one spelling would miss the other's values.
+  if (a.some(({ name }) => (findField(b, name)?.name ?? name) !== name)) return 'string';
+  const shared = a.map((field) => ({
+    ...field,
+    type: commonType(field.type, findField(b, field.name)?.type ?? field.type, long),
+  }));
+  return { type: 'struct', fields: [...shared, ...b.filter(({ name }) => !findField(a, name))] };
+}
+
+function commonScalar(a: string, b: string, long: boolean): string {
+  if (a === b || isWidening(b, a)) return a;
+  if (isWidening(a, b)) return b;
+  const [x, y] = [exactDigits(a), exactDigits(b)];
+  if (x && y) {
+    const scale = Math.max(x.scale, y.scale);
+    const precision = Math.max(x.precision - x.scale, y.precision - y.scale) + scale;
+    return precision <= MOST_DECIMAL_DIGITS ? `decimal(${precision},${scale})` : 'string';
+  }
+  const isNumber = (type: string): boolean => /^(float|double)$/.test(type) || !!exactDigits(type);
+  return isNumber(a) && isNumber(b) && !long ? 'double' : 'string';
+}
+
+function exactDigits(type: string): { precision: number; scale: number } | undefined {
+  if (!INTEGER_TYPES.includes(type)) return decimalOf(type);
+  return { precision: type === 'long' ? 19 : 10, scale: 0 };
 }

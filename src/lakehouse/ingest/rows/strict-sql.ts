@@ -103,7 +103,11 @@ export function textValue(text: string, verbatim: boolean, { nulls }: Notation):
   const tidied = `nfc_normalize(trim(${text}))`;
   // Only text outside ASCII, or with a space at an end, can be changed by tidying.
   const plain = `strlen(${text}) = length(${text}) AND NOT (prefix(${text}, ' ') OR suffix(${text}, ' '))`;
-  const value = verbatim ? text : `CASE WHEN ${plain} THEN ${text} ELSE nullif(${tidied}, '') END`;
+  // DuckDB takes a quote that follows several spaces for text.
+  const quotedLate = `prefix(ltrim(${text}), '"') AND prefix(${text}, ' ')`;
+  const value = verbatim
+    ? text
+    : `CASE WHEN ${plain} THEN ${text} WHEN ${quotedLate} THEN ${DOUBT} ELSE nullif(${tidied}, '') END`;
   return nulls.size > 0
     ? `CASE WHEN ${isListed(tidied, nulls)} THEN NULL ELSE ${value} END`
     : value;

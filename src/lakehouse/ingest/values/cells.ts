@@ -30,7 +30,7 @@ export function cellText(cell: Cell | undefined): string {
   if (!cell) return '';
   if ('number' in cell) return cell.number;
   return JSON.stringify(cell.nested, (_key, value: unknown) =>
-    typeof value === 'bigint' ? String(value) : value,
+    typeof value === 'bigint' || typeof value === 'string' ? String(value).normalize() : value,
   );
 }
 

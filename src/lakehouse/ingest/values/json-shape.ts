@@ -53,6 +53,11 @@ export function shapeType(shape: JsonShape): string {
   return `STRUCT(${fields.join(', ')})`;
 }
 
+export function holdsLong(shape: JsonShape): boolean {
+  if (typeof shape !== 'object') return shape === 'long';
+  return 'item' in shape ? holdsLong(shape.item) : [...shape.fields.values()].some(holdsLong);
+}
+
 function scalarShape(value: unknown): JsonShape {
   if (typeof value === 'boolean') return 'boolean';
   if (typeof value !== 'number' && typeof value !== 'bigint') return 'text';
