@@ -1,7 +1,10 @@
-import { mkdirSync, readdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
+import { rename } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { installedPath } from '../../src/core/installation.ts';
 import { KERNELS_FILE, MOST_PAGES, RESERVED_PAGES } from '../../src/learn/kernels/heap.ts';
+import { run } from './run.ts';
 
 const sources = installedPath('src', 'learn', 'kernels', 'assembly');
 
@@ -26,18 +29,12 @@ export async function buildKernels(): Promise<void> {
     return;
   }
 
-  const { main } = await import('assemblyscript/asc');
-  const { error, stderr } = await main(
-    ['kernels.ts', '--baseDir', sources, '--outFile', 'kernels.wasm', ...OPTIONS],
-    { writeFile: (_name, contents) => replaceKernels(contents) },
-  );
-  if (error) throw new Error(`The kernels did not compile.\n${stderr.toString()}`);
-}
-
-/** Another process may be loading the file, so it is replaced in one step. */
-function replaceKernels(contents: Uint8Array | string): void {
-  const partial = `${KERNELS_FILE}.${process.pid}`;
-  mkdirSync(path.dirname(KERNELS_FILE), { recursive: true });
-  writeFileSync(partial, contents);
-  renameSync(partial, KERNELS_FILE);
+  // The compiler is run, not imported, because its types would redefine the standard library's.
+  const compiler = createRequire(import.meta.url).resolve('assemblyscript/bin/asc.js');
+  // Another process may be loading the kernels, so they are replaced in one step.
+  const partial = `${KERNELS_FILE}.${process.pid}.wasm`;
+  run(process.execPath, [compiler, 'kernels.ts', '--outFile', partial, ...OPTIONS], {
+    cwd: sources,
+  });
+  await rename(partial, KERNELS_FILE);
 }

@@ -28,7 +28,9 @@ def load(name, folder):
             rows = pd.read_csv(f"{folder}/hr_attrition/dataset_hr.csv")
             return rows.drop(columns=["Attrition", "EmployeeNumber"]), rows.Attrition == "Yes", 2
         case "loans":
-            rows = pd.read_csv(f"{folder}/lending_club/lending_club_2007_2011.csv", low_memory=False)
+            rows = pd.read_csv(
+                f"{folder}/lending_club/lending_club_2007_2011.csv", low_memory=False
+            )
             return rows.filter(LOAN_COLUMNS), rows.loan_status.str.contains("Charged Off"), 2
         case "retail":
             rows = pd.read_csv(f"{folder}/online_retail/daily_by_product.csv")
@@ -47,7 +49,9 @@ def load(name, folder):
             x = random.lognormal(size=(10_000, 6))
             return pd.DataFrame(x), x[:, 0] ** 2 * x[:, 1] * random.lognormal(0, 0.3, len(x)), 0
         case "rare class":
-            x, y = datasets.make_classification(20_000, 12, n_informative=6, weights=[0.99], flip_y=0.002, random_state=0)
+            x, y = datasets.make_classification(
+                20_000, 12, n_informative=6, weights=[0.99], flip_y=0.002, random_state=0
+            )
             return pd.DataFrame(x), y, 2
     raise ValueError(name)
 

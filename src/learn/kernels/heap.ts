@@ -24,6 +24,9 @@ export interface Block<Name extends string> extends Disposable {
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
+/** The garbage collector is in no hurry to free a memory, so the next heap takes the last one over. */
+let released: WeakRef<WebAssembly.Memory> | undefined;
+
 /** A shared memory and its allocator. Only the thread that opens it allocates. */
 export class Heap {
   readonly machine: Machine;
@@ -39,11 +42,9 @@ export class Heap {
   }
 
   private constructor(module: WebAssembly.Module) {
-    const memory = new WebAssembly.Memory({
-      initial: RESERVED_PAGES,
-      maximum: MOST_PAGES,
-      shared: true,
-    });
+    const limits = { initial: RESERVED_PAGES, maximum: MOST_PAGES, shared: true } as const;
+    const memory = released?.deref() ?? new WebAssembly.Memory(limits);
+    released = undefined;
     this.#parts = { module, memory, scratch: PAGE_BYTES };
     this.machine = new Machine(this.#parts);
     this.machine.kernels.writeLaneOrders();
@@ -55,6 +56,12 @@ export class Heap {
   /** What another thread needs to share this memory. */
   partsFor(scratch: Address): MachineParts {
     return { ...this.#parts, scratch };
+  }
+
+  /** Gives the memory away. No thread may use it afterwards. */
+  release(): void {
+    // With nothing taken there is no range to allocate after, so a released heap is always full.
+    if (this.#taken.splice(0).length > 0) released = new WeakRef(this.#parts.memory);
   }
 
   fits(sizes: Sizes<string>): boolean {

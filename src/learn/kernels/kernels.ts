@@ -1,20 +1,7 @@
+import type { SharedKernel } from './shared-kernels.ts';
+
 /** A byte offset into the shared memory. */
 export type Address = number;
-
-/** Kernels that do one share of a job. Each takes the share's number and the count of shares first. */
-export const SHARED_KERNELS = [
-  'addLeaves',
-  'addTrees',
-  'buildHistogram',
-  'findSplit',
-  'finishHistogram',
-  'logisticLoss',
-  'partitionShare',
-  'softmaxLoss',
-  'squaredError',
-] as const;
-
-export type SharedKernel = (typeof SHARED_KERNELS)[number];
 
 /** The exports of assembly/kernels.ts, where each is described. */
 export interface Kernels extends Record<SharedKernel, (...args: number[]) => void> {

@@ -14,15 +14,44 @@ function wordRecord<const Field extends string>(fields: Field[]) {
 }
 
 export const COLUMN = wordRecord([
-  ...(['feature', 'bins', 'categorical', 'anyMissing', 'start', 'stride'] as const),
-  ...(['rowMajorStart', 'rowMajorStride', 'edges', 'histogramOffset'] as const),
+  'feature',
+  'bins',
+  'categorical',
+  'anyMissing',
+  'start',
+  'stride',
+  'rowMajorStart',
+  'rowMajorStride',
+  'edges',
+  'histogramOffset',
 ]);
 
 export const FOREST = wordRecord([
-  ...(['columns', 'featureCount', 'mostBins', 'classes', 'trainRows', 'trainCount'] as const),
-  ...(['targets', 'classWeights', 'draws', 'featuresPerSplit', 'maxDepth', 'maxLeaves'] as const),
-  ...(['minLeafRows', 'seed', 'stop', 'weights', 'rows', 'samples', 'features'] as const),
-  ...(['histogram', 'classSums', 'leaves', 'splits', 'leafValues', 'leafRows'] as const),
+  'columns',
+  'featureCount',
+  'mostBins',
+  'classes',
+  'trainRows',
+  'trainCount',
+  'targets',
+  'classWeights',
+  'draws',
+  'featuresPerSplit',
+  'maxDepth',
+  'maxLeaves',
+  'minLeafRows',
+  'seed',
+  'stop',
+  'weights',
+  'rows',
+  'samples',
+  'features',
+  'histogram',
+  'classSums',
+  'leaves',
+  'splits',
+  'leafValues',
+  'leafRows',
 ]);
 
 /** A split starts with its gain, a double. The other fields are at these 32-bit words. */

@@ -1,4 +1,12 @@
-import { type Kernels, SHARED_KERNELS, type SharedKernel } from '../kernels/kernels.ts';
+import type { Kernels } from '../kernels/kernels.ts';
+import {
+  type Arguments,
+  inOrder,
+  SHARED_KERNELS,
+  type SharedKernel,
+} from '../kernels/shared-kernels.ts';
+
+const KERNEL_NAMES = Object.keys(SHARED_KERNELS) as SharedKernel[];
 
 // The words that the threads of a team signal through.
 const UNCLAIMED = 0;
@@ -36,8 +44,9 @@ export class Team {
     return Math.max(1, Math.min(this.size, Math.floor(work / least)));
   }
 
-  /** Calls `kernel(task, tasks, ...args)` for every task, and returns when all have finished. */
-  run(kernel: SharedKernel, tasks: number, ...args: number[]): void {
+  /** Calls the kernel once for every task, and returns when all have finished. */
+  run<Kernel extends SharedKernel>(kernel: Kernel, tasks: number, named: Arguments<Kernel>): void {
+    const args = inOrder(kernel, named);
     if (tasks <= 1 || this.size === 1) {
       for (let task = 0; task < tasks; task++) this.#kernels[kernel](task, tasks, ...args);
       return;
@@ -45,7 +54,7 @@ export class Team {
     const signals = this.#signals;
     this.#arguments.set(args);
     signals[ARGUMENT_COUNT] = args.length;
-    signals[KERNEL] = SHARED_KERNELS.indexOf(kernel);
+    signals[KERNEL] = KERNEL_NAMES.indexOf(kernel);
     signals[TASKS] = signals[UNFINISHED] = tasks;
     this.#announce(tasks);
     this.#work();
@@ -80,7 +89,7 @@ export class Team {
       // The step cannot change while one of its tasks is held, so it is read only now.
       const tasks = signals[TASKS]!;
       const args = this.#arguments.subarray(0, signals[ARGUMENT_COUNT]);
-      this.#kernels[SHARED_KERNELS[signals[KERNEL]!]!](tasks - unclaimed, tasks, ...args);
+      this.#kernels[KERNEL_NAMES[signals[KERNEL]!]!](tasks - unclaimed, tasks, ...args);
       if (Atomics.sub(signals, UNFINISHED, 1) === 1) Atomics.notify(signals, UNFINISHED);
     }
   }

@@ -45,12 +45,12 @@ export function binningFor(
   params: { max_bins?: number | null },
   { rows, features }: Pick<RowSource, 'rows' | 'features'>,
 ): Binning {
-  const coarse = TREE_DEFAULTS.gradient_boosting.max_bins;
-  if (learner === 'gradient_boosting') {
-    return { maxBins: params.max_bins ?? coarse, minRowsPerBin: BOOSTING_ROWS_PER_BIN };
-  }
   const small = rows * features.length <= MOST_VALUES_FOR_FINE_BINS;
-  return { maxBins: params.max_bins ?? (small ? FINE_BINS : coarse), minRowsPerBin: 1 };
+  if (small && learner !== 'gradient_boosting') {
+    return { maxBins: params.max_bins ?? FINE_BINS, minRowsPerBin: 1 };
+  }
+  const maxBins = params.max_bins ?? TREE_DEFAULTS.gradient_boosting.max_bins;
+  return { maxBins, minRowsPerBin: BOOSTING_ROWS_PER_BIN };
 }
 
 /** Reads the source once. If its rows cannot fit in memory, that is said before any is read. */
@@ -77,7 +77,10 @@ export async function binRows(source: RowSource, options: BinOptions): Promise<B
 
 /** This is apart from `binRows` so that the closure does not keep the sample alive. */
 function binnedData(features: Feature[], bins: FeatureBins[], table: BinTable, pool: ThreadPool) {
-  const dispose = (): Promise<void> => pool[Symbol.asyncDispose]();
+  const dispose = async (): Promise<void> => {
+    await pool[Symbol.asyncDispose]();
+    pool.heap.release();
+  };
   const { rows } = table;
   return { rows, features, threads: pool.size, bins, table, pool, [Symbol.asyncDispose]: dispose };
 }

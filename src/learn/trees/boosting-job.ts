@@ -81,12 +81,18 @@ function evaluate(
   const { at, objective } = job;
   const count = job.rowCounts[part];
   const shares = Math.ceil(count / ROWS_PER_SHARE);
-  team.run(
-    LOSS_KERNELS[objective.kind],
-    shares,
-    ...[at[part], count, at.targets, at.scores, part === 'train' ? at.gradients : 0, at.totals],
-    ...[at.classWeights, outputCount(objective), 8 * job.table.rows, at.probabilities],
-  );
+  team.run(LOSS_KERNELS[objective.kind], shares, {
+    rows: at[part],
+    count,
+    targets: at.targets,
+    scores: at.scores,
+    gradients: part === 'train' ? at.gradients : 0,
+    totals: at.totals,
+    classWeights: at.classWeights,
+    classes: outputCount(objective),
+    classBytes: 8 * job.table.rows,
+    spare: at.probabilities,
+  });
   const totals = machine.f64(at.totals, 3 * shares);
   const total = (which: number): number =>
     totals.reduce((sum, value, index) => (index % 3 === which ? sum + value : sum), 0);
@@ -115,19 +121,25 @@ function addToScores(
 ): void {
   if (leaves === 1) return;
   const outputs = outputCount(objective);
-  team.run(
-    'addLeaves',
-    Math.ceil(table.rows / ROWS_PER_SHARE),
-    ...[at.leaves, leaves, at.leafValues, table.rows, at.scores + 8 * output, outputs],
-  );
+  team.run('addLeaves', Math.ceil(table.rows / ROWS_PER_SHARE), {
+    leaves: at.leaves,
+    leafCount: leaves,
+    values: at.leafValues,
+    allRows: table.rows,
+    scores: at.scores + 8 * output,
+    outputs,
+  });
 
   machine.u32(at.treeEntry, 4).set([0, at.splits, at.leafValues, output]);
+  const tree = { columns: table.columns, trees: at.treeEntry, treeCount: 1, leafWidth: 1 };
   const sendDown = (rows: Address, count: number): void =>
-    team.run(
-      'addTrees',
-      Math.ceil(count / ROWS_PER_SHARE),
-      ...[table.columns, at.treeEntry, 1, 1, rows, count, at.scores, outputs],
-    );
+    team.run('addTrees', Math.ceil(count / ROWS_PER_SHARE), {
+      ...tree,
+      rows,
+      count,
+      scores: at.scores,
+      outputs,
+    });
   sendDown(at.undrawn, undrawnCount);
   sendDown(at.unlearned, rowCounts.unlearned);
 }

@@ -1,5 +1,4 @@
 import { type Objective, outputCount } from '../data.ts';
-import type { Sizes } from '../kernels/heap.ts';
 import type { Address } from '../kernels/kernels.ts';
 import { CANDIDATE_BYTES, SPLIT, TREE_ENTRY_BYTES } from '../kernels/records.ts';
 import type { BinTable } from './bin-table.ts';
@@ -11,14 +10,11 @@ export interface BoostingPlan {
   objective: Objective;
   table: BinTable;
   threads: number;
+  /** The unlearned rows are the validation and watched rows that are not training rows too. */
   rowCounts: Record<'train' | 'valid' | 'watch' | 'unlearned', number>;
 }
 
-type BoostingArray =
-  | ('targets' | 'classWeights' | 'base' | 'scores' | 'gradients' | 'totals' | 'probabilities')
-  | ('train' | 'valid' | 'watch' | 'unlearned' | 'drawn' | 'undrawn' | 'rows' | 'spareRows')
-  | ('features' | 'runs' | 'histograms' | 'partials' | 'leftCounts' | 'candidates' | 'bestSplits')
-  | ('useful' | 'splits' | 'leaves' | 'leafValues' | 'treeEntry');
+type BoostingArray = keyof ReturnType<typeof boostingSizes>;
 
 export interface BoostingJob extends BoostingPlan {
   at: Record<BoostingArray | 'stop', Address>;
@@ -40,7 +36,9 @@ export function histogramSlots(plan: BoostingPlan): number {
   return Math.max(2, Math.min(mostLeaves(plan), affordable));
 }
 
-export function boostingSizes(plan: BoostingPlan): Sizes<BoostingArray> {
+/** The bytes of every array of a fit. */
+// eslint-disable-next-line @typescript-eslint/explicit-module-boundary-types -- Its keys name the arrays.
+export function boostingSizes(plan: BoostingPlan) {
   const { table, threads, rowCounts } = plan;
   const outputs = outputCount(plan.objective);
   const leaves = mostLeaves(plan);

@@ -1,10 +1,11 @@
+import { MedallionError } from '../../core/errors.ts';
 import { outputCount } from '../data.ts';
 import { allEnded } from '../threads/pool.ts';
 import { teamBuffer } from '../threads/team.ts';
 import type { BinnedData } from './binned-data.ts';
 import { type BoostingPlan, boostingSizes } from './boosting-plan.ts';
 import type { Tree, TreeEnsemble } from './ensemble.ts';
-import { type FitInputs, weighClasses } from './fit-inputs.ts';
+import { distinctRows, type FitInputs, weighClasses } from './fit-inputs.ts';
 import { unpackTree } from './packed-tree.ts';
 import type { BoostingParams } from './params.ts';
 
@@ -27,7 +28,7 @@ export async function fitBoosting(
   const base = baseScores(inputs, classes.totals);
   const valid = inputs.validRows ?? new Uint32Array();
   const watch = inputs.watchRows ?? new Uint32Array();
-  const unlearned = rowsOutside(train, [valid, watch], data.rows);
+  const unlearned = distinctRows([valid, watch], data.rows, train);
   const wanted = Math.floor((train.length * features.length) / VALUES_PER_THREAD);
   const threads = Math.max(1, Math.min(pool.size, wanted));
   const rowCounts = {
@@ -53,6 +54,7 @@ export async function fitBoosting(
       if ('bestIteration' in report) {
         trees.length = report.bestIteration * outputs;
       } else {
+        if (!Number.isFinite(report.loss.train)) throw diverged();
         for (const tree of report.trees) trees.push(unpackTree(tree, data.bins));
         inputs.onIteration?.(report.loss);
       }
@@ -77,14 +79,6 @@ function baseScores({ objective, targets, trainRows }: FitInputs, classTotals: n
   return objective.kind === 'binary' ? [logShares[1]! - logShares[0]!] : logShares;
 }
 
-/** The rows that need a score but are not trained on, each once. */
-function rowsOutside(train: Uint32Array, lists: Uint32Array[], allRows: number): Uint32Array {
-  const rows = new Uint32Array(lists.reduce((sum, list) => sum + list.length, 0));
-  if (rows.length === 0) return rows;
-  const needed = new Uint8Array(allRows);
-  for (const list of lists) for (let i = 0; i < list.length; i++) needed[list[i]!] = 1;
-  for (let i = 0; i < train.length; i++) needed[train[i]!] = 0;
-  let count = 0;
-  for (let row = 0; row < allRows; row++) if (needed[row]) rows[count++] = row;
-  return rows.subarray(0, count);
+function diverged(): MedallionError {
+  return new MedallionError('project', 'Boosting diverged. Lower `learning_rate`.');
 }

@@ -62,6 +62,27 @@ export function ascending(rows: Uint32Array): Uint32Array {
   return rows;
 }
 
+/** The rows in `lists` but not in `except`, once each: trees add to a row's score in place. */
+export function distinctRows(
+  lists: Uint32Array[],
+  allRows: number,
+  except: ArrayLike<number> = [],
+): Uint32Array {
+  const rows = new Uint32Array(lists.reduce((sum, list) => sum + list.length, 0));
+  if (rows.length === 0) return rows;
+  const listed = new Uint8Array(allRows);
+  for (const list of lists) {
+    for (let i = 0; i < list.length; i++) {
+      if (list[i]! >= allRows) throw new RangeError(`There is no row ${list[i]!}.`);
+      listed[list[i]!] = 1;
+    }
+  }
+  for (let i = 0; i < except.length; i++) listed[except[i]!] = 0;
+  let count = 0;
+  for (let row = 0; row < allRows; row++) if (listed[row]) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
 /** The weight of a row of each class, and of the class as a whole. Both are empty for regression. */
 export function weighClasses(
   classWeight: ClassWeight,

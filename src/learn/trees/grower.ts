@@ -87,9 +87,17 @@ export class Grower {
     if (parent.link !== undefined) this.#splits[parent.link] = node;
 
     const tasks = this.#team.tasksFor(count, ROWS_PER_TASK);
-    const shares = [rows, count, at.spareRows, at.leftCounts] as const;
-    this.#team.run('partitionShare', tasks, table.columns, at.bestSplits + best, ...shares);
-    const left = this.#machine.kernels.joinShares(tasks, ...shares);
+    const { spareRows: spare, leftCounts } = at;
+    const split = at.bestSplits + best;
+    this.#team.run('partitionShare', tasks, {
+      columns: table.columns,
+      split,
+      rows,
+      count,
+      spare,
+      leftCounts,
+    });
+    const left = this.#machine.kernels.joinShares(tasks, rows, count, spare, leftCounts);
 
     const child = (side: 0 | 1, index: number, rows: Address, count: number): Leaf => {
       const link = word + SPLIT.left + side;

@@ -59,19 +59,31 @@ export class Histograms {
   build(histogram: Address, rows: Address, count: number, gradients: Gradients, parent = 0): void {
     const { at, table } = this.#job;
     const tasks = this.#team.tasksFor(count * this.#featureCount, VALUES_PER_TASK);
-    this.#team.run(
-      'buildHistogram',
-      tasks,
-      ...[table.columns, at.runs, this.#runCount, rows, count],
-      ...[gradients.address, gradients.gradientRounder, gradients.hessianRounder],
-      ...[histogram, at.partials, table.histogramBytes],
-    );
-    this.#team.run(
-      'finishHistogram',
-      this.#featureTasks,
-      ...[table.columns, at.features, this.#featureCount],
-      ...[histogram, at.partials, table.histogramBytes, tasks - 1, parent],
-    );
+    const { columns, histogramBytes: partialBytes } = table;
+    const { partials } = at;
+    this.#team.run('buildHistogram', tasks, {
+      columns,
+      runs: at.runs,
+      runCount: this.#runCount,
+      rows,
+      count,
+      gradients: gradients.address,
+      gradientRounder: gradients.gradientRounder,
+      hessianRounder: gradients.hessianRounder,
+      histogram,
+      partials,
+      partialBytes,
+    });
+    this.#team.run('finishHistogram', this.#featureTasks, {
+      columns,
+      features: at.features,
+      featureCount: this.#featureCount,
+      histogram,
+      partials,
+      partialBytes,
+      partialCount: tasks - 1,
+      parent,
+    });
   }
 
   /** Lets a new leaf skip the features that were of no use in its parent. */
@@ -83,14 +95,19 @@ export class Histograms {
   /** Writes a leaf's place in `bestSplits`, and returns the gain: 0 if it has no split. */
   search(histogram: Address, leaf: number, count: number): number {
     const { at, table, params } = this.#job;
-    const useful = at.useful + leaf * this.#featureCount;
+    this.#team.run('findSplit', this.#featureTasks, {
+      columns: table.columns,
+      features: at.features,
+      featureCount: this.#featureCount,
+      histogram,
+      useful: at.useful + leaf * this.#featureCount,
+      leafRows: count,
+      minLeafRows: params.min_samples_leaf,
+      l1: params.l1,
+      l2: params.l2,
+      candidates: at.candidates,
+    });
     const best = at.bestSplits + leaf * CANDIDATE_BYTES;
-    this.#team.run(
-      'findSplit',
-      this.#featureTasks,
-      ...[table.columns, at.features, this.#featureCount, histogram, useful, count],
-      ...[params.min_samples_leaf, params.l1, params.l2, at.candidates],
-    );
     return this.#machine.kernels.chooseSplit(at.candidates, this.#featureTasks, best);
   }
 }

@@ -4,7 +4,7 @@ import { allEnded, defaultThreads, ThreadPool } from '../threads/pool.ts';
 import { createBinTable, type FeatureBins } from './bin-table.ts';
 import type { BinnedData } from './binned-data.ts';
 import { ABOVE_ALL, leafWidth, type TreeEnsemble } from './ensemble.ts';
-import { ascending } from './fit-inputs.ts';
+import { distinctRows } from './fit-inputs.ts';
 import { packedSizes, packEnsemble } from './packed-tree.ts';
 import { predictRows } from './prediction-job.ts';
 
@@ -41,7 +41,7 @@ export async function predictBinned(
   const { machine } = pool.heap;
   const model = describeModel(ensemble);
   const { outputs } = model;
-  const distinct = distinctRows(rows, data.rows);
+  const distinct = distinctRows([rows], data.rows);
   const jobRows = Math.max(LEAST_JOB_ROWS, Math.floor(MOST_JOB_WORK / (model.treeCount + 1)));
   const threads = Math.max(1, Math.min(pool.size, Math.ceil(distinct.length / jobRows)));
   const sizes = {
@@ -140,13 +140,6 @@ function inSlices(
     }
   };
   return allEnded(Array.from({ length: lanes }, (_, lane) => takeSlices(lane)));
-}
-
-/** A row's score is added to in place, so a row listed twice must be predicted once. */
-function distinctRows(rows: Uint32Array, allRows: number): Uint32Array {
-  const sorted = ascending(rows);
-  if (sorted.at(-1)! >= allRows) throw new RangeError(`There is no row ${sorted.at(-1)!}.`);
-  return sorted.filter((row, index) => row !== sorted[index - 1]);
 }
 
 /** The coarsest bins that keep every split of the model, and the features that it splits on. */

@@ -1,4 +1,5 @@
 import type { Address, Machine } from '../kernels/kernels.ts';
+import { inOrder } from '../kernels/shared-kernels.ts';
 
 interface PredictionJob {
   at: Record<'base' | 'trees' | 'scores', Address>;
@@ -20,8 +21,7 @@ export function predictRows({ kernels }: Machine, job: PredictionJob): [] {
   const { at, columns, rows, count, outputs, raw = [] } = job;
   for (const { feature, address } of raw) kernels.binValues(columns, feature, address, count, 0);
   kernels.resetScores(rows, count, at.scores, outputs, at.base);
-  const trees = [at.trees, job.treeCount, job.leafWidth];
-  kernels.addTrees(0, 1, columns, ...trees, rows, count, at.scores, outputs);
+  kernels.addTrees(0, 1, ...inOrder('addTrees', { ...job, trees: at.trees, scores: at.scores }));
   if (job.logOdds) kernels.toProbabilities(rows, count, at.scores, outputs);
   return [];
 }

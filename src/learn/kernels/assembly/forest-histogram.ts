@@ -15,12 +15,19 @@ let counts: usize = 0;
 let usedBits: usize = 0;
 let usedBins: usize = 0;
 
+/** Many rows in few bins are summed into this many histograms in turn. */
+const COPIES: u32 = 4;
+
+function roomFor(bins: u32): u32 {
+  return (max(bins, min<u32>(bins, 256) * COPIES) + 63) & ~63;
+}
+
 export function forestHistogramBytes(bins: u32, classCount: u32): f64 {
-  return <f64>(bins + 64) * <f64>(max<u32>(classCount, 1) * 8 + 8 + 4 + 2 + 1);
+  return <f64>roomFor(bins) * <f64>(max<u32>(classCount, 1) * 8 + 8 + 4 + 2 + 1);
 }
 
 export function useForestHistogram(at: usize, bins: u32, classCount: u32, countRows: bool): void {
-  const room = (bins + 63) & ~63;
+  const room = roomFor(bins);
   classes = classCount;
   counting = countRows;
   binBytes = max<u32>(classCount, 1) * 8 + 8;
@@ -79,7 +86,8 @@ function fillFrom<Bin extends number>(
   }
 
   if (classes == 0 && count >= column.bins) {
-    for (let i: u32 = 0; i < count; i++) {
+    const copied = !column.wide && count >= column.bins * COPIES * 2;
+    for (let i = copied ? fillCopies(column, rows, count, samples) : 0; i < count; i++) {
       const bin = <u32>load<Bin>(start + get<u32>(rows, i) * stride);
       addPair(histogram + bin * 16, loadFloatPair(samples + i * 8));
     }
@@ -103,6 +111,35 @@ function fillFrom<Bin extends number>(
     regions |= (<u64>1) << (bin >> regionShift);
   }
   return listByBits(regions, regionShift - 6, column.bins);
+}
+
+/**
+ * Adding to one bin twice in a row has to wait for the first sum, and in a column that is nearly
+ * constant every row does. Returns how many rows were summed: all but the last few.
+ */
+function fillCopies(column: Column, rows: usize, count: u32, samples: usize): u32 {
+  const start = column.start;
+  const stride = column.stride;
+  const first = sums;
+  const bytes = column.bins * 16;
+  let i: u32 = 0;
+  for (; i + COPIES <= count; i += COPIES, rows += 16, samples += 32) {
+    const a = first + <u32>load<u8>(start + load<u32>(rows) * stride) * 16;
+    const b = first + <u32>load<u8>(start + load<u32>(rows, 4) * stride) * 16;
+    const c = first + <u32>load<u8>(start + load<u32>(rows, 8) * stride) * 16;
+    const d = first + <u32>load<u8>(start + load<u32>(rows, 12) * stride) * 16;
+    addPair(a, loadFloatPair(samples));
+    addPair(b + bytes, loadFloatPair(samples + 8));
+    addPair(c + 2 * bytes, loadFloatPair(samples + 16));
+    addPair(d + 3 * bytes, loadFloatPair(samples + 24));
+  }
+  for (let bin = first; bin < first + bytes; bin += 16) {
+    for (let copy = bin + bytes; copy < first + COPIES * bytes; copy += bytes) {
+      addPair(bin, v128.load(copy));
+      v128.store(copy, f64x2.splat(0));
+    }
+  }
+  return i;
 }
 
 function listByWeight(bins: u32): u32 {

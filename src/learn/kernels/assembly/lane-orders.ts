@@ -7,7 +7,7 @@ import { set } from './arrays';
 export const LEFTS_FIRST: usize = 256;
 export const RIGHTS_FIRST: usize = 512;
 
-/** Called once for a memory, before any other thread shares it. */
+/** Called once for a heap, before any other thread shares it. */
 export function writeLaneOrders(): void {
   for (let lefts: u32 = 0; lefts < 16; lefts++) {
     let front: u32 = 0;
