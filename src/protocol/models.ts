@@ -8,7 +8,12 @@ export interface ModelVersion {
   version: number;
   stage: Stage;
   aliases: string[];
-  run_id: string;
+  description: string;
+  tags: Record<string, string>;
+  /** Where its files were registered from, such as `runs:/ID/model`. */
+  source: string;
+  /** A client may register files that no run made. */
+  run_id: string | null;
   learner: string | null;
   /** Milliseconds since 1970. */
   created_at: number;
@@ -21,8 +26,40 @@ export interface ModelVersion {
 
 export interface RegisteredModel {
   name: string;
+  description: string;
+  tags: Record<string, string>;
   /** Oldest first. */
   versions: ModelVersion[];
+}
+
+/** One line of a registered model's history. */
+export interface RegistryChange {
+  /** `promote`, `force` and `rollback` lead into Production, and `stage` anywhere else. */
+  action:
+    | 'create'
+    | 'rename'
+    | 'delete'
+    | 'register'
+    | 'promote'
+    | 'force'
+    | 'rollback'
+    | 'stage'
+    | 'alias'
+    | 'unalias'
+    | 'tag'
+    | 'untag'
+    | 'describe';
+  /** Null for a change to the model as a whole. */
+  version: number | null;
+  /** The stage, alias, tag, description or source that the action names. */
+  detail: string | null;
+  /** The version that left Production in the same step. */
+  replaced: number | null;
+  user: string;
+  /** Milliseconds since 1970. */
+  time: number;
+  reason: string | null;
+  checks: Check[];
 }
 
 export interface Check {

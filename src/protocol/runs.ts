@@ -21,6 +21,9 @@ export interface Run {
   /** Milliseconds since 1970. */
   start_time: number;
   end_time: number | null;
+  user: string;
+  /** A deleted run is only hidden, and can be restored. */
+  lifecycle_stage: 'active' | 'deleted';
   params: Record<string, string>;
   /** The latest value of each. */
   metrics: Metrics;

@@ -1,38 +1,31 @@
-import os from 'node:os';
-import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
 import type {
   Check,
   ModelVersion,
   RegisteredModel,
-  Stage,
+  RegistryChange,
   StageChange,
 } from '../protocol/models.ts';
 import { RUN_TAGS } from '../protocol/runs.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { StateDatabase } from '../tracking/database.ts';
 import type { TrackingStore } from '../tracking/tracking-store.ts';
+import { historyOf, productionLine, type Change } from './history.ts';
+import { insertVersion } from './model-versions.ts';
+import { ALIASES_JSON, existingModel, existingVersion, findModel } from './records.ts';
+import type { VersionKey } from './records.ts';
+import { createRegisteredModel } from './registered-models.ts';
+import { moveVersion } from './stages.ts';
 
-interface VersionRow {
-  version: number;
-  stage: Stage;
-  run_id: string;
-  signature: string;
-  aliases: string;
-  created_at: number;
-}
+type OwnFields = Omit<ModelVersion, 'learner' | 'metric' | 'metrics' | 'inputs'>;
 
-interface HistoryEntry {
-  action: 'register' | 'promote' | 'force' | 'rollback';
-  version: number;
-  replaced?: number | null;
-  reason?: string;
-  checks?: Check[];
-}
+const tagsJson = (table: string, owner: string): string =>
+  `(SELECT jsonb_group_object(key, value) FROM ${table} WHERE owner = ${owner})`;
 
-const MODEL = '(SELECT id FROM registered_models WHERE name = ?)';
-
-/** Model versions and their stages. Every change is one transaction and enters the history. */
+/**
+ * Model versions and their stages, as Medallion's own steps use them. The rest of MLflow's model
+ * is in the functions beside this file. Every change is one transaction and enters the history.
+ */
 export class Registry {
   readonly #tracking: TrackingStore;
   readonly #database: StateDatabase;
@@ -44,30 +37,34 @@ export class Registry {
 
   models(): RegisteredModel[] {
     return this.#database
-      .all<{ name: string }>('SELECT name FROM registered_models ORDER BY name')
-      .map(({ name }) => ({ name, versions: this.versions(name) }));
+      .documents<Omit<RegisteredModel, 'versions'>>(
+        `SELECT json_object('name', name, 'description', description,
+                            'tags', ${tagsJson('registered_model_tags', 'id')})
+         FROM registered_models ORDER BY name`,
+      )
+      .map((model) => ({ ...model, versions: this.versions(model.name) }));
   }
 
   /** Oldest first. */
   versions(name: string): ModelVersion[] {
-    const rows = this.#database.all<VersionRow>(
-      `SELECT version, stage, run_id, signature, created_at,
-              (SELECT json_group_array(alias) FROM model_aliases AS aliases
-               WHERE (aliases.model, aliases.version) = (versions.model, versions.version)) AS aliases
-       FROM model_versions AS versions WHERE model = ${MODEL} ORDER BY version`,
-      name,
+    const versions = this.#database.documents<OwnFields>(
+      `SELECT json_object('name', ?, 'version', version, 'stage', stage, 'aliases', ${ALIASES_JSON},
+                          'description', description, 'source', source,
+                          'tags', ${tagsJson('model_version_tags', 'id')},
+                          'run_id', nullif(run_id, ''), 'signature', json(signature),
+                          'created_at', created_at)
+       FROM model_versions AS versions WHERE model = ? ORDER BY version`,
+      ...[name, findModel(this.#database, name)],
     );
-    return rows.map((row) => {
-      const { tags, metrics, inputs } = this.#tracking.run(row.run_id);
+    return versions.map((version) => {
+      // A client may name no run, or one that is kept elsewhere.
+      const [run] = this.#tracking.search({ run_id: version.run_id ?? '', view: 'ALL' });
       return {
-        name,
-        ...row,
-        aliases: JSON.parse(row.aliases) as string[],
-        signature: JSON.parse(row.signature) as Column[],
-        learner: tags[RUN_TAGS.learner] ?? null,
-        metric: tags[RUN_TAGS.metric] ?? null,
-        metrics,
-        inputs,
+        ...version,
+        learner: run?.tags[RUN_TAGS.learner] ?? null,
+        metric: run?.tags[RUN_TAGS.metric] ?? null,
+        metrics: run?.metrics ?? {},
+        inputs: run?.inputs ?? {},
       };
     });
   }
@@ -76,35 +73,30 @@ export class Registry {
     return this.versions(name).findLast(({ stage }) => stage === 'Production');
   }
 
-  /** The digest of the settings that a version was trained with. */
-  recipe({ name, version }: ModelVersion): string | undefined {
-    const [row] = this.#database.all<{ recipe: string | null }>(
-      `SELECT recipe FROM model_versions WHERE model = ${MODEL} AND version = ?`,
-      ...[name, version],
-    );
-    return row?.recipe ?? undefined;
+  history(name: string): RegistryChange[] {
+    return historyOf(this.#database, name);
   }
 
-  modelFolder({ run_id }: Pick<ModelVersion, 'run_id'>): string {
-    return path.join(this.#tracking.artifactFolder(run_id), 'model');
+  /** The digest of the settings that a version was trained with. */
+  recipe(version: VersionKey): string | undefined {
+    const { id } = existingVersion(this.#database, version);
+    const sql = 'SELECT recipe FROM model_versions WHERE id = ?';
+    return this.#database.column<string | null>(sql, id)[0] ?? undefined;
+  }
+
+  /** A version's files are those that a client would download, whichever run it names. */
+  modelFolder(of: VersionKey | { run_id: string }): string {
+    const uri = 'version' in of ? existingVersion(this.#database, of).location : modelOf(of.run_id);
+    return this.#tracking.folderOf(uri);
   }
 
   /** Adds the next version, in Staging, and returns its number. */
   register(name: string, source: { runId: string; signature: Column[]; recipe: string }): number {
+    const { runId: run_id, ...trained } = source;
     return this.#database.transaction(() => {
-      this.#database.run(
-        'INSERT OR IGNORE INTO registered_models (name, created_at) VALUES (?, ?)',
-        ...[name, Date.now()],
-      );
-      const version = (this.versions(name).at(-1)?.version ?? 0) + 1;
-      this.#database.run(
-        `INSERT INTO model_versions (model, version, stage, run_id, signature, recipe, created_at)
-         VALUES (${MODEL}, ?, 'Staging', ?, ?, ?, ?)`,
-        ...[name, version, source.runId, JSON.stringify(source.signature), source.recipe],
-        Date.now(),
-      );
-      this.#record(name, { action: 'register', version });
-      return version;
+      if (!findModel(this.#database, name)) createRegisteredModel(this.#database, { name });
+      const version = { name, run_id, source: modelOf(run_id), ...trained };
+      return insertVersion(this.#database, { ...version, stage: 'Staging' });
     });
   }
 
@@ -124,7 +116,7 @@ export class Registry {
         );
       }
       const action = why.checks.every(({ passed }) => passed) ? 'promote' : 'force';
-      return this.#putInProduction(name, { action, version, replaced: current, ...why });
+      return this.#putInProduction({ name, version }, { action, replaced: current, ...why });
     });
   }
 
@@ -132,57 +124,26 @@ export class Registry {
   rollback(name: string, reason?: string): StageChange {
     return this.#database.transaction(() => {
       const current = this.production(name)?.version;
-      const previous = this.#productionLine(name).at(-2);
-      if (current === undefined || previous === undefined) {
+      const line = current
+        ? productionLine(this.#database, existingModel(this.#database, name))
+        : [];
+      const version = line.findLast((each) => each !== current);
+      if (version === undefined) {
         throw new MedallionError(
           'not-found',
           `${name} has no earlier Production version to go back to. ` +
             `Choose one with "medallion promote ${name} --version N".`,
         );
       }
-      const change = { version: previous, replaced: current, reason };
-      return this.#putInProduction(name, { action: 'rollback', ...change });
+      const why = { action: 'rollback', replaced: current, reason } as const;
+      return this.#putInProduction({ name, version }, why);
     });
   }
 
-  /** The versions that went into Production and were not rolled back, oldest first. */
-  #productionLine(name: string): number[] {
-    const line: number[] = [];
-    for (const { action, version } of this.#database.all<HistoryEntry>(
-      `SELECT action, version FROM model_history WHERE model = ${MODEL} ORDER BY id`,
-      name,
-    )) {
-      if (action === 'rollback') line.pop();
-      else if (action !== 'register') line.push(version);
-    }
-    return line;
-  }
-
-  #putInProduction(name: string, entry: HistoryEntry): StageChange {
-    this.#database.run(
-      `UPDATE model_versions SET stage = iif(version = ?, 'Production', 'Archived')
-       WHERE model = ${MODEL} AND (version = ? OR stage = 'Production')`,
-      ...[entry.version, name, entry.version],
-    );
-    this.#record(name, entry);
-    return { model: name, version: entry.version, archived: entry.replaced ?? null };
-  }
-
-  #record(name: string, { action, version, replaced, reason, checks }: HistoryEntry): void {
-    this.#database.run(
-      `INSERT INTO model_history (model, version, action, replaced, user, time, reason, checks)
-       VALUES (${MODEL}, ?, ?, ?, ?, ?, ?, ?)`,
-      ...[name, version, action, replaced, currentUser(), Date.now(), reason],
-      checks && JSON.stringify(checks),
-    );
+  #putInProduction(key: VersionKey, why: Change): StageChange {
+    moveVersion(this.#database, key, { stage: 'Production', archive: true, why });
+    return { model: key.name, version: key.version, archived: why.replaced ?? null };
   }
 }
 
-function currentUser(): string {
-  try {
-    return os.userInfo().username;
-  } catch {
-    // A container's user often has no name.
-    return 'unknown';
-  }
-}
+const modelOf = (runId: string): string => `runs:/${runId}/model`;

@@ -7,6 +7,8 @@ import { STATE_FOLDER } from '../protocol/project.ts';
 import { MIGRATIONS } from './migrations.ts';
 
 const LONGEST_WAIT_FOR_WRITER_MS = 30_000;
+/** Searches make statements without end. */
+const MOST_STATEMENTS_KEPT = 500;
 
 export function databaseFile(projectFolder: string): string {
   return path.join(projectFolder, STATE_FOLDER, 'medallion.db');
@@ -22,10 +24,12 @@ export function assertSqliteWorks(): void {
   new Database(':memory:').close();
 }
 
-/** The project's runs and registry. Until the first write it is empty and leaves no file. */
+/** The project's runs and registry. Until the first write it is blank and leaves no file. */
 export class StateDatabase implements Disposable {
   readonly #file: string;
   #connection: Database.Database | undefined;
+  #blank: Database.Database | undefined;
+  #atomically: Database.Transaction<(work: () => unknown) => unknown> | undefined;
   readonly #statements = new Map<string, Database.Statement>();
 
   constructor(projectFolder: string) {
@@ -34,34 +38,70 @@ export class StateDatabase implements Disposable {
 
   // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
   all<Row>(sql: string, ...values: unknown[]): Row[] {
-    if (!this.#connection && !existsSync(this.#file)) return [];
-    return this.#prepare(sql).all(...values) as Row[];
+    return this.#prepareRead(sql)
+      .pluck(false)
+      .all(...values) as Row[];
+  }
+
+  /** The first column of each row. */
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
+  column<Value>(sql: string, ...values: unknown[]): Value[] {
+    return this.#prepareRead(sql)
+      .pluck()
+      .all(...values) as Value[];
+  }
+
+  /** Rows that SQLite has made into JSON, which is several times faster than reading cells. */
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
+  documents<Document>(sql: string, ...values: unknown[]): Document[] {
+    return this.column<string>(sql, ...values).map((json) => JSON.parse(json) as Document);
   }
 
   run(sql: string, ...values: unknown[]): Database.RunResult {
-    return this.#prepare(sql).run(...values);
+    return this.prepare(sql).run(...values);
+  }
+
+  /** For a write that is repeated in a tight loop. */
+  prepare(sql: string): Database.Statement {
+    let statement = this.#statements.get(sql);
+    if (!statement) {
+      if (this.#statements.size >= MOST_STATEMENTS_KEPT) this.#statements.clear();
+      this.#statements.set(sql, (statement = this.#connect().prepare(sql)));
+    }
+    return statement;
   }
 
   /** Takes the write lock at once, so that what `work` reads still holds when it writes. */
   transaction<T>(work: () => T): T {
-    return this.#connect().transaction(work).immediate();
+    this.#atomically ??= this.#connect().transaction((given) => given());
+    return this.#atomically.immediate(work) as T;
   }
 
+  /** Closes the file. The next use opens it again. */
   [Symbol.dispose](): void {
     this.#connection?.close();
-    this.#connection = undefined;
+    this.#blank?.close();
+    this.#connection = this.#blank = this.#atomically = undefined;
     this.#statements.clear();
   }
 
-  #prepare(sql: string): Database.Statement {
-    const statement = this.#statements.get(sql) ?? this.#connect().prepare(sql);
-    this.#statements.set(sql, statement);
-    return statement;
+  #prepareRead(sql: string): Database.Statement {
+    if (this.#connection || existsSync(this.#file)) return this.prepare(sql);
+    this.#blank ??= withFunctions(new Database(':memory:').exec(MIGRATIONS.join('')));
+    return this.#blank.prepare(sql);
   }
 
   #connect(): Database.Database {
     return (this.#connection ??= open(this.#file));
   }
+}
+
+function withFunctions(connection: Database.Database): Database.Database {
+  connection.pragma('case_sensitive_like = ON');
+  // SQLite's own lower() knows only ASCII.
+  return connection.function('fold', { deterministic: true }, (text) =>
+    typeof text === 'string' ? text.toLowerCase() : null,
+  );
 }
 
 function open(file: string): Database.Database {
@@ -75,10 +115,7 @@ function open(file: string): Database.Database {
     migrate(connection, file);
     // With a write-ahead log this survives any kill; only a power cut can lose the last writes.
     connection.pragma('synchronous = NORMAL');
-    connection.pragma('case_sensitive_like = ON');
-    // SQLite's own lower() knows only ASCII.
-    connection.function('fold', (text) => (typeof text === 'string' ? text.toLowerCase() : null));
-    return connection;
+    return withFunctions(connection);
   } catch (error) {
     connection.close();
     if (!/^SQLITE_(NOTADB|CORRUPT)/.test(errorCode(error) ?? '')) throw error;

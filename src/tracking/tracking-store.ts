@@ -2,12 +2,20 @@ import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
-import { STATE_FOLDER } from '../protocol/project.ts';
 import { RUN_TAGS, type Experiment, type MetricPoint, type Run } from '../protocol/runs.ts';
 import type { TableVersions } from '../protocol/tables.ts';
+import { artifactRoot, placeUnder, storedPath } from './artifact-paths.ts';
 import { ownersFolder, StateDatabase } from './database.ts';
+import { MLFLOW_TAGS } from './entities.ts';
+import { putEntries, toEntries } from './entries.ts';
+import { createExperiment, experimentNamed } from './experiments.ts';
+import { metricPoints, writeMetrics } from './metrics.ts';
+import { currentUser, newId } from './names.ts';
 import { holdLock, isLockHeld } from './process-lock.ts';
-import { PARENT_TAG, searchRuns, type RunSearch } from './run-search.ts';
+import { readRuns } from './read-runs.ts';
+import { tableDatasets } from './run-inputs.ts';
+import { findRuns, type RunSearch } from './run-search.ts';
+import { findRun, insertRun, writeTags, type RunRow } from './runs.ts';
 
 export interface RunData {
   params?: Record<string, string>;
@@ -24,15 +32,20 @@ export interface NewRun extends RunData {
 
 export type EndStatus = 'FINISHED' | 'FAILED' | 'KILLED';
 
-/** Experiments, runs and their artifacts. */
+/**
+ * A project's runs as Medallion's own training and views use them. The rest of MLflow's model is
+ * in the functions beside this file, which take `database`.
+ */
 export class TrackingStore implements Disposable {
   readonly database: StateDatabase;
+  readonly artifactRoot: string;
   readonly #projectFolder: string;
   readonly #owner = randomUUID();
   #ownerLock: Disposable | undefined;
 
   private constructor(projectFolder: string) {
     this.#projectFolder = projectFolder;
+    this.artifactRoot = artifactRoot(projectFolder);
     this.database = new StateDatabase(projectFolder);
   }
 
@@ -42,70 +55,67 @@ export class TrackingStore implements Disposable {
     return store;
   }
 
+  /** Those that are not deleted. MLflow's Default experiment shows only once it has a run. */
   experiments(): Experiment[] {
     return this.database.all<Experiment>(
       `SELECT CAST(id AS TEXT) AS experiment_id, name,
-              (SELECT count(*) FROM runs WHERE runs.experiment_id = experiments.id) AS runs
-       FROM experiments ORDER BY name`,
+              (SELECT count(*) FROM runs
+               WHERE runs.experiment_id = experiments.id AND runs.lifecycle = 'active') AS runs
+       FROM experiments WHERE lifecycle = 'active'
+         AND (id != 0 OR EXISTS (SELECT 1 FROM runs WHERE runs.experiment_id = 0))
+       ORDER BY name`,
     );
   }
 
-  /** The id of the experiment with this name, which is created if need be. */
+  /** The id of the experiment with this name, which is created or brought back if need be. */
   experimentId(name: string): string {
     return this.database.transaction(() => {
-      const insert = 'INSERT INTO experiments (name, created_at) VALUES (?, ?)';
-      const [found] = this.database.all<{ id: number }>(
-        'SELECT id FROM experiments WHERE name = ?',
-        name,
-      );
-      return String(found?.id ?? this.database.run(insert, name, Date.now()).lastInsertRowid);
+      const id = experimentNamed(this.database, name)?.experiment_id;
+      if (id === undefined) return createExperiment(this.database, { name });
+      // Its old runs stay deleted.
+      this.database.run("UPDATE experiments SET lifecycle = 'active' WHERE id = ?", id);
+      return id;
     });
   }
 
   /** Starts a run that belongs to this process, and so ends as KILLED if the process dies. */
   startRun({ experimentId, name, parentRunId, inputs = {}, ...data }: NewRun): string {
-    const runId = randomUUID().replaceAll('-', '');
+    const info = {
+      run_id: newId(),
+      run_name: name,
+      experiment_id: experimentId,
+      user_id: currentUser(),
+      status: 'RUNNING',
+      start_time: Date.now(),
+      lifecycle_stage: 'active',
+    } as const;
+    const tags = parentRunId ? [{ key: MLFLOW_TAGS.parent, value: parentRunId }] : [];
+    const run = { info, data: { tags }, inputs: { dataset_inputs: tableDatasets(inputs) } };
     this.#ownerLock ??= holdLock(this.#lockFile(this.#owner));
     this.database.transaction(() => {
-      const { lastInsertRowid: run } = this.database.run(
-        `INSERT INTO runs (run_id, experiment_id, name, status, start_time, owner)
-         VALUES (?, ?, ?, 'RUNNING', ?, ?)`,
-        ...[runId, experimentId, name, Date.now(), this.#owner],
-      );
-      this.#put('table_inputs', run, inputs);
-      if (parentRunId) this.#put('tags', run, { [PARENT_TAG]: parentRunId });
-      this.log(runId, data);
+      insertRun(this.database, run, this.#owner);
+      this.log(info.run_id, data);
     });
-    return runId;
+    return info.run_id;
   }
 
-  log(runId: string, { params = {}, tags = {}, metrics = [] }: RunData): void {
+  /** None of a client's limits apply, so that an odd class name cannot end a training. */
+  log(runId: string, { params, tags, metrics = [] }: RunData): void {
+    const timestamp = Date.now();
+    const points = metrics.map(({ key, value, step = 0 }) => ({ key, value, step, timestamp }));
     this.database.transaction(() => {
-      const run = this.#rowId(runId);
-      const now = Date.now();
-      this.#put('params', run, params);
-      this.#put('tags', run, tags);
-      for (const { key, value, step = 0 } of metrics) {
-        const isNan = Number.isNaN(value);
-        const point = [run, key, step, now, isNan ? 0 : value, Number(isNan)];
-        this.database.run('INSERT OR IGNORE INTO metrics VALUES (?, ?, ?, ?, ?, ?)', ...point);
-        // As in MLflow, the latest point is the greatest by step, then time, then value.
-        this.database.run(
-          `INSERT INTO latest_metrics VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-           SET (step, timestamp, value, is_nan) =
-               (excluded.step, excluded.timestamp, excluded.value, excluded.is_nan)
-           WHERE (excluded.step, excluded.timestamp, excluded.value) > (step, timestamp, value)`,
-          ...point,
-        );
-      }
+      const { id } = this.#row(runId);
+      putEntries(this.database, 'params', id, toEntries(params));
+      writeTags(this.database, id, toEntries(tags));
+      writeMetrics(this.database, id, points);
     });
   }
 
   endRun(runId: string, status: EndStatus, error?: string): void {
     this.database.transaction(() => {
       this.database.run(
-        'UPDATE runs SET status = ?, end_time = ?, owner = NULL WHERE id = ?',
-        ...[status, Date.now(), this.#rowId(runId)],
+        'UPDATE runs SET status = ?, end_time = ?, process = NULL WHERE id = ?',
+        ...[status, Date.now(), this.#row(runId).id],
       );
       if (error !== undefined) this.log(runId, { tags: { [RUN_TAGS.error]: error } });
     });
@@ -113,45 +123,48 @@ export class TrackingStore implements Disposable {
 
   /** Ends the runs whose process has died. */
   endAbandonedRuns(): void {
-    const owners = this.database.all<{ owner: string }>(
-      'SELECT DISTINCT owner FROM runs WHERE owner IS NOT NULL',
-    );
-    for (const { owner } of owners) {
+    const owners = 'SELECT DISTINCT process FROM runs WHERE process IS NOT NULL';
+    for (const owner of this.database.column<string>(owners)) {
       if (owner === this.#owner || isLockHeld(this.#lockFile(owner))) continue;
       this.#killRunsOf(owner);
       rmSync(this.#lockFile(owner), { force: true });
     }
   }
 
+  /** Deleted or not. */
   run(runId: string): Run {
-    const [run] = this.search({ run_id: runId });
+    const [run] = readRuns(this.database, [this.#row(runId).id]);
     if (!run) throw noSuchRun(runId);
     return run;
   }
 
   search(search: RunSearch): Run[] {
-    return searchRuns(this.database, search);
+    return readRuns(this.database, findRuns(this.database, search));
   }
 
-  /** Every point of every metric, in the order of their steps. */
-  metricHistory(runId: string): Map<string, MetricPoint[]> {
-    const points = this.database.all<MetricPoint & { key: string; is_nan: number }>(
-      'SELECT * FROM metrics WHERE run = ? ORDER BY key, step, timestamp',
-      this.#rowId(runId),
-    );
-    const history = new Map<string, MetricPoint[]>();
-    for (const { key, step, timestamp, value, is_nan } of points) {
-      if (!history.has(key)) history.set(key, []);
-      history.get(key)?.push({ step, timestamp, value: is_nan ? NaN : value });
-    }
-    return history;
+  /** Every point of the metrics named, or of all, in the order of their steps. */
+  metricHistory(runId: string, keys?: string[]): Map<string, MetricPoint[]> {
+    const { id } = this.#row(runId);
+    keys ??= this.database.column<string>('SELECT key FROM latest_metrics WHERE run = ?', id);
+    return new Map(keys.map((key) => [key, metricPoints(this.database, id, key)]));
   }
 
   /** Derived rather than stored, so that a project can be moved. */
   artifactFolder(runId: string): string {
-    const { experiment_id } = this.run(runId);
-    const artifacts = path.join(this.#projectFolder, STATE_FOLDER, 'artifacts');
-    return path.join(artifacts, experiment_id, runId, 'artifacts');
+    const { experiment_id, artifact_uri } = this.#row(runId);
+    return this.folderOf(artifact_uri ?? `mlflow-artifacts:/${experiment_id}/${runId}/artifacts`);
+  }
+
+  /** The folder that a `runs:/` or `mlflow-artifacts:/` address names. */
+  folderOf(uri: string): string {
+    const [, runId, within = ''] = /^runs:\/+([^/]+)\/*(.*)$/s.exec(uri) ?? [];
+    if (runId) return placeUnder(this.artifactFolder(runId), within);
+    const stored = storedPath(uri);
+    if (stored !== undefined) return placeUnder(this.artifactRoot, stored);
+    throw new MedallionError(
+      'unsupported',
+      `These artifacts are kept outside the project, at ${uri}. Open them there.`,
+    );
   }
 
   [Symbol.dispose](): void {
@@ -163,12 +176,9 @@ export class TrackingStore implements Disposable {
 
   #killRunsOf(owner: string): void {
     this.database.transaction(() => {
-      const runs = this.database.all<{ run_id: string }>(
-        'SELECT run_id FROM runs WHERE owner = ?',
-        owner,
-      );
-      for (const { run_id } of runs) {
-        this.endRun(run_id, 'KILLED', 'Its process ended before the run did.');
+      const runs = this.database.column<string>('SELECT run_id FROM runs WHERE process = ?', owner);
+      for (const runId of runs) {
+        this.endRun(runId, 'KILLED', 'Its process ended before the run did.');
       }
     });
   }
@@ -178,20 +188,10 @@ export class TrackingStore implements Disposable {
     return path.join(ownersFolder(this.#projectFolder), `${path.basename(owner)}.lock`);
   }
 
-  #rowId(runId: string): number {
-    const [row] = this.database.all<{ id: number }>('SELECT id FROM runs WHERE run_id = ?', runId);
+  #row(runId: string): RunRow {
+    const row = findRun(this.database, runId);
     if (!row) throw noSuchRun(runId);
-    return row.id;
-  }
-
-  #put(
-    table: 'params' | 'tags' | 'table_inputs',
-    run: number | bigint,
-    entries: Record<string, string | number>,
-  ): void {
-    for (const [key, value] of Object.entries(entries)) {
-      this.database.run(`INSERT OR REPLACE INTO ${table} VALUES (?, ?, ?)`, run, key, value);
-    }
+    return row;
   }
 }
 

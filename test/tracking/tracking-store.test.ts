@@ -113,9 +113,9 @@ describe('search', () => {
     ['metrix.rmse < 1', /Did you mean "metrics"/],
   ])('%s is refused', (filter, message) => expect(() => names({ filter })).toThrow(message));
 
-  test('NaN and missing metrics sort last both ways', () => {
-    expect(names({ order_by: ['metrics.rmse'] })).toBe('abdc');
-    expect(names({ order_by: ['metrics.rmse DESC'] })).toBe('badc');
+  test('NaN and then missing metrics sort last both ways, as in MLflow', () => {
+    expect(names({ order_by: ['metrics.rmse'] })).toBe('abcd');
+    expect(names({ order_by: ['metrics.rmse DESC'] })).toBe('bacd');
   });
 
   test('runs nest', () => {

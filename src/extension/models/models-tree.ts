@@ -18,13 +18,13 @@ function versionRow(version: ModelVersion): Row {
     key: String(version.version),
     model: version.name,
     version: version.version,
-    runId: version.run_id,
+    runId: version.run_id ?? undefined,
     label: `Version ${version.version}`,
     description: describeVersion(version),
     tooltip: `${describeVersion(version)}\nRegistered ${formatTime(version.created_at)} ${aliases}`,
     icon: stageIcon(version.stage),
     kind: version.stage === 'Production' ? 'version.production' : 'version',
-    opens: 'medallion.openRun',
+    opens: version.run_id === null ? undefined : 'medallion.openRun',
   };
 }
 

@@ -37,5 +37,5 @@ async function openNode(project: Project, node: LineageNode): Promise<void> {
 async function runOfModel(project: Project, model: string): Promise<string | undefined> {
   const registered = (await project.ask('models/list', {})).find(({ name }) => name === model);
   const versions = registered?.versions.toSorted((a, b) => b.version - a.version) ?? [];
-  return (versions.find(({ stage }) => stage === 'Production') ?? versions[0])?.run_id;
+  return (versions.find(({ stage }) => stage === 'Production') ?? versions[0])?.run_id ?? undefined;
 }
