@@ -88,7 +88,7 @@ dashboards:
         sql: |
           SELECT period_of_day, wavg(actual_tip, trips) AS actual, wavg(predicted_tip, trips) AS predicted
           FROM gold.tip_errors
-          GROUP BY ALL
+          GROUP BY period_of_day
           ORDER BY list_position(['morning', 'afternoon', 'evening', 'night'], period_of_day)
       - title: Tip against fare, for 1,000 trips
         sql: SELECT fare_amount, tip_amount FROM gold.trip_features ORDER BY trip_id LIMIT 1000
