@@ -1,4 +1,4 @@
-/** Opens a table with a long log. Each side is timed in a new process, once its libraries are loaded. */
+/** Opens a table with a long log. Each side is timed in a new process, with imports left out. */
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { logPath } from '../src/lakehouse/delta/log-files.ts';
 import { DeltaTable } from '../src/lakehouse/delta/table.ts';

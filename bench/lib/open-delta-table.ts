@@ -1,4 +1,4 @@
-/** Our side of delta-open.ts: prints how long a table takes to open in a process that has seen none. */
+/** Our side of delta-open.ts: prints how long a new process takes to open a table. */
 import { DeltaTable } from '../../src/lakehouse/delta/table.ts';
 import { openDatabase, Session } from '../../src/lakehouse/duckdb.ts';
 

@@ -156,6 +156,40 @@ describeWith([PYTHON], 'delta-rs', () => {
     await expectRoundTrips(cases);
   });
 
+  it('writes bounds without NaN, which mislead neither filters nor extremes', async () => {
+    const floats = `FROM (VALUES (1, 1.5::DOUBLE), (2, 'nan'), (3, '-0.0')) t(id, x)
+      SELECT id, x, x::FLOAT AS f, id / 2 AS plain`;
+    const cases = [floats, `SELECT *, {x: x} AS s FROM (${floats})`].map((sql) => ({
+      sql,
+      table: newTable(),
+    }));
+    for (const { sql, table } of cases)
+      await session.run(`COPY (${sql}) TO ${quoteText(`${table.folder}.parquet`)}`);
+    await askPeer(
+      'delta_rs.py',
+      cases.map(({ table }) => ({
+        do: 'create',
+        table: table.folder,
+        from: `${table.folder}.parquet`,
+      })),
+    );
+
+    for (const { sql, table } of cases) {
+      const relation = await relationOf(table);
+      expect(await session.columns(relation)).toEqual(await session.columns(sql));
+      const nested = sql === floats ? [] : ['s.x'];
+      const questions = ['x', 'f', 'plain', ...nested].flatMap((column) => [
+        `SELECT min(${column}), max(${column}) FROM t`,
+        `SELECT id FROM t WHERE ${column} > 9`,
+        `SELECT id FROM t ORDER BY ${column} DESC LIMIT 1`,
+      ]);
+      for (const question of questions) {
+        const answer = (from: string) => session.rows(`WITH t AS (${from}) ${question}`);
+        expect(await answer(relation), question).toEqual(await answer(sql));
+      }
+    }
+  });
+
   it('follows a table through its whole life, from our checkpoint alone', async () => {
     const table = newTable();
     const rows = (from: number, extra = '') =>

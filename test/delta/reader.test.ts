@@ -313,6 +313,16 @@ describe('columns', () => {
     },
   );
 
+  it('of variants that are shredded but unmarked are refused by name', async () => {
+    const table = await foreignTable(
+      [[protocol(['variantShredding-preview']), metaData([field('v', 'variant')]), add('a')]],
+      {
+        a: String.raw`SELECT {metadata: '\x01\x00\x00'::BLOB, value: NULL::BLOB, typed_value: 1} AS v`,
+      },
+    );
+    await expect(rowsOf(table)).rejects.toThrow(/cannot read variantShredding/);
+  });
+
   it('are read by a DuckDB that may see only the table', async () => {
     const table = newTable();
     await append(table, 'SELECT range AS id, range % 2 AS p FROM range(4)', { partitionBy: ['p'] });

@@ -132,6 +132,19 @@ describe('writing', () => {
     expect(dataFiles(table)).toHaveLength(1);
   });
 
+  it('keeps extremes and filters right when only some rows have a NaN', async () => {
+    const table = newTable();
+    const answers = async () => {
+      const relation = await relationOf(table);
+      const { most } = await session.row(`SELECT max(x) AS most FROM (${relation})`);
+      return [most, await session.rows(`FROM (${relation}) WHERE x > 1e6`)];
+    };
+    await append(table, 'SELECT 2::DOUBLE AS x');
+    expect(await answers()).toEqual([2, []]);
+    await append(table, `SELECT if(range = 130000, 'nan', range::DOUBLE) AS x FROM range(140000)`);
+    expect(await answers()).toEqual([NaN, [{ x: NaN }]]);
+  });
+
   it('foretells the stored types', async () => {
     const sql = `SELECT sum(1) AS a, uuid() AS b, [{'x, "y"': 1::UINTEGER, 'select': 'a'::ENUM('a', '), (')}]::STRUCT("x, ""y""" UINTEGER, "select" ENUM('a', '), ('))[1] AS c,
       map {1.5: [now()]} AS d, row(now(), 2) AS e, NULL AS f`;

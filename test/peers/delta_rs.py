@@ -10,6 +10,9 @@ from deltalake import DeltaTable, QueryBuilder, write_deltalake
 
 
 def perform(step: dict[str, Any]) -> Any:
+    if step["do"] == "create":
+        write_deltalake(step["table"], pq.read_table(step["from"]))
+        return 0
     table = DeltaTable(step["table"], version=step.get("version"))
     match step["do"]:
         case "export":

@@ -3,7 +3,7 @@ const FILE = `path VARCHAR, partitionValues ${TEXT_MAP}, size BIGINT, dataChange
   deletionVector STRUCT(storageType VARCHAR, pathOrInlineDv VARCHAR, "offset" INTEGER,
     sizeInBytes INTEGER, cardinality BIGINT)`;
 
-/** The members of each struct column of a checkpoint. Other readers insist on exactly these types. */
+/** The members of each of a checkpoint's columns. Other readers insist on exactly these types. */
 export const CHECKPOINT_COLUMNS = {
   protocol: `minReaderVersion INTEGER, minWriterVersion INTEGER, readerFeatures VARCHAR[],
     writerFeatures VARCHAR[]`,

@@ -1,6 +1,10 @@
-import { quoteName } from '../../core/sql-text.ts';
+import { quoteName, quoteText } from '../../core/sql-text.ts';
 import { fieldsWithin, sqlType, type DeltaType, type Field, type Spelling } from './schema.ts';
 import { typeChangesOf } from './widening.ts';
+
+const UNMARKED_SHREDDING =
+  'Medallion cannot read variantShredding in files that lack the Parquet VARIANT type. ' +
+  'Rewrite the table with a newer writer.';
 
 /** SQL that turns a column as the data files hold it into what the schema says it is. */
 export function columnSql(stored: string, field: Field, spelling: Spelling): string {
@@ -50,6 +54,6 @@ function variantAsJson(stored: string): string {
     WHEN ${shape} IN ('OBJECT(metadata, value)', 'OBJECT(value, metadata)')
       THEN variant_bytes_to_variant(${member('metadata')}::BLOB || ${member('value')}::BLOB)::JSON
     WHEN contains(${shape}, 'typed_value')
-      THEN error('Medallion cannot read variantShredding in files that lack the Parquet VARIANT type. Rewrite the table with a newer writer.')
+      THEN error(${quoteText(UNMARKED_SHREDDING)})
     ELSE ${stored}::JSON END`;
 }

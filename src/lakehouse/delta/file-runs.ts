@@ -1,4 +1,3 @@
-import type { Column } from '../../protocol/tables.ts';
 import type { Session } from '../duckdb.ts';
 import type { AddFile } from './actions.ts';
 import { readFooters, type Footer } from './footers.ts';
@@ -14,8 +13,8 @@ export interface FileRun {
   files: AddFile[];
   /** What the files call a field. */
   nameOf: (field: Field) => string;
-  /** The columns that every one of the files has, where that is known. */
-  columns?: Column[];
+  /** What all of the files have in common, where that is known. */
+  footer?: Footer;
 }
 
 /** Cuts the files wherever their layout changes, or else gives one run of unknown layout. */
@@ -34,7 +33,7 @@ export async function fileRuns(
   files.forEach((file, index) => {
     const footer = footers[index];
     if (index === 0 || footer?.signature !== footers[index - 1]?.signature) {
-      runs.push({ files: [], nameOf: naming(snapshot, footer), columns: footer?.columns });
+      runs.push({ files: [], nameOf: naming(snapshot, footer), footer });
     }
     runs.at(-1)?.files.push(file);
   });

@@ -11,6 +11,8 @@ export interface Footer {
   /** Equal for files that are laid out alike. */
   signature: string;
   columns: Column[];
+  /** DuckDB records no bounds where there is a NaN. Other writers just leave the NaN out. */
+  boundsMayHideNaN: boolean;
   /** Nested fields too. Empty for a file without field ids. */
   namesById: Map<number, string>;
 }
@@ -43,7 +45,6 @@ async function learnFooters(session: Session, storage: Storage, files: AddFile[]
         type: concat_ws(' ', type, converted_type, logical_type, precision, scale, repetition_type)
       } ORDER BY column_id))::VARCHAR AS signature
       FROM parquet_schema(${fileListSql(storage, [...byLocation.keys()])})
-      WHERE column_id > 0
       GROUP BY file_name
     )
     GROUP BY signature`);
@@ -53,9 +54,14 @@ async function learnFooters(session: Session, storage: Storage, files: AddFile[]
     const columns = await session.columns(
       `FROM read_parquet(${example}, hive_partitioning = false)`,
     );
-    const fields = JSON.parse(signature) as { name: string; id: number | null }[];
+    const [root, ...fields] = JSON.parse(signature) as { name: string; id: number | null }[];
     const namesById = new Map(fields.flatMap(({ id, name }) => (id === null ? [] : [[id, name]])));
-    const footer = { signature, columns, namesById };
+    const footer = {
+      signature,
+      columns,
+      boundsMayHideNaN: root?.name !== 'duckdb_schema',
+      namesById,
+    };
     for (const location of locations) {
       for (const file of byLocation.get(storage.locate(location)) ?? []) known.set(file, footer);
     }

@@ -28,7 +28,8 @@ export function partitionTextSql({ name, type }: Field): string {
   if (type === 'timestamp') return `strftime(${column}::TIMESTAMP, '%Y-%m-%dT%H:%M:%S.%fZ')`;
   if (type === 'timestamp_ntz') return `strftime(${column}, '%Y-%m-%d %H:%M:%S.%f')`;
   if (type === 'float' || type === 'double') {
-    return `CASE WHEN isnan(${column}) THEN 'NaN' ELSE replace(${column}::VARCHAR, 'inf', 'Infinity') END`;
+    return `CASE WHEN isnan(${column}) THEN 'NaN'
+      ELSE replace(${column}::VARCHAR, 'inf', 'Infinity') END`;
   }
   return `${column}::VARCHAR`;
 }

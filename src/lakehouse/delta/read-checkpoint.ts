@@ -12,7 +12,7 @@ const COLUMNS = {
   sidecar: 'path VARCHAR',
 };
 
-/** A whole file. The parts of its adds are parallel lists, joined by NUL, which none can contain. */
+/** A whole file. Its adds come as parallel lists, joined by NUL, which none can contain. */
 interface PackedActions {
   paths: string | null;
   sizes: string;
@@ -61,7 +61,8 @@ function packSql(file: string): string {
   );
   const joined = (text: string): string =>
     `string_agg(CASE WHEN add.path IS NOT NULL THEN coalesce(${text}, '') END, chr(0))`;
-  const others = Object.keys(COLUMNS).filter((name) => name !== 'add');
+  const otherKinds = Object.keys(COLUMNS).filter((name) => name !== 'add');
+  const other = `to_json(struct_pack(${otherKinds.join(', ')}))::VARCHAR`;
   return `
     SELECT ${joined('add.path')} AS paths, ${joined('add.size::VARCHAR')} AS sizes,
       ${joined('add.modificationTime::VARCHAR')} AS times,
@@ -70,7 +71,7 @@ function packSql(file: string): string {
           OR add.deletionVector IS NOT NULL
         THEN to_json({partitionValues: add.partitionValues, tags: add.tags,
           deletionVector: add.deletionVector})::VARCHAR END`)} AS details,
-      string_agg(CASE WHEN add.path IS NULL THEN to_json(struct_pack(${others.join(', ')}))::VARCHAR END) AS others
+      string_agg(CASE WHEN add.path IS NULL THEN ${other} END) AS others
     FROM read_parquet(${file}, hive_partitioning = false,
       schema = MAP {${schema.join(', ')}})`;
 }

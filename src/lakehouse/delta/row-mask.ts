@@ -37,7 +37,8 @@ export async function liveRowCondition(
 
   const bitmap = Buffer.from([...pageNumbers.keys()].join(''), 'latin1').toString('base64');
   const row = 'stored.file_row_number';
-  const page = `('${JSON.stringify(pagesByFile)}'::INTEGER[][])[stored.file_index::BIGINT + 1][${row} // ${PAGE_ROWS} + 1]`;
+  const index = `('${JSON.stringify(pagesByFile)}'::INTEGER[][])`;
+  const page = `${index}[stored.file_index::BIGINT + 1][${row} // ${PAGE_ROWS} + 1]`;
   // DuckDB counts the bits of a byte from the other end.
   const bit = `coalesce(${page}, 0) * ${PAGE_ROWS} + xor(${row} % ${PAGE_ROWS}, 7)`;
   return `get_bit(from_base64('${bitmap}')::BIT, (${bit})::INTEGER) = 0`;

@@ -3,6 +3,7 @@ import type { Column } from '../../protocol/tables.ts';
 import { columnSql } from './column-sql.ts';
 import { fileListSql, storagePath } from './file-paths.ts';
 import type { FileRun } from './file-runs.ts';
+import type { Footer } from './footers.ts';
 import { partitionColumnSql, partitionValue } from './partition-values.ts';
 import { liveRowCondition } from './row-mask.ts';
 import { sqlType, type Spelling } from './schema.ts';
@@ -30,7 +31,7 @@ export async function selectRun(
     type: sqlType(field.type, spelling),
   }));
   const { options, values } =
-    (run.columns && readAsStored(wanted, run.columns)) ?? readBySchema(wanted);
+    (run.footer && readAsStored(wanted, run.footer)) ?? readBySchema(wanted);
 
   const outputs = schema.map((field) => {
     const read = values[stored.indexOf(field)];
@@ -47,8 +48,7 @@ export async function selectRun(
     storage,
     run.files.map((file) => storagePath(file.path)),
   );
-  // Without `can_have_nan`, a filter trusts maxima that other writers computed without NaN.
-  const call = [files, 'hive_partitioning = false', 'can_have_nan = true', ...options];
+  const call = [files, 'hive_partitioning = false', ...options];
   const live = await liveRowCondition(storage, run.files);
   return (
     `SELECT ${[...outputs, ...extra].join(', ')} FROM read_parquet(${call.join(', ')}) stored` +
@@ -56,8 +56,9 @@ export async function selectRun(
   );
 }
 
-/** The fast way, in which DuckDB plans with the files' statistics. Undefined where it would not do. */
-function readAsStored(wanted: Column[], held: Column[]): Reading | undefined {
+/** The fast way, in which DuckDB plans with the files' statistics. Undefined where unsafe. */
+function readAsStored(wanted: Column[], footer: Footer): Reading | undefined {
+  const held = footer.columns;
   if (held.some(({ name }) => VIRTUAL_COLUMN.test(name))) return undefined;
   const byName = new Map(held.map((column) => [column.name.toLowerCase(), column]));
   const values: string[] = [];
@@ -67,7 +68,11 @@ function readAsStored(wanted: Column[], held: Column[]): Reading | undefined {
     const differs = column && column.type.replaceAll('"', '') !== type.replaceAll('"', '');
     if (differs && /STRUCT|VARIANT|BLOB/.test(type + column.type)) return undefined;
     const value = column ? `stored.${quoteName(column.name)}` : 'NULL';
-    values.push(column && !differs ? value : `CAST(${value} AS ${type})`);
+    const typed = column && !differs ? value : `CAST(${value} AS ${type})`;
+    const mayHideNaN = footer.boundsMayHideNaN && /\b(?:FLOAT|DOUBLE)\b/.test(type);
+    if (mayHideNaN && type !== 'FLOAT' && type !== 'DOUBLE') return undefined;
+    // Arithmetic keeps DuckDB from answering a filter or a maximum from such bounds.
+    values.push(mayHideNaN ? `(${typed} * 1)` : typed);
   }
   return { options: [], values };
 }
@@ -83,7 +88,8 @@ function readBySchema(wanted: Column[]): Reading {
       `${quoteText(name)}: {name: 'c${index}', type: ${quoteText(type)}, default_value: NULL}`,
   );
   return {
-    options: [`schema = MAP {${entries.join(', ')}}`],
+    // `can_have_nan` suits only this way: beside statistics, it makes every maximum NaN.
+    options: ['can_have_nan = true', `schema = MAP {${entries.join(', ')}}`],
     values: wanted.map((_, index) => `stored.c${index}`),
   };
 }

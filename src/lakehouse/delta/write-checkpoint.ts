@@ -42,7 +42,8 @@ export async function writeCheckpoint(session: Session, snapshot: Snapshot): Pro
     await storage.create(json, lines.join('\n'));
     await session.run(`
       COPY (FROM read_json(${fileListSql(storage, [json])}, format = 'newline_delimited',
-        hive_partitioning = false, maximum_object_size = ${longest}, columns = {${columns.join(', ')}}))
+        hive_partitioning = false, maximum_object_size = ${longest},
+        columns = {${columns.join(', ')}}))
       TO ${quoteText(storage.locate(parquet))} (FORMAT parquet)`);
     await storage.persist(parquet);
     await storage.move(parquet, logPath(version, 'checkpoint.parquet'));

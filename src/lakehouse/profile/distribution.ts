@@ -26,7 +26,8 @@ export async function readFrequencies(
     WITH counts AS MATERIALIZED (
       SELECT ${alias}, count(*) AS seen FROM ${table} WHERE ${alias} IS NOT NULL GROUP BY ALL
     )
-    SELECT left(${alias}::VARCHAR, ${LONGEST_TEXT}) AS value, seen, (SELECT count(*) FROM counts) AS kinds
+    SELECT left(${alias}::VARCHAR, ${LONGEST_TEXT}) AS value, seen,
+      (SELECT count(*) FROM counts) AS kinds
     FROM (FROM counts ORDER BY seen DESC, ${alias} LIMIT ${TOP_VALUES})
     ORDER BY seen DESC, ${alias}`);
   // A value that a sample holds once may be no commoner than any other.

@@ -14,7 +14,7 @@ const COLUMNS_PER_PASS = 16;
 const MOST_CORRELATED = 50;
 const SAMPLING = { aboveCells: 20_000_000, rows: 50_000 };
 
-/** The relation is read once or twice for each pass, so it should be a scan and not a costly query. */
+/** The relation is read again for each pass, so it should be a scan and not a costly query. */
 export async function profileRelation(
   session: Session,
   relation: string,
