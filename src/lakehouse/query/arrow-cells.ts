@@ -30,10 +30,10 @@ export async function toArrow(
   const fields = columns.map(
     (column) => new arrow.Field(column.name, types[cellType(column)], true),
   );
-  const children = fields.map(({ type }, index): Data => {
+  const children = fields.map(({ type }, index) => {
     const builder = arrow.makeBuilder<DataType>({ type, nullValues: [null] });
     for (const value of cells[index] ?? []) builder.append(value);
-    return builder.finish().flush();
+    return builder.finish().flush() as Data;
   });
   const length = cells[0]?.length ?? 0;
   const rows = arrow.makeData({ type: new arrow.Struct(fields), length, children });
