@@ -64,7 +64,8 @@ export async function checkDrift(
       periods: await periodsOf(session, checked, periodColumn(spec, read.columns)),
     },
   };
-  const findings = await measureDrift(sides, { model, testMetrics: production.metrics, task });
+  const subject = { model, period, testMetrics: production.metrics, task };
+  const findings = await measureDrift(sides, subject);
 
   const report: DriftReport = {
     model: spec.name,

@@ -25,6 +25,7 @@ type Findings = Pick<
 
 interface Subject {
   model: StoredModel;
+  period: string | null;
   testMetrics: Metrics;
   task: Task;
 }
@@ -37,11 +38,13 @@ const SCORE_COLUMNS: Record<StoredModel['task'], Column> = {
 
 /** Compares scores, features and performance with training's: for all rows, then by period. */
 export async function measureDrift(sides: Sides, subject: Subject): Promise<Findings> {
-  const { model, task } = subject;
+  const { model, period, task } = subject;
   const scores = await compareScores(sides, subject);
   const features: (ColumnComparison & { name: string })[] = [];
-  for (const [done, column] of model.inputs.entries()) {
-    task.progress({ message: 'Comparing features', fraction: done / model.inputs.length });
+  // Every new period differs from training in the period itself, so that tells nothing.
+  const watched = model.inputs.filter(({ name }) => name.toLowerCase() !== period?.toLowerCase());
+  for (const [done, column] of watched.entries()) {
+    task.progress({ message: 'Comparing features', fraction: done / watched.length });
     features.push({ name: column.name, ...(await compareColumn(sides, column)) });
   }
 

@@ -163,3 +163,13 @@ test('drift is judged by period, and a period with too few rows gets no colour',
     project.ask('models/drift', { model: 'amount', where: 'month = 10' }),
   ).rejects.toThrow('Too few rows');
 });
+
+test('a period that is also a feature is not itself drift', async () => {
+  const project = await afterRun((p) => {
+    p.write({ 'data/3.csv': loansCsv(3) });
+    p.replace(YAML, 'month = 1', 'month < 3');
+    p.replace(YAML, 'exclude: [month]', 'exclude: []');
+  });
+  const { periods } = await project.ask('drift/latest', { model: 'amount' });
+  expect(periods.map(({ status }) => status)).toEqual(['GREEN', 'GREEN']);
+});
