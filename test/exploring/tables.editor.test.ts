@@ -108,9 +108,8 @@ describeWith([VS_CODE], 'the table view', () => {
   });
 
   describe('a table with checks', () => {
-    beforeAll(() => open('sales', 1));
-
     test('sorts by mouse and by keyboard', async () => {
+      await open('sales', 1);
       await grid.expectTotal('294 rows · 6 columns');
       await grid.heading('town').click();
       await eventually(async () => (await grid.row(1))[1]).toBe('Forlì');
@@ -130,7 +129,6 @@ describeWith([VS_CODE], 'the table view', () => {
       await window.page.keyboard.press('Enter');
       await view.getByRole('alert').getByText('"ten" cannot be compared with id').waitFor();
       await window.screenshot('table-bad-filter');
-      await button(view, 'Remove id = ten').click();
 
       await view.getByRole('textbox', { name: 'Value' }).fill('-5');
       await button(view, 'Filter').click();

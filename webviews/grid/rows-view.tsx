@@ -32,7 +32,12 @@ export function RowsView(props: RowsViewProps): VNode {
   const [, redraw] = useState({});
   const root = useRef<HTMLDivElement>(null);
 
-  const chips = <Chips arrangement={arrangement} onArrange={onArrange} />;
+  const lift = (rest: Arrangement): void => {
+    // The chip that has the focus is about to go.
+    focusFilter(root.current);
+    onArrange(rest);
+  };
+  const chips = <Chips arrangement={arrangement} onArrange={lift} />;
   const failed = failure !== undefined && <Failure message={failure} onRetry={retry} />;
   if (!blocks) {
     return (
@@ -58,7 +63,9 @@ export function RowsView(props: RowsViewProps): VNode {
   };
   const addFilter = (filter: RowFilter): void => {
     setMarked(markedAt({ row: 0, column: marked.cursor.column }));
-    onArrange({ ...arrangement, filters: [...arrangement.filters, filter] });
+    // A filter that was refused gives way to the next attempt.
+    const { filters = [] } = failure === undefined ? arrangement : blocks.selection;
+    onArrange({ ...arrangement, filters: [...filters, filter] });
   };
   const isFiltered = (blocks.selection.filters ?? []).length > 0;
 

@@ -13,7 +13,7 @@ import {
   vsCodeTextField,
 } from '@vscode/webview-ui-toolkit';
 import { h, type ComponentChildren, type VNode } from 'preact';
-import { useId } from 'preact/hooks';
+import { useId, useLayoutEffect, useState } from 'preact/hooks';
 
 provideVSCodeDesignSystem().register(
   vsCodeButton(),
@@ -88,7 +88,12 @@ export function TextField(props: TextFieldProps): VNode {
     report(event);
     onEnter?.(input(event).value);
   };
-  return toolkit('text-field', { value, placeholder, onChange: report, onKeyDown }, label);
+  // Without this, drawing again would wipe what has been typed and not yet reported.
+  const [typed, setTyped] = useState(value);
+  useLayoutEffect(() => setTyped(value), [value]);
+  const onInput = (event: Event): void => setTyped(input(event).value);
+  const handlers = { onInput, onChange: report, onKeyDown };
+  return toolkit('text-field', { value: typed, placeholder, ...handlers }, label);
 }
 
 interface DropdownProps<Value> extends FieldProps<Value> {
