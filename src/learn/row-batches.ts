@@ -3,8 +3,8 @@ import type { RowBatch, RowSource } from './data.ts';
 /** The values at the listed rows, where each row has `width` of them. */
 export function pick(values: Float64Array, rows: Uint32Array, width = 1): Float64Array {
   const picked = new Float64Array(rows.length * width);
-  for (let i = 0; i < rows.length; i++) {
-    for (let k = 0; k < width; k++) picked[i * width + k] = values[rows[i]! * width + k]!;
+  for (let k = 0; k < width; k++) {
+    for (let i = 0; i < rows.length; i++) picked[i * width + k] = values[rows[i]! * width + k]!;
   }
   return picked;
 }
@@ -17,15 +17,6 @@ export function pickRows(batch: RowBatch, rows: Uint32Array): RowBatch {
 export function sliceRows(batch: RowBatch, start: number, most: number): RowBatch {
   const end = Math.min(start + most, batch.rows);
   return { rows: end - start, columns: batch.columns.map((column) => column.subarray(start, end)) };
-}
-
-/** The numbers below `count` that pass the test. */
-export function rowsWhere(count: number, test: (row: number) => boolean): Uint32Array {
-  let passed = 0;
-  for (let row = 0; row < count; row++) if (test(row)) passed++;
-  const rows = new Uint32Array(passed);
-  for (let row = 0, at = 0; at < passed; row++) if (test(row)) rows[at++] = row;
-  return rows;
 }
 
 /** At most `most` of the numbers below `count`, spread from first to last. */

@@ -12,7 +12,6 @@ export interface ParamRange {
 /** One value, a list to choose from, or a range to search. */
 export type ParamSetting = ParamValue | ParamValue[] | ParamRange;
 
-/** The parameters whose values are whole numbers take whole ranges too. */
 function rangeOf(value: z.ZodNumber) {
   return z
     .strictObject({
@@ -24,18 +23,23 @@ function rangeOf(value: z.ZodNumber) {
     .refine(({ min, log }) => !log || min > 0, {
       path: ['min'],
       error: 'A logarithmic range must start above 0',
-    })
-    .transform((range): ParamRange => ({ ...range, integer: value.format === 'safeint' }));
+    });
 }
 
 function tunable(value: z.ZodNumber, description: string, { nullable = false } = {}) {
   const single = nullable ? value.nullable() : value;
-  const expected = value.format === 'safeint' ? 'a whole number' : 'a number';
+  const integer = value.format === 'safeint';
+  const expected = integer ? 'a whole number' : 'a number';
   return z
     .union([single, z.array(single).min(1), rangeOf(value)], {
       error: `Expected ${expected}, a list of them to try, or a range as { min, max, log }`,
     })
-    .describe(description);
+    .describe(description)
+    .transform((setting): ParamSetting =>
+      typeof setting === 'object' && setting && 'min' in setting
+        ? { ...setting, integer }
+        : setting,
+    );
 }
 
 const limit = (value: z.ZodNumber, description: string) =>
@@ -105,7 +109,7 @@ function unknownLearner(name: string): string {
 }
 
 function underItsOwnName(kind: LearnerKind) {
-  const use = z.literal(kind, {
+  const use = z.string().refine((name) => name === kind, {
     error: ({ input }) =>
       BUILT_IN_LEARNERS.some((other) => other === input)
         ? `A learner named "${kind}" cannot be anything else. Give it another name`
@@ -144,14 +148,14 @@ const renamed = z.discriminatedUnion(
 
 export const learnersSchema = z
   .object(Object.fromEntries(BUILT_IN_LEARNERS.map((kind) => [kind, underItsOwnName(kind)])))
-  .catchall(renamed)
+  .catchall(z.preprocess((settings) => settings ?? {}, renamed))
   .refine((learners) => Object.keys(learners).length > 0, {
     error: 'Name at least one learner, or leave "learners" out to try them all',
   })
   .transform((learners) =>
     Object.entries(learners).map(([name, declared]): LearnerSpec => {
       const { use, ...settings } = declared ?? {};
-      return { name, kind: use ?? (name as LearnerKind), settings };
+      return { name, kind: (use ?? name) as LearnerKind, settings };
     }),
   );
 

@@ -1,6 +1,7 @@
 import { type BinnedData, type binningFor, binRows } from '../learn/trees/binned-data.ts';
 import type { Dataset } from './dataset.ts';
 import { sampleWithin } from './sample.ts';
+import { threadLimit } from './thread-limit.ts';
 
 type Binning = ReturnType<typeof binningFor>;
 
@@ -47,7 +48,12 @@ export class BinCache implements AsyncDisposable {
       await this.#dropIdle();
     }
     const { batch } = sampleWithin(sample, trainRows);
-    return binRows(source, { ...binning, sample: batch, signal: this.#signal });
+    return binRows(source, {
+      ...binning,
+      sample: batch,
+      threads: threadLimit(),
+      signal: this.#signal,
+    });
   }
 
   async #dropIdle(): Promise<void> {

@@ -1,11 +1,10 @@
 import { locatedAt } from '../core/errors.ts';
 import { asLoss } from '../learn/metrics/measure.ts';
 import { runSearch } from '../learn/search/search.ts';
-import { gridPoint } from '../learn/search/space.ts';
 import type { TrainedRun } from '../protocol/training.ts';
 import { finishTrial } from './finish.ts';
 import type { Learner } from './learner.ts';
-import type { SearchPlan } from './search-plan.ts';
+import { type SearchPlan, candidateCount } from './search-plan.ts';
 import type { ModelContext } from './stored-model.ts';
 import { type Training, type Trial, runTrial } from './trial.ts';
 
@@ -63,20 +62,8 @@ export async function holdContest(
   const located = <T>({ spec }: Pick<Entrant, 'spec'>, work: () => Promise<T>) =>
     locatedAt(model.locate('learners', spec.name), work);
 
-  if (training.lone) {
-    const { spec, learner, space, paramsAt } = entrants[0]!;
-    const params = learner.resolve(paramsAt(gridPoint(space, 0)));
-    task.progress({ message: `Training ${spec.name}` });
-    const { run } = await located({ spec }, () =>
-      runTrial(training, { name: spec.name, spec, learner, params }, (trial) =>
-        finishTrial(training, trial, context),
-      ),
-    );
-    return { best: run, runs: [run] };
-  }
-
   const runs: TrainedRun[] = [];
-  const total = entrants.reduce((sum, { trials }) => sum + trials, 0);
+  const total = candidateCount(entrants);
   const end = performance.now() + 1000 * (model.search?.max_seconds ?? Infinity);
   const finalists: Trial[] = [];
   for (const [index, entrant] of entrants.entries()) {
@@ -90,7 +77,7 @@ export async function holdContest(
   const winner = finalists.reduce((best, next) =>
     asLoss(metric, next.score) < asLoss(metric, best.score) ? next : best,
   );
-  if (Number.isNaN(winner.score)) {
+  if (!training.lone && Number.isNaN(winner.score)) {
     task.warn(`${metric} is undefined on the validation rows, so the first candidate was kept.`);
   }
   for (const trial of finalists) {

@@ -14,7 +14,7 @@ export function defaultLearners({ objective, trainRows }: Dataset): LearnerSpec[
   const rows = trainRows.length;
   const leafRows = (most: number): number => Math.min(most, Math.ceil(rows / 50));
   const settings = {
-    linear: {},
+    linear: { max_iter: 50 },
     decision_tree: { max_depth: 8, min_samples_leaf: leafRows(20) },
     random_forest: {
       max_depth: 14,

@@ -8,7 +8,7 @@ import { importanceOf } from './fitted-model.ts';
 import type { Fit } from './learner.ts';
 import { plotData } from './plot-data.ts';
 import { writeRunPlots } from './plots.ts';
-import { inWords } from './population.ts';
+import { withCommas } from './wording.ts';
 import { metricPoints, prefixed } from './run-log.ts';
 import { saveModel } from './save-model.ts';
 import type { ModelContext } from './stored-model.ts';
@@ -65,12 +65,12 @@ export async function finishTrial(
 
   const measured = { ...test.metrics, ...prefixed('train_', train.metrics) };
   const all = dataset.trainRows.length;
-  const fittedOn = rows.length === all ? 'all' : `${inWords(rows.length)} of the`;
+  const fittedOn = rows.length === all ? 'all' : `${withCommas(rows.length)} of the`;
   run.metrics = { ...measured, ...run.metrics };
   tracking.log(run.run_id, {
     metrics: metricPoints(measured),
     tags: {
-      [FITTED_ON_TAG]: `${fittedOn} ${inWords(all)} training rows`,
+      [FITTED_ON_TAG]: `${fittedOn} ${withCommas(all)} training rows`,
       ...(context && { [RUN_TAGS.best]: 'true' }),
     },
   });

@@ -5,6 +5,7 @@ import { type TreeEnsemble, gainImportance } from '../learn/trees/ensemble.ts';
 import { treePredictor } from '../learn/trees/predict.ts';
 import { treeShap } from '../learn/trees/shap.ts';
 import { type FeatureEncoding, sumByColumn } from './encoding.ts';
+import { threadLimit } from './thread-limit.ts';
 
 export type FittedModel = LinearModel | TreeEnsemble;
 
@@ -14,7 +15,7 @@ export interface Predictor extends AsyncDisposable {
 }
 
 export async function openPredictor(fitted: FittedModel): Promise<Predictor> {
-  if (fitted.kind !== 'linear') return treePredictor(fitted);
+  if (fitted.kind !== 'linear') return treePredictor(fitted, { threads: threadLimit() });
   return {
     predict: (batch) => Promise.resolve(predictLinear(fitted, batch)),
     [Symbol.asyncDispose]: () => Promise.resolve(),

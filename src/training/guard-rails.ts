@@ -1,22 +1,24 @@
+import type { Task } from '../core/task.ts';
 import type { Objective } from '../learn/data.ts';
 import { givesTargetAway } from '../learn/leakage.ts';
 import { pick } from '../learn/row-batches.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { FeatureEncoding } from './encoding.ts';
-import type { Sample } from './sample.ts';
+import { type Sample, sampleWithin } from './sample.ts';
 import type { Vocabulary } from './vocabulary.ts';
 
-export interface Facts {
-  /** The features that are not constant, which are the columns of `evidence`. */
+interface Facts {
+  /** The features that are not constant, which are the columns of `sample`. */
   encoding: FeatureEncoding[];
   vocabularies: Map<string, Vocabulary>;
-  /** A sample of the training rows. */
-  evidence: Sample;
+  sample: Sample;
+  /** One for each row of the table. */
   targets: Float64Array;
+  trainRows: Uint32Array;
   objective: Objective;
-  tableRows: number;
 }
 
+const ROWS_JUDGED = 10_000;
 /** With fewer rows, having no repeats is no sign of anything. */
 const LEAST_ROWS_TO_JUDGE = 30;
 const ID_TEXT_DISTINCT_SHARE = 0.95;
@@ -35,29 +37,34 @@ function isIdNumber(name: string, values: Float64Array, tableRows: number): bool
   return ID_NAME.test(name) || tableRows >= ID_DENSITY * (sorted.at(-1)! - sorted[0]!);
 }
 
-/** What a user should know of one column before trusting a model that was offered it. */
-export function columnWarnings({ name }: Column, facts: Facts): string[] {
-  const { encoding, evidence, vocabularies, targets, objective, tableRows } = facts;
-  const vocabulary = vocabularies.get(name);
-  const idLike = `"${name}" looks like an id: nearly every row has its own value. Add it to "key" or "exclude".`;
-  if (vocabulary && isIdText(vocabulary)) return [idLike];
+const idLike = (name: string): string =>
+  `"${name}" looks like an id: nearly every row has its own value. Add it to "key" or "exclude".`;
 
-  // A column's first feature is its value, of which any others are parts.
-  const feature = encoding.findIndex(({ column }) => column === name);
-  if (feature < 0) {
-    const fault =
-      vocabulary && vocabulary.distinct > 1 ? 'has no value that repeats' : 'is constant';
-    return [`"${name}" ${fault}, so it is left out.`];
+const leaking = (name: string): string =>
+  `"${name}" gives the target away by itself, which is likely leakage. If it is known only after ` +
+  'the outcome, add it to "exclude".';
+
+/** Says what a user should know of each column before trusting a model that was offered it. */
+export function warnOfColumns(columns: Column[], facts: Facts, warn: Task['warn']): void {
+  const { encoding, vocabularies, objective } = facts;
+  const { batch, rows } = sampleWithin(facts.sample, facts.trainRows, ROWS_JUDGED);
+  const targets = pick(facts.targets, rows);
+
+  for (const { name } of columns) {
+    const vocabulary = vocabularies.get(name);
+    // A column's first feature is its value, of which any others are parts.
+    const feature = encoding.findIndex(({ column }) => column === name);
+    const values = batch.columns[feature];
+    if (vocabulary && isIdText(vocabulary)) {
+      warn(idLike(name));
+    } else if (!values) {
+      const varies = (vocabulary?.distinct ?? 0) > 1;
+      warn(`"${name}" ${varies ? 'has no usable categories' : 'is constant'}, so it is left out.`);
+    } else {
+      const { part } = encoding[feature]!;
+      if (part === 'value' && isIdNumber(name, values, facts.targets.length)) warn(idLike(name));
+      const categorical = part === 'category';
+      if (givesTargetAway({ values, categorical, targets }, objective)) warn(leaking(name));
+    }
   }
-  const values = evidence.batch.columns[feature]!;
-  const { part } = encoding[feature]!;
-  const warnings = part === 'value' && isIdNumber(name, values, tableRows) ? [idLike] : [];
-  const known = { values, categorical: part === 'category', targets: pick(targets, evidence.rows) };
-  if (givesTargetAway(known, objective)) {
-    warnings.push(
-      `"${name}" gives the target away by itself, which is likely leakage. If it is known only ` +
-        'after the outcome, add it to "exclude".',
-    );
-  }
-  return warnings;
 }

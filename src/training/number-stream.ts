@@ -1,3 +1,4 @@
+import type { DuckDBDataChunk } from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
 import { MedallionError } from '../core/errors.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
@@ -7,12 +8,20 @@ const CHUNK_ROWS = bindings.vector_size();
 const MOST_BATCH_ROWS = 65_536;
 const MOST_BATCH_CELLS = 4_000_000;
 
-/** Adding 0 makes -0 into 0, and `value - value` is 0 for finite values only. */
-function copyFinite(from: Float64Array, into: Float64Array, start: number): void {
-  for (let row = 0; row < from.length; row++) {
-    const value = from[row]!;
-    into[start + row] = value - value === 0 ? value + 0 : NaN;
+/** Types that a FLOAT holds exactly, which halves the bytes that are copied. */
+const NARROW = /^(FLOAT|BOOLEAN|U?TINYINT|U?SMALLINT)$/;
+
+function infinitiesToNaN(column: Float64Array): void {
+  for (let row = 0; row < column.length; row++) {
+    if (Math.abs(column[row]!) === Infinity) column[row] = NaN;
   }
+}
+
+function vectorOf({ chunk, rowCount }: DuckDBDataChunk, index: number, narrow: boolean) {
+  const Numbers = narrow ? Float32Array : Float64Array;
+  const vector = bindings.data_chunk_get_vector(chunk, index);
+  const bytes = bindings.vector_get_data(vector, rowCount * Numbers.BYTES_PER_ELEMENT);
+  return new Numbers(bytes.buffer as ArrayBuffer, bytes.byteOffset, rowCount);
 }
 
 /**
@@ -24,29 +33,32 @@ export async function* streamNumbers(
   relation: string,
   expressions: string[],
 ): AsyncGenerator<RowBatch> {
+  const select = (list: string[]): string =>
+    `SELECT ${list.map((sql, i) => `${sql} AS "#${i}"`).join(', ')} FROM (${relation})`;
+  const narrow = (await session.columns(select(expressions))).map(({ type }) => NARROW.test(type));
+  const numbers = expressions.map(
+    (sql, i) => `coalesce((${sql})::${narrow[i] ? 'FLOAT' : 'DOUBLE'}, 'NaN'::FLOAT)`,
+  );
   const fitting = Math.floor(MOST_BATCH_CELLS / expressions.length);
   const capacity = Math.max(CHUNK_ROWS, Math.min(MOST_BATCH_ROWS, fitting));
   const buffers = expressions.map(() => new Float64Array(capacity));
   const batchOf = (rows: number) => ({ rows, columns: buffers.map((b) => b.subarray(0, rows)) });
-  const selected = expressions.map((sql) => `coalesce((${sql})::DOUBLE, 'NaN'::DOUBLE)`);
 
   let filled = 0;
-  for await (const chunk of session.chunks(`SELECT ${selected.join(', ')} FROM (${relation})`)) {
+  for await (const chunk of session.chunks(select(numbers))) {
     const rows = chunk.rowCount;
+    const vectors = narrow.map((isNarrow, index) => vectorOf(chunk, index, isNarrow));
     // Batches end at the same rows however DuckDB cuts its chunks, so sums over them repeat.
-    const vectors = buffers.map((_, index) => {
-      const vector = bindings.data_chunk_get_vector(chunk.chunk, index);
-      const bytes = bindings.vector_get_data(vector, rows * Float64Array.BYTES_PER_ELEMENT);
-      return new Float64Array(bytes.buffer, bytes.byteOffset, rows);
-    });
     for (let taken = 0; taken < rows;) {
-      const end = Math.min(rows, taken + capacity - filled);
-      vectors.forEach((vector, i) => copyFinite(vector.subarray(taken, end), buffers[i]!, filled));
-      filled += end - taken;
-      taken = end;
-      if (filled < capacity) continue;
-      yield batchOf(filled);
-      filled = 0;
+      const count = Math.min(rows - taken, capacity - filled);
+      for (const [index, vector] of vectors.entries()) {
+        const stretch = buffers[index]!.subarray(filled, filled + count);
+        stretch.set(count === rows ? vector : vector.subarray(taken, taken + count));
+        infinitiesToNaN(stretch);
+      }
+      taken += count;
+      filled = (filled + count) % capacity;
+      if (filled === 0) yield batchOf(capacity);
     }
   }
   if (filled > 0) yield batchOf(filled);
@@ -81,6 +93,11 @@ export interface Reader {
   expressions: string[];
   /** The batch has a column for each expression, and starts at row `first`. */
   visit(batch: RowBatch, first: number): void;
+}
+
+/** Copies the values of one expression into `into`. */
+export function collector(expression: string, into: Float64Array): Reader {
+  return { expressions: [expression], visit: (batch, first) => into.set(batch.columns[0]!, first) };
 }
 
 /** Serves several readers in one pass, computing each distinct expression once. */

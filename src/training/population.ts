@@ -2,21 +2,26 @@ import os from 'node:os';
 import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
+import type { SplitSettings } from '../project/model-schema.ts';
 import type { ModelSpec } from '../project/project.ts';
+import type { Column } from '../protocol/tables.ts';
 import type { ModelColumns } from './check-model.ts';
+import type { CountedRows } from './number-stream.ts';
 import type { OriginRead } from './origin.ts';
-import type { Population } from './row-order.ts';
-import { labelledRows, readTarget } from './target.ts';
+import { type Target, labelledRows, readTarget } from './target.ts';
+import { withCommas } from './wording.ts';
 
 /** A target, a rank, lists of rows and a booster's scores and gradients. A feature adds a byte. */
 const BYTES_PER_ROW = 48;
 
-export interface LabelledRows extends Population {
+/** The labelled rows that a model is trained and tested on. */
+export interface Population extends CountedRows, Target {
+  columns: Column[];
+  key: string[];
+  split: SplitSettings;
   /** The training rows, which come first, where `test_where` has already told them apart. */
-  training?: { sql: string; count: number };
+  training?: CountedRows;
 }
-
-export const inWords = (count: number): string => count.toLocaleString('en');
 
 /** Refuses at once what would only run out of memory much later. */
 function checkMemory(model: ModelSpec, rows: number, features: number): void {
@@ -26,7 +31,7 @@ function checkMemory(model: ModelSpec, rows: number, features: number): void {
   const gigabytes = (bytes: number): string => `${(bytes / 2 ** 30).toFixed(1)} GB`;
   throw new MedallionError(
     'data',
-    `${inWords(rows)} rows of ${features} features need at least ${gigabytes(needed)} of memory, ` +
+    `${withCommas(rows)} rows of ${features} features need at least ${gigabytes(needed)} of memory, ` +
       `and this machine has ${gigabytes(available)}. Pick fewer rows with "where", or fewer ` +
       'columns with "features".',
     { location: model.locate('table') },
@@ -39,7 +44,7 @@ export async function readPopulation(
   model: ModelSpec,
   { columns, parts, target, key, features }: OriginRead & Omit<ModelColumns, 'unusable'>,
   { warn }: Task,
-): Promise<LabelledRows> {
+): Promise<Population> {
   const labelled = [];
   let total = 0;
   for (const part of parts) {
@@ -67,8 +72,8 @@ export async function readPopulation(
   }
   if (count < total) {
     warn(
-      `The target "${target.name}" is null or not finite in ${inWords(total - count)} of ` +
-        `${inWords(total)} rows, which are left out.`,
+      `The target "${target.name}" is null or not finite in ${withCommas(total - count)} of ` +
+        `${withCommas(total)} rows, which are left out.`,
     );
   }
   checkMemory(model, count, features.length);

@@ -12,7 +12,7 @@ import type { ModelTask } from '../protocol/training.ts';
 import { featureSql } from './encoding.ts';
 import { openPredictor } from './fitted-model.ts';
 import { streamNumbers } from './number-stream.ts';
-import { inWords } from './population.ts';
+import { withCommas } from './wording.ts';
 import { attachColumn, checksumSql } from './side-table.ts';
 import { checkSignature } from './signature.ts';
 import type { StoredModel } from './stored-model.ts';
@@ -41,7 +41,7 @@ async function* predictions(
     task.signal.throwIfAborted();
     const predicted = await predictor.predict({ rows, columns: columns.slice(1) });
     yield { predicted, other: columns[0]!.slice() };
-    task.progress({ message: `Predicted ${inWords((done += rows))} rows` });
+    task.progress({ message: `Predicted ${withCommas((done += rows))} rows` });
   }
 }
 

@@ -4,25 +4,12 @@ import { columnNamed } from '../lakehouse/columns.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { RowOrder } from '../learn/splits/partition.ts';
 import { drawRows, separateCopies } from '../learn/splits/row-draws.ts';
-import type { SplitSettings } from '../project/model-schema.ts';
 import type { Column } from '../protocol/tables.ts';
 import { FILE_COLUMN } from './check-model.ts';
 import { kindOf } from './column-kinds.ts';
 import { numberSql } from './encoding.ts';
-import { type CountedRows, type Reader, readTogether } from './number-stream.ts';
-import { type Target, targetSql } from './target.ts';
-
-/** The labelled rows that a model is trained and tested on. */
-export interface Population extends CountedRows, Target {
-  columns: Column[];
-  key: string[];
-  split: SplitSettings;
-}
-
-/** Copies the values of one expression into `into`. */
-export function collector(expression: string, into: Float64Array): Reader {
-  return { expressions: [expression], visit: (batch, first) => into.set(batch.columns[0]!, first) };
-}
+import { type Reader, collector, readTogether } from './number-stream.ts';
+import type { Population } from './population.ts';
 
 /** Text goes through MD5, since DuckDB's own hash may change from one release to the next. */
 function drawer(columns: Column[], seed: number, draws: Float64Array): Reader {
@@ -65,18 +52,16 @@ async function readTimes(session: Session, rows: Population, time: string, other
   );
 }
 
-/** Reads every row's target and its place in the queue to be held out. `others` share the pass. */
+/** Gives each row its place in the queue to be held out, in a pass that `others` share. */
 export async function readRowOrder(
   session: Session,
   rows: Population,
+  targets: Float64Array,
   others: Reader[],
-): Promise<RowOrder & { targets: Float64Array }> {
+): Promise<RowOrder> {
   const { time, stratify } = rows.split;
-  const targets = new Float64Array(rows.count);
-  const readers = [collector(targetSql(rows), targets), ...others];
-  if (time !== undefined) {
-    return { targets, ranks: await readTimes(session, rows, time, readers), byTime: true };
-  }
+  if (time !== undefined)
+    return { ranks: await readTimes(session, rows, time, others), byTime: true };
   const strata = stratify && rows.task !== 'regression' ? targets : undefined;
-  return { targets, ranks: await readDraws(session, rows, readers), strata, byTime: false };
+  return { ranks: await readDraws(session, rows, others), strata, byTime: false };
 }

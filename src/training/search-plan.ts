@@ -5,7 +5,7 @@ import { MOST_TRIALS } from '../project/model-schema.ts';
 import type { ModelSpec } from '../project/project.ts';
 import type { ParamValue, Params } from '../protocol/training.ts';
 import { refuse } from './check-model.ts';
-import { inWords } from './population.ts';
+import { withCommas } from './wording.ts';
 
 const DEFAULT_TRIALS = 20;
 
@@ -56,11 +56,15 @@ export function planSearch(
     return { spec, method, space, trials, paramsAt };
   }
 
-  const size = `The grid of ${spec.name} has ${inWords(grid)} points`;
+  const size = `The grid of ${spec.name} has ${withCommas(grid)} points`;
   if (asked === undefined && grid > MOST_TRIALS) {
-    const message = `${size}, and the limit is ${inWords(MOST_TRIALS)}. Use search: { method: tpe }.`;
+    const message = `${size}, and the limit is ${withCommas(MOST_TRIALS)}. Use search: { method: tpe }.`;
     refuse(model, ['learners', spec.name], message);
   }
   if (grid > (asked ?? grid)) warn(`${size}, but "trials" allows only the first ${asked}.`);
   return { spec, method, space, trials: Math.min(grid, asked ?? grid), paramsAt };
+}
+
+export function candidateCount(plans: SearchPlan[]): number {
+  return plans.reduce((sum, { trials }) => sum + trials, 0);
 }

@@ -1,6 +1,6 @@
 import { edgesBelow, groupRows, quantileEdges } from '../learn/groups.ts';
 import { predictedClass } from '../learn/metrics/classification.ts';
-import { pick } from '../learn/row-batches.ts';
+import { pick, thinned } from '../learn/row-batches.ts';
 import type { ColumnSegments, Segment } from '../protocol/explanations.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { ModelTask } from '../protocol/training.ts';
@@ -17,6 +17,7 @@ export interface Outcome {
 
 const MOST_SEGMENTS = 12;
 const RANGES = 6;
+const MOST_ROWS = 10_000;
 
 function shown(value: number, column: Column): string {
   const kind = kindOf(column);
@@ -67,14 +68,14 @@ function summarise(task: ModelTask, { actual, predicted }: Outcome, rows: number
   return { error, actual: mean((row) => actual[row]!), predicted: mean((row) => predicted[row]!) };
 }
 
-/** On a large table, only the test rows that are in the dataset's sample take part. */
+/** On a large table, only a sample of the test rows takes part. */
 export function errorBySegment(
   { sample, testRows, encoding, inputs, target }: Dataset,
   { actual, predicted }: Outcome,
   columns: string[],
 ): ColumnSegments[] {
-  const inSample = sharedIndices(sample.rows, testRows);
-  const inTest = sharedIndices(testRows, sample.rows);
+  const inSample = thinned(sharedIndices(sample.rows, testRows), MOST_ROWS);
+  const inTest = thinned(sharedIndices(testRows, sample.rows), MOST_ROWS);
   const width = predicted.length / actual.length;
   const outcome = { actual: pick(actual, inTest), predicted: pick(predicted, inTest, width) };
   return columns.map((column) => {

@@ -2,24 +2,57 @@ import { quoteName } from '../core/sql-text.ts';
 import { nameList } from '../lakehouse/columns.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { Lakehouse } from '../lakehouse/lakehouse.ts';
-import { type Fold, type RowOrder, holdOut } from '../learn/splits/partition.ts';
-import type { SplitSettings } from '../project/model-schema.ts';
+import { type RowOrder, holdOut } from '../learn/splits/partition.ts';
+import { type Reader, collector, readTogether } from './number-stream.ts';
 import { readOrigin } from './origin.ts';
-import { collector, readRowOrder } from './row-order.ts';
+import type { Population } from './population.ts';
+import { readRowOrder } from './row-order.ts';
 import { attachColumn, checksumSql } from './side-table.ts';
 import type { StoredModel } from './stored-model.ts';
-import { labelledRows } from './target.ts';
+import { labelledRows, targetSql } from './target.ts';
 
 const DEFAULT_TEST_SHARE = 0.2;
 
-export function rowRange(start: number, end: number): Uint32Array {
+/** Rows are known by their number in the population. */
+export interface Split {
+  targets: Float64Array;
+  trainRows: Uint32Array;
+  testRows: Uint32Array;
+  /** For dealing the training rows into folds. It may take a pass over the rows. */
+  order: () => Promise<RowOrder>;
+}
+
+function rowRange(start: number, end: number): Uint32Array {
   const rows = new Uint32Array(end - start);
   for (let i = 0; i < rows.length; i++) rows[i] = start + i;
   return rows;
 }
 
-export function splitByShare(order: RowOrder, { test = DEFAULT_TEST_SHARE }: SplitSettings): Fold {
-  return holdOut(rowRange(0, order.ranks.length), order, test);
+/** Reads the targets and parts the rows, in a pass that `others` share. */
+export async function readSplit(
+  session: Session,
+  rows: Population,
+  others: Reader[],
+): Promise<Split> {
+  const { count, training, split } = rows;
+  const targets = new Float64Array(count);
+  const readers = [collector(targetSql(rows), targets), ...others];
+  if (training) {
+    await readTogether(session, rows, readers);
+    return {
+      targets,
+      trainRows: rowRange(0, training.count),
+      testRows: rowRange(training.count, count),
+      order: () => readRowOrder(session, rows, targets, []),
+    };
+  }
+  const order = await readRowOrder(session, rows, targets, readers);
+  const { trainRows, heldRows } = holdOut(
+    rowRange(0, count),
+    order,
+    split.test ?? DEFAULT_TEST_SHARE,
+  );
+  return { targets, trainRows, testRows: heldRows, order: () => Promise.resolve(order) };
 }
 
 /** The very rows that a model was trained or tested on, with every column of their table. */
@@ -40,11 +73,10 @@ export async function originRows(
   const checksum = checksumSql(witnesses.map(quoteName));
   const checksums = new Float64Array(count);
   const rows = { ...model, sql, count, columns, split };
-  const order = await readRowOrder(session, rows, [collector(checksum, checksums)]);
+  const { trainRows, testRows } = await readSplit(session, rows, [collector(checksum, checksums)]);
 
   const chosen = new Float64Array(count);
-  const { trainRows, heldRows } = splitByShare(order, split);
-  (part === 'train' ? trainRows : heldRows).forEach((row) => (chosen[row] = 1));
+  (part === 'train' ? trainRows : testRows).forEach((row) => (chosen[row] = 1));
   const beside = await attachColumn(session, { relation: sql, checksum, type: 'BOOLEAN' }, [
     { rows: count, columns: [checksums, chosen] },
   ]);

@@ -3,9 +3,10 @@ import type { RowBatch } from '../learn/data.ts';
 import { gather } from '../learn/row-batches.ts';
 import type { Reader } from './number-stream.ts';
 
-/** LightGBM finds its bins from as many. A wide table keeps fewer, but no fewer than the floor. */
-const SAMPLE_ROWS = { most: 200_000, least: 40_000 };
-const SAMPLE_CELLS = 16_000_000;
+/** A table no larger than this is kept whole, and so is read only once. */
+const SMALL = { rows: 200_000, cells: 16_000_000 };
+/** Of a larger one, enough is kept to place the edges of bins. A wide one keeps the least. */
+const SAMPLE_ROWS = { most: 100_000, least: 40_000 };
 
 /** What the first pass over a table learns of its features. */
 export interface Survey extends Reader {
@@ -19,8 +20,8 @@ export interface Survey extends Reader {
 
 /** One row from each stretch, chosen at random so that no cycle in the table is favoured. */
 function sampleOf(count: number, features: number): Uint32Array {
-  const fitting = Math.max(SAMPLE_ROWS.least, Math.floor(SAMPLE_CELLS / features));
-  const size = Math.min(count, SAMPLE_ROWS.most, fitting);
+  const fitting = Math.max(SAMPLE_ROWS.least, Math.floor(SMALL.cells / features));
+  const size = count <= Math.min(SMALL.rows, fitting) ? count : Math.min(SAMPLE_ROWS.most, fitting);
   const random = seededRandom(size);
   const start = (stretch: number): number => Math.floor((stretch * count) / size);
   return new Uint32Array(size).map(
@@ -42,7 +43,7 @@ export function survey(expressions: string[], count: number): Survey {
     for (const [feature, column] of batch.columns.entries()) {
       gather(column, sampled.subarray(start, taken), first, columns[feature]!.subarray(start));
       const usual = firstValues[feature];
-      varies[feature] ||= column.some((value) => !Object.is(value, usual));
+      varies[feature] ||= column.some((value) => value !== usual && !Object.is(value, usual));
     }
   }
 

@@ -1,4 +1,5 @@
 import type { Task } from '../core/task.ts';
+import type { Session } from '../lakehouse/duckdb.ts';
 import type { Lakehouse } from '../lakehouse/lakehouse.ts';
 import type { ModelSpec } from '../project/project.ts';
 import { RUN_TAGS } from '../protocol/runs.ts';
@@ -15,7 +16,9 @@ import { linearLearner } from './linear-learner.ts';
 import { readOrigin } from './origin.ts';
 import { readPopulation } from './population.ts';
 import { metricPoints, paramTexts, withRun } from './run-log.ts';
-import { planSearch } from './search-plan.ts';
+import { candidateCount, planSearch } from './search-plan.ts';
+import type { ModelContext } from './stored-model.ts';
+import { threadLimit } from './thread-limit.ts';
 import { treeLearner } from './tree-learner.ts';
 import { validationFolds } from './validation.ts';
 
@@ -28,68 +31,78 @@ interface Services {
 }
 
 /** Trains a model as one parent run, with a child run for each learner or trial. */
-export async function trainModel(
-  model: ModelSpec,
-  { lakehouse, tracking, versions = {}, ...services }: Services,
-): Promise<TrainingResult> {
+export async function trainModel(model: ModelSpec, services: Services): Promise<TrainingResult> {
+  const { lakehouse, tracking } = services;
   const warnings: string[] = [];
-  const task: Task = {
-    ...services.task,
-    warn(message) {
-      warnings.push(message);
-      services.task.warn(message);
-    },
+  const warn = (message: string): void => {
+    warnings.push(message);
+    services.task.warn(message);
+  };
+  const task = { ...services.task, warn };
+
+  using session = await lakehouse.session(task.signal);
+  const { dataset, context, metric } = await prepare(session, model, { ...services, task });
+  await using bins = new BinCache(dataset, task.signal);
+  const entrants = entrantsOf(model, dataset, bins, task);
+  const candidates = candidateCount(entrants);
+  const folds = await validationFolds(model, dataset, entrants);
+  const baseline = baselineMetrics(dataset, model.tolerance);
+  const training = {
+    model,
+    dataset,
+    metric,
+    baseline,
+    folds,
+    lone: candidates === 1,
+    tracking,
+    task,
   };
 
+  const common = {
+    experimentId: tracking.experimentId(lakehouse.project.name),
+    inputs: context.origin.versions,
+    tags: { [RUN_TAGS.model]: model.name, [RUN_TAGS.metric]: metric },
+  };
+  const params = parentParams(model, dataset, { metric, folds: folds.length, candidates });
+  const parent = { ...common, name: model.name, params };
+  return await withRun(tracking, parent, task.signal, async (parentRunId) => {
+    const child = { ...common, parentRunId };
+    const { best, runs } = await holdContest({ ...training, child }, entrants, context);
+    tracking.log(parentRunId, {
+      params: { best_learner: best.learner },
+      tags: { [BEST_RUN_TAG]: best.run_id },
+      metrics: metricPoints(best.metrics),
+    });
+    return { parent_run_id: parentRunId, metric, best, runs, warnings };
+  });
+}
+
+/** Reads and checks the rows, so that what is wrong with them is said before any run starts. */
+async function prepare(
+  session: Session,
+  model: ModelSpec,
+  { lakehouse, task, versions = {} }: Services,
+): Promise<{ dataset: Dataset; context: ModelContext; metric: string }> {
   task.progress({ message: `Reading ${model.table}` });
-  using session = await lakehouse.session(task.signal);
-  const { table, where, lookups, split } = model;
-  const origin = { table, where, lookups, split, versions };
-  const read = await readOrigin(lakehouse, session, origin, model.locate);
+  const threads = threadLimit();
+  if (threads) await session.run(`SET threads = ${threads}`);
+
+  const { table, where, lookups, split, tolerance } = model;
+  const wanted = { table, where, lookups, split, versions };
+  const read = await readOrigin(lakehouse, session, wanted, model.locate);
   const { unusable, ...columns } = checkModel(model, read.columns);
   for (const { name, type } of unusable) task.warn(`"${name}" is left out: its type is ${type}.`);
   const rows = await readPopulation(session, model, { ...read, ...columns }, task);
   const metric = chosenMetric(model, rows.task);
   const dataset = await readDataset(session, model, { rows, features: columns.features }, task);
 
-  await using bins = new BinCache(dataset, task.signal);
-  const entrants = entrantsOf(model, dataset, bins, task);
-  const candidates = entrants.reduce((sum, { trials }) => sum + trials, 0);
-  const lone = candidates === 1;
-  const stopsEarly = Boolean(entrants[0]?.spec.settings.early_stopping_rounds);
-  const validated = !lone || stopsEarly || model.search?.folds !== undefined;
-  const folds = validated ? validationFolds(model, dataset, candidates) : [];
-  const baseline = baselineMetrics(dataset, model.tolerance);
-
-  const common = {
-    experimentId: tracking.experimentId(lakehouse.project.name),
-    inputs: read.versions,
-    tags: { [RUN_TAGS.model]: model.name, [RUN_TAGS.metric]: metric },
+  const { target, inputs, encoding } = dataset;
+  const origin = { ...wanted, versions: read.versions };
+  return {
+    dataset,
+    metric,
+    context: { ...target, key: rows.key, inputs, encoding, tolerance, origin },
   };
-  const params = parentParams(model, dataset, { metric, folds: folds.length, candidates });
-  return await withRun(
-    tracking,
-    { ...common, name: model.name, params },
-    task.signal,
-    async (id) => {
-      const child = { ...common, parentRunId: id };
-      const training = { model, dataset, metric, baseline, folds, lone, tracking, child, task };
-      const { best, runs } = await holdContest(training, entrants, {
-        ...dataset.target,
-        key: rows.key,
-        inputs: dataset.inputs,
-        encoding: dataset.encoding,
-        tolerance: model.tolerance,
-        origin: { ...origin, versions: read.versions },
-      });
-      tracking.log(id, {
-        params: { best_learner: best.learner },
-        tags: { [BEST_RUN_TAG]: best.run_id },
-        metrics: metricPoints(best.metrics),
-      });
-      return { parent_run_id: id, metric, best, runs, warnings };
-    },
-  );
 }
 
 function entrantsOf(model: ModelSpec, dataset: Dataset, bins: BinCache, task: Task): Entrant[] {

@@ -90,12 +90,8 @@ async function fitOnFolds(training: Training, candidate: Candidate, runId: strin
   );
 }
 
-/** Fits and validates one candidate as a child run. `andThen` counts as part of that run. */
-export function runTrial(
-  training: Training,
-  candidate: Candidate,
-  andThen?: (trial: Trial) => Promise<void>,
-): Promise<Trial> {
+/** Fits and validates one candidate as a child run. */
+export function runTrial(training: Training, candidate: Candidate): Promise<Trial> {
   const { tracking, child, folds, metric, baseline, task } = training;
   const { name, spec, params } = candidate;
   const newRun = {
@@ -116,14 +112,12 @@ export function runTrial(
     if (rounds) metrics.best_iteration = rounds;
     tracking.log(run_id, { metrics: metricPoints(metrics) });
 
-    const trial: Trial = {
+    return {
       ...candidate,
       run: { run_id, name, learner: spec.name, status: 'FINISHED', params, metrics },
       score: held[metric],
       fit: folds.length > 1 ? undefined : results[0]!.fit,
       rounds,
     };
-    await andThen?.(trial);
-    return trial;
   });
 }

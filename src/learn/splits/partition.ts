@@ -1,4 +1,4 @@
-import { rowsWhere } from '../row-batches.ts';
+import { valueAtRank } from './select.ts';
 
 /** Decides which rows are held out first. Both arrays are indexed by row number. */
 export interface RowOrder {
@@ -27,10 +27,12 @@ function boundaries(rows: Uint32Array, { ranks, strata }: RowOrder, shares: numb
     const stratum = strata ? strata[rows[i]!]! : 0;
     grouped[stratum]![--sizes[stratum]!] = ranks[rows[i]!]!;
   }
-  return grouped.map((group) => {
-    group.sort();
-    return shares.map((share) => group[Math.round(share * group.length) - 1] ?? -Infinity);
-  });
+  return grouped.map((group) =>
+    shares.map((share) => {
+      const within = Math.round(share * group.length);
+      return within === 0 ? -Infinity : valueAtRank(group, within - 1);
+    }),
+  );
 }
 
 /** The part that each listed row falls in, when parts end at the given cumulative shares. */
@@ -48,12 +50,15 @@ function deal(rows: Uint32Array, order: RowOrder, shares: number[]): Uint8Array 
 }
 
 function foldOf(rows: Uint32Array, parts: Uint8Array, held: number, byTime: boolean): Fold {
-  const listed = (test: (i: number) => boolean) =>
-    rowsWhere(rows.length, test).map((i) => rows[i]!);
-  return {
-    trainRows: listed((i) => (byTime ? parts[i]! > held : parts[i] !== held)),
-    heldRows: listed((i) => parts[i] === held),
-  };
+  // Training rows fill this from the front, and held rows from the back.
+  const both = new Uint32Array(rows.length);
+  let front = 0;
+  let back = rows.length;
+  for (let i = 0; i < rows.length; i++) {
+    if (parts[i] === held) both[--back] = rows[i]!;
+    else if (!byTime || parts[i]! > held) both[front++] = rows[i]!;
+  }
+  return { trainRows: both.subarray(0, front), heldRows: both.subarray(back).reverse() };
 }
 
 export function holdOut(rows: Uint32Array, order: RowOrder, share: number): Fold {

@@ -22,9 +22,12 @@ const MISSING = 0x7ff80000;
 function absorb(column: Float64Array, a: Int32Array, b: Int32Array): void {
   const words = new Int32Array(column.buffer, column.byteOffset, 2 * a.length);
   for (let row = 0; row < a.length; row++) {
-    const missing = Number.isNaN(column[row]);
+    const value = column[row]!;
+    const missing = Number.isNaN(value);
+    const high = missing ? MISSING : words[2 * row + 1]!;
     const x = Math.imul(a[row]! ^ (missing ? 0 : words[2 * row]!), 0x9e3779b1);
-    const y = Math.imul(b[row]! ^ (missing ? MISSING : words[2 * row + 1]!), 0x85ebca6b);
+    // The sign of a zero is no part of its value.
+    const y = Math.imul(b[row]! ^ (value === 0 ? 0 : high), 0x85ebca6b);
     const mixed = ((x ^ (x >>> 15)) + (y ^ (y >>> 16))) | 0;
     a[row] = mixed;
     b[row] = Math.imul(mixed, 0xc2b2ae35) + (y ^ (y >>> 13));
