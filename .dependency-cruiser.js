@@ -11,8 +11,9 @@ const mayImport = {
   registry: ['core', 'protocol', ...domain],
   scoring: ['core', 'protocol', ...domain],
   monitoring: ['core', 'protocol', ...domain, 'scoring'],
+  serving: ['core', 'protocol', ...domain, 'scoring', 'monitoring'],
   pipeline: ['core', 'protocol', ...domain, 'scoring', 'monitoring'],
-  engine: ['core', 'protocol', ...domain, 'scoring', 'monitoring', 'pipeline'],
+  engine: ['core', 'protocol', ...domain, 'scoring', 'monitoring', 'serving', 'pipeline'],
   cli: ['core', 'protocol', 'engine', 'lakehouse'],
   extension: ['core', 'protocol'],
 };

@@ -2,12 +2,13 @@ import { messageOf } from '../src/core/errors.ts';
 import { installedPath } from '../src/core/installation.ts';
 import { installBrowser } from './lib/browser.ts';
 import { installCodeServer } from './lib/code-server.ts';
-import { installPythonPeers } from './lib/python.ts';
+import { installMlflow2, installPythonPeers } from './lib/python.ts';
 import { run } from './lib/run.ts';
 import { runTool } from './lib/tools.ts';
 
 const prerequisites: Record<string, () => unknown> = {
   'the Python peers': installPythonPeers,
+  'MLflow 2': installMlflow2,
   'VS Code': installCodeServer,
   'a browser': installBrowser,
 };

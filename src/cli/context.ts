@@ -8,6 +8,8 @@ export interface Context {
   terminal: Terminal;
   /** The folder named with `-C`, or else the current one. */
   folder: () => string;
+  /** The values given with `--param`. */
+  overrides: () => Record<string, string>;
   open: () => Promise<OpenProject>;
   /** Asks the engine, in this process. `folder` names another folder than the project's. */
   ask: <M extends Method>(method: M, params: Params<M>, folder?: string) => Promise<Result<M>>;

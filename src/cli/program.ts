@@ -7,6 +7,7 @@ import type { OpenProject } from '../engine/open-project.ts';
 import { addModelCommands } from './commands/models.ts';
 import { addProjectCommands } from './commands/project.ts';
 import { addRunCommands } from './commands/runs.ts';
+import { addServeCommand } from './commands/serve.ts';
 import { addSqlCommand } from './commands/sql.ts';
 import { addTableCommands } from './commands/tables.ts';
 import { repeated, type Context } from './context.ts';
@@ -25,13 +26,15 @@ export async function runCommandLine(args: string[], terminal: Terminal): Promis
   let opened: OpenProject | undefined;
 
   const folder = (): string => path.resolve(program.opts<GlobalOptions>().C ?? '.');
+  const overrides = (): Record<string, string> => parseParams(program.opts<GlobalOptions>().param);
   const openFolder = async (target: string): Promise<OpenProject> => {
     const { OpenProject } = await import('../engine/open-project.ts');
-    return (opened ??= new OpenProject(target, parseParams(program.opts<GlobalOptions>().param)));
+    return (opened ??= new OpenProject(target, overrides()));
   };
   const context: Context = {
     terminal,
     folder,
+    overrides,
     async open() {
       const open = await openFolder(folder());
       // Even a command that needs only the runs should say when this is no project.
@@ -49,6 +52,7 @@ export async function runCommandLine(args: string[], terminal: Terminal): Promis
   addSqlCommand(program, context);
   addModelCommands(program, context);
   addRunCommands(program, context);
+  addServeCommand(program, context);
 
   try {
     await program.parseAsync(args, { from: 'user' });

@@ -6,6 +6,7 @@ export const ENTRY_POINTS = {
   cli: 'src/cli/main.ts',
   engine: 'src/engine/main.ts',
   job: 'src/engine/job-main.ts',
+  server: 'src/engine/server-main.ts',
   'learn-worker': 'src/learn/threads/worker.ts',
 } as const;
 

@@ -10,7 +10,7 @@ function send(message: FromJob, then: () => void = () => undefined): void {
 }
 
 async function runJob(call: Call): Promise<FromJob> {
-  using open = new OpenProject(call.folder);
+  using open = new OpenProject(call.folder, call.overrides);
   const reply = await replyTo(call, open, {
     signal: cancellation.signal,
     progress: (progress) => send({ progress }),

@@ -16,6 +16,7 @@ import { assertSqliteWorks } from '../tracking/database.ts';
 import { runInOwnProcess } from './job-process.ts';
 import { OpenProject } from './open-project.ts';
 import { isJob, replyTo } from './perform.ts';
+import { stopServerThread } from './server-threads.ts';
 import { watchProject } from './watch.ts';
 
 const connection = createMessageConnection(
@@ -63,6 +64,7 @@ function watch({ folders }: ClientEvents['watch']): void {
     if (folders.includes(folder)) continue;
     watcher[Symbol.dispose]();
     watchers.delete(folder);
+    stopServerThread(folder);
   }
   for (const folder of folders.filter((each) => !watchers.has(each))) {
     watchers.set(

@@ -2,6 +2,7 @@ import { toProblem } from '../core/errors.ts';
 import type { Queries } from '../protocol/requests.ts';
 import { compareRuns } from '../tracking/compare.ts';
 import type { Handlers } from './handler.ts';
+import { startServerThread } from './server-threads.ts';
 
 export const queries: Handlers<keyof Queries> = {
   async 'examples/list'() {
@@ -112,6 +113,8 @@ export const queries: Handlers<keyof Queries> = {
   },
 
   'models/list': ({ registry }) => registry.models(),
+
+  'server/start': ({ folder }, options) => startServerThread(folder, options),
 
   async 'drift/latest'({ tracking }, { model }) {
     const { latestReport } = await import('../monitoring/report-store.ts');

@@ -61,6 +61,12 @@ export interface Queries {
   'runs/curves': (params: { run_id: string }) => Record<string, MetricPoint[]>;
   'runs/plots': (params: { run_id: string }) => RunPlots | null;
   'models/list': (params: Nothing) => RegisteredModel[];
+  /**
+   * Serves MLflow's API until the project is no longer watched. Asked again with the same token,
+   * it gives the same address. If `port` stays taken it picks a free one. `scheme` is that of the
+   * editor's own links, for the page that a client's run links lead to.
+   */
+  'server/start': (params: { port?: number; token: string; scheme?: string }) => { url: string };
   /** The model's last drift report. */
   'drift/latest': (params: { model: string }) => DriftReport | null;
 }
@@ -115,6 +121,8 @@ export interface Call<M extends Method = Method> {
   /** The folder that holds `medallion.yaml`. */
   folder: string;
   params: Params<M>;
+  /** For a job, values to use in place of the params in `medallion.yaml`. */
+  overrides?: Record<string, string>;
 }
 
 export type Reply<M extends Method = Method> = { result: Result<M> } | { problem: Problem };

@@ -25,12 +25,12 @@ export const MODEL_NAME = '(SELECT name FROM registered_models WHERE id = versio
 export const ALIASES_JSON = `(SELECT jsonb_group_array(alias) FROM model_aliases
                               WHERE (model, version) = (versions.model, versions.version))`;
 
-/** For a row of `model_versions AS versions`. */
+/** For a row of `model_versions AS versions`. As in MLflow, a version in a list has no aliases. */
 export const VERSION_JSON = `json_object(
   'name', ${MODEL_NAME}, 'version', CAST(version AS TEXT), 'current_stage', stage,
   'creation_timestamp', versions.created_at, 'last_updated_timestamp', versions.updated_at,
   'description', versions.description, 'source', source, 'run_id', run_id, 'run_link', run_link,
-  'status', 'READY', 'aliases', ${ALIASES_JSON},
+  'status', 'READY',
   'tags', ${entriesJson('model_version_tags', 'versions.id')})`;
 
 /** For a row of `registered_models AS models`. */
@@ -84,7 +84,8 @@ export function getRegisteredModel(database: StateDatabase, name: string): Mlflo
 }
 
 export function getModelVersion(database: StateDatabase, key: VersionKey): MlflowModelVersion {
-  const sql = `SELECT ${VERSION_JSON} FROM model_versions AS versions WHERE id = ?`;
+  const sql = `SELECT json_set(${VERSION_JSON}, '$.aliases', ${ALIASES_JSON})
+               FROM model_versions AS versions WHERE id = ?`;
   const json = database.column(sql, existingVersion(database, key).id).join();
   return JSON.parse(json) as MlflowModelVersion;
 }

@@ -77,6 +77,11 @@ export class StateDatabase implements Disposable {
     return this.#atomically.immediate(work) as T;
   }
 
+  /** For a writer of artifacts alone, whose folder git must ignore all the same. */
+  create(): void {
+    this.#connect();
+  }
+
   /** Closes the file. The next use opens it again. */
   [Symbol.dispose](): void {
     this.#connection?.close();

@@ -78,7 +78,7 @@ export function searchExperiments(
 ): Page<MlflowExperiment> {
   const where = parseFilter(EXPERIMENTS, filter).map(({ condition }) => condition);
   const order = parseOrder(EXPERIMENTS, order_by);
-  order.push(new Sql(order.length > 0 ? 'id DESC' : 'created_at DESC, id'));
+  order.push(new Sql(order.length > 0 ? 'id DESC' : 'created_at DESC, id DESC'));
   return findDocuments(
     database,
     {
@@ -97,11 +97,12 @@ export function createExperiment(
   database: StateDatabase,
   experiment: Pick<MlflowExperiment, 'name'> & Partial<MlflowExperiment>,
 ): string {
-  const { name, artifact_location, tags = [], creation_time = Date.now() } = experiment;
+  const { name, artifact_location, tags = [] } = experiment;
   checkLength('artifact_location', artifact_location, LONGEST.artifactLocation);
   checkTags(tags, LONGEST.experimentTagValue);
   return database.transaction(() => {
     checkNewName(database, name);
+    const { creation_time = Date.now() } = experiment;
     const { lastInsertRowid: id } = database.run(
       'INSERT INTO experiments (name, artifact_uri, created_at, updated_at) VALUES (?, ?, ?, ?)',
       ...[name, artifact_location, creation_time, experiment.last_update_time ?? creation_time],

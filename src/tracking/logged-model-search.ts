@@ -55,7 +55,7 @@ export function searchLoggedModels(
     const subject = loggedModels(sql`${chosen} AND ${isOn(dataset)}`);
     return ordering(fieldOf(subject, prefix, key), ascending);
   });
-  order.push(new Sql('created_at DESC, model_id'));
+  order.push(new Sql('created_at DESC, id DESC'));
   const query = { select: LOGGED_MODEL_JSON, from: 'logged_models', where, order };
   return findDocuments(database, query, paging, { usual: 100, most: 50_000 });
 }

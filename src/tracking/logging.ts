@@ -67,25 +67,22 @@ export function logLinks(database: StateDatabase, runId: string, links: RunLinks
   database.transaction(() => writeLinks(database, activeRun(database, runId), links));
 }
 
-/** MLflow 2 has no logged models: it lists a run's models in a tag. */
-export function logModelHistory(database: StateDatabase, runId: string, model: object): void {
+/** MLflow 2 has no logged models: it lists a run's models in a tag. `model` is JSON text. */
+export function logModelHistory(database: StateDatabase, runId: string, model: string): void {
   database.transaction(() => {
     const { id } = activeRun(database, runId);
     const key = MLFLOW_TAGS.modelHistory;
-    const earlier = listIn(readEntry(database, 'tags', id, key));
-    if (earlier.some((each) => JSON.stringify(each) === JSON.stringify(model))) return;
-    writeTags(database, id, [{ key, value: JSON.stringify([...earlier, model]) }]);
+    writeTags(database, id, [
+      { key, value: withItem(readEntry(database, 'tags', id, key), model) },
+    ]);
   });
 }
 
-/** The list in a tag, which a client is free to have overwritten with anything. */
-export function listIn(tag = '[]'): unknown[] {
-  try {
-    const list: unknown = JSON.parse(tag);
-    return Array.isArray(list) ? list : [];
-  } catch {
-    return [];
-  }
+/** Adds to the JSON list in a tag, unless a retried request has done so already. */
+export function withItem(list: string | undefined, item: string): string {
+  const items = /^\[(.+)\]$/s.exec(list ?? '')?.[1];
+  if (items === undefined) return `[${item}]`;
+  return items.endsWith(item) ? `[${items}]` : `[${items}, ${item}]`;
 }
 
 function addMetrics(database: StateDatabase, run: number, metrics: MlflowMetric[]): void {

@@ -1,0 +1,76 @@
+import type { IncomingMessage } from 'node:http';
+import type { HttpBindings } from '@hono/node-server';
+import type { Context, Hono } from 'hono';
+import { MedallionError, messageOf, type ErrorReason } from '../core/errors.ts';
+import { AlreadyExistsError, invalid } from '../tracking/refusals.ts';
+
+export type App = Hono<{ Bindings: HttpBindings }>;
+export type Exchange = Context<{ Bindings: HttpBindings }>;
+
+/** A failure that only HTTP has a name for. `code` is one of MLflow's. */
+export class HttpError extends Error {
+  readonly status: number;
+  readonly code: string;
+
+  constructor(status: number, code: string, message: string) {
+    super(message);
+    this.status = status;
+    this.code = code;
+  }
+}
+
+/** Clients retry a 500 for minutes without a word, so it is kept for what a retry might mend. */
+const BY_REASON: Partial<Record<ErrorReason, [status: number, code: string]>> = {
+  usage: [400, 'INVALID_PARAMETER_VALUE'],
+  'not-found': [404, 'RESOURCE_DOES_NOT_EXIST'],
+  conflict: [409, 'RESOURCE_CONFLICT'],
+  gate: [403, 'PERMISSION_DENIED'],
+  system: [500, 'INTERNAL_ERROR'],
+  internal: [500, 'INTERNAL_ERROR'],
+};
+
+export function jsonResponse(json: string | ReadableStream, status = 200): Response {
+  return new Response(json, { status, headers: { 'Content-Type': 'application/json' } });
+}
+
+export function errorResponse(error: unknown): Response {
+  const [status, error_code] = statusOf(error);
+  if (status === 500) console.error(error);
+  return jsonResponse(JSON.stringify({ error_code, message: messageOf(error) }), status);
+}
+
+function statusOf(error: unknown): [status: number, code: string] {
+  if (error instanceof HttpError) return [error.status, error.code];
+  if (error instanceof AlreadyExistsError) return [400, 'RESOURCE_ALREADY_EXISTS'];
+  const reason = error instanceof MedallionError ? error.reason : 'internal';
+  return BY_REASON[reason] ?? [400, 'BAD_REQUEST'];
+}
+
+/** A request's body, refused as soon as it is known to be too large. */
+export function bodyOf(request: IncomingMessage, mostMegabytes: number): AsyncIterable<Buffer> {
+  const checkSize = (bytes: number): void => {
+    if (bytes <= mostMegabytes * 2 ** 20) return;
+    const message = `The request is too large. The limit is ${mostMegabytes} MB.`;
+    throw new HttpError(413, 'INVALID_PARAMETER_VALUE', message);
+  };
+  checkSize(Number(request.headers['content-length'] ?? 0));
+
+  return (async function* () {
+    let bytes = 0;
+    try {
+      // The connection has to outlive a refusal, to carry it.
+      for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+        checkSize((bytes += (chunk as Buffer).length));
+        yield chunk as Buffer;
+      }
+    } catch (error) {
+      throw request.errored ? invalid('The request ended before its body did.') : error;
+    }
+  })();
+}
+
+export async function textOf(request: IncomingMessage, mostMegabytes: number): Promise<string> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of bodyOf(request, mostMegabytes)) chunks.push(chunk);
+  return Buffer.concat(chunks).toString();
+}
