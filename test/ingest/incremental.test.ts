@@ -109,6 +109,18 @@ describe('a second load', () => {
   });
 });
 
+it('names a skipped row, however many files have a title', async () => {
+  const titled = Array.from({ length: 30 }, (_, n) => [`in/${n}.csv`, 'Sales\nid,v\n1,2\n']);
+  const project = landing(SOURCE, {
+    ...Object.fromEntries(titled),
+    'in/z.csv': 'id,v\n1,2,3\n4,5\n',
+  });
+  expect((await project.load({ bad_rows: 'skip' })).warnings.slice(10)).toEqual([
+    expect.stringContaining('20 more warnings'),
+    expect.stringContaining('in/z.csv, line 2'),
+  ]);
+});
+
 describe('later files', () => {
   it('add columns before _file, and widen numbers', async () => {
     const project = await loaded();

@@ -1,12 +1,12 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { mkdir, open, readFile, rename, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
 import { STATE_FOLDER } from '../../protocol/project.ts';
+import { byteChunks } from './files/bytes.ts';
 import type { SourceFile } from './source-files.ts';
 
 const FORMAT = 1;
-const BUFFER_BYTES = 2 ** 20;
 
 type Known = Record<string, [stamp: string, checksum: number] | undefined>;
 
@@ -41,14 +41,8 @@ export class Checksums {
     const known = this.#known[file.name];
     if (known?.[0] === file.stamp) return known[1];
 
-    await using handle = await open(file.path);
-    const buffer = Buffer.allocUnsafe(BUFFER_BYTES);
     let checksum = 0;
-    for (let bytesRead = 1; bytesRead > 0;) {
-      signal?.throwIfAborted();
-      ({ bytesRead } = await handle.read(buffer, 0, BUFFER_BYTES));
-      if (bytesRead > 0) checksum = crc32(buffer.subarray(0, bytesRead), checksum);
-    }
+    for await (const bytes of byteChunks(file.path, signal)) checksum = crc32(bytes, checksum);
     this.#known[file.name] = [file.stamp, checksum];
     this.#learned = true;
     return checksum;

@@ -1,25 +1,35 @@
-import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
+import { StringDecoder } from 'node:string_decoder';
 
 /** Files are read in pieces of this size, and the first piece is a large file's sample. */
 export const CHUNK_BYTES = 512 * 1024;
 
 export async function readBytes(file: string, start: number, length: number): Promise<Buffer> {
   await using handle = await open(file);
-  const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(length), 0, length, start);
+  // Full-size buffers for thousands of small files would keep the garbage collector busy.
+  const buffer = Buffer.allocUnsafe(Math.min(length, (await handle.stat()).size));
+  const { bytesRead } = await handle.read(buffer, 0, buffer.length, start);
   return buffer.subarray(0, bytesRead);
 }
 
-export function byteChunks(file: string, signal: AbortSignal): AsyncIterable<Buffer> {
-  return createReadStream(file, { highWaterMark: CHUNK_BYTES, signal });
+/** Each chunk is overwritten by the next. */
+export async function* byteChunks(file: string, signal?: AbortSignal): AsyncIterable<Buffer> {
+  await using handle = await open(file);
+  const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, (await handle.stat()).size));
+  for (;;) {
+    signal?.throwIfAborted();
+    const { bytesRead } = await handle.read(buffer, 0, buffer.length);
+    if (bytesRead === 0) return;
+    yield buffer.subarray(0, bytesRead);
+  }
 }
 
 /** The text of a UTF-8 file, without its byte-order mark. */
 export async function* textChunks(file: string, signal: AbortSignal): AsyncIterable<string> {
-  const stream = createReadStream(file, { highWaterMark: CHUNK_BYTES, signal, encoding: 'utf8' });
+  const decoder = new StringDecoder();
   let first = true;
-  for await (const text of stream as AsyncIterable<string>) {
-    yield first ? text.replace(/^\uFEFF/, '') : text;
+  for await (const bytes of byteChunks(file, signal)) {
+    yield first ? decoder.write(bytes).replace(/^\uFEFF/, '') : decoder.write(bytes);
     first = false;
   }
 }

@@ -54,7 +54,7 @@ function wholeLetters(bytes: Buffer): Buffer {
 async function* letterChunks(file: string, signal: AbortSignal): AsyncIterable<Buffer> {
   let rest: Buffer = Buffer.alloc(0);
   for await (const chunk of byteChunks(file, signal)) {
-    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
+    const bytes = Buffer.concat([rest, chunk]);
     const whole = wholeLetters(bytes);
     rest = bytes.subarray(whole.length);
     yield whole;
@@ -137,7 +137,8 @@ async function transcode(file: PlainFile, encoding: string, reader: Reader): Pro
   };
   async function* decoded(): AsyncIterable<string> {
     for await (const bytes of byteChunks(file.path, reader.signal)) {
-      yield checked(decoder.write(bytes));
+      // A decoder may hold on to the bytes that it is given.
+      yield checked(decoder.write(Buffer.from(bytes)));
     }
     yield checked(decoder.end() ?? '');
   }

@@ -74,9 +74,10 @@ export async function unpack(file: PlainFile, unpacking: Unpacking): Promise<Pla
     const head = await readBytes(packed.path, 0, 4);
     let inner: PlainFile[] | undefined;
     if (startsWithBytes(head, '1f8b')) {
-      inner = [
-        { ...packed, path: await save(createReadStream(packed.path).compose(createGunzip())) },
-      ];
+      const content = createReadStream(packed.path).compose(
+        createGunzip(),
+      ) as AsyncIterable<Buffer>;
+      inner = [{ ...packed, path: await save(content) }];
     } else if (startsWithBytes(head, '504b0304') || startsWithBytes(head, '504b0506')) {
       inner = await unzip(packed);
     }

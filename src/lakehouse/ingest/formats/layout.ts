@@ -125,8 +125,8 @@ function likeliestHeader(rows: Row[], typed: boolean[]): Row | undefined {
   let previous = best;
   for (const row of wide.slice(1, ROWS_JUDGED)) {
     if (!best || !previous) break;
-    const setApart =
-      row.line > previous.line + 1 && !cellText(previous.cells.join()).includes('\n');
+    const spansLines = previous.cells.some((cell) => cellText(cell).includes('\n'));
+    const setApart = row.line > previous.line + 1 && !spansLines;
     const hasWord = typed.some((is, column) => is && kindOf(row.cells[column]) === 'word');
     if (isLabels(row) && hasWord) {
       const outranks = names(row) > names(best) || isSetting(best) || !isLabels(best);

@@ -1,5 +1,5 @@
 import { MedallionError } from '../../../core/errors.ts';
-import { sourceColumnType } from '../../../project/source-schema.ts';
+import { sourceColumnType, type SourceOptions } from '../../../project/source-schema.ts';
 import type { SourceQuestion } from '../../../protocol/sources.ts';
 import type { Column } from '../../../protocol/tables.ts';
 import { columnNamed, findColumn } from '../../columns.ts';
@@ -9,7 +9,7 @@ import type { SourceFile } from '../source-files.ts';
 import { FILE_COLUMN } from './column-names.ts';
 import { habitsOf, settleColumns, type PlannedGrid } from './readings.ts';
 import { questionsAbout, remarkAbout } from './remarks.ts';
-import type { ParquetPart, Part, Surveyor } from './surveyor.ts';
+import type { ParquetPart, Part, Surveyed, Surveyor } from './surveyor.ts';
 import { uniteColumns } from './table-columns.ts';
 import { Warnings } from './warnings.ts';
 
@@ -25,7 +25,8 @@ export interface Plan {
   warnings: string[];
 }
 
-const MOST_WARNINGS = 100;
+const MOST_NOTICES = 10;
+const MOST_ROW_WARNINGS = 100;
 
 /** `stored` are the columns that the table has now. */
 export async function planLoad(
@@ -66,63 +67,57 @@ async function planReading(
 async function draftPlan(
   surveyor: Surveyor,
   sources: SourceFile[],
-  { loaded, removed }: Changes,
+  changes: Changes,
   held: Column[],
 ): Promise<Plan> {
-  const warnings = new Warnings(MOST_WARNINGS);
-  const surveyed: { source: SourceFile; parts: Part[] }[] = [];
-  for (const source of sources) {
-    const { parts, warnings: own } = await surveyor.survey(source);
-    [...own, ...parts.flatMap((it) => (it.kind === 'grid' ? it.warnings : []))].forEach(
-      warnings.add,
-    );
-    surveyed.push({ source, parts });
-  }
-  const names = new Set(sources.map(({ name }) => name));
-  const habits = distinct([
-    ...loaded.flatMap((file) => (names.has(file.name) ? [] : file.schemas)),
-    ...surveyed.flatMap(({ parts }) =>
-      parts.flatMap((it) => (it.kind === 'grid' ? habitsOf(it) : [])),
-    ),
-  ]);
+  const surveyed: Surveyed[] = [];
+  for (const source of sources) surveyed.push(await surveyor.survey(source));
+  const habits = habitsAcross(surveyed, changes.loaded);
 
-  const planned: PlannedPart[] = [];
-  const files = surveyed.map(({ source, parts }) => {
-    const own = parts.map((part) => planPart(part, habits, surveyor));
-    planned.push(...own.map(({ part }) => part));
-    const members = parts.map(({ file }) => file.name);
-    const isArchive = members.some((member) => member !== source.name);
-    return {
-      source,
-      members: isArchive ? members : undefined,
-      schemas: own.map(({ schema }) => schema),
-    };
+  const parts: PlannedPart[] = [];
+  const files = surveyed.map(({ source, parts: own }) => {
+    const planned = own.map((part) => planPart(part, habits, surveyor));
+    parts.push(...planned.map(({ part }) => part));
+    const names = own.map(({ file }) => file.name);
+    const members = names.some((name) => name !== source.name) ? names : undefined;
+    return { source, members, schemas: planned.map(({ schema }) => schema) };
   });
 
-  const gone = new Set(removed);
-  const schemasByFile = new Map([
-    ...loaded.map(
-      (file) => [file.name, gone.has(file) ? asStored(file, held) : file.schemas] as const,
-    ),
-    ...files.map(({ source, schemas }) => [source.name, schemas] as const),
-  ]);
-  const schemas = new Set([...schemasByFile.values()].flat());
-  const columns = uniteColumns([...schemas].map((it) => it.columns));
+  const columns = uniteColumns(schemasAfter(files, changes, held).map((it) => it.columns));
   if (columns.length === 0) {
     throw new MedallionError(
       'data',
       `${sources[0]?.name ?? 'The source'} is empty. Export it again.`,
     );
   }
-  for (const name of Object.keys(surveyor.options.types ?? {})) {
-    columnNamed(name.trim().normalize(), columns, 'The option "types" is wrong: the source');
+  for (const { name } of givenTypes(surveyor.options)) {
+    columnNamed(name, columns, 'The option "types" is wrong: the source');
   }
-  const grids = planned.filter((part) => part.kind === 'grid');
-  columns
-    .flatMap((column) => remarkAbout(column, grids, surveyor.notation) ?? [])
-    .forEach(warnings.add);
+
+  const grids = parts.filter((part) => part.kind === 'grid');
+  // Each kind has its own allowance, so that a notice on every file cannot crowd out a lost row.
+  const leftOut = [
+    ...surveyed.flatMap((it) => it.warnings),
+    ...grids.flatMap(({ part }) => part.rowWarnings),
+  ];
+  const notices = grids.flatMap(({ part }) => part.notices);
+  const remarks = columns.flatMap((column) => remarkAbout(column, grids, surveyor.notation) ?? []);
+  const warnings = [
+    ...new Warnings(MOST_NOTICES, notices).list('the encodings, sheets and headers of files'),
+    ...new Warnings(MOST_ROW_WARNINGS, leftOut).list('rows that are left out'),
+    ...new Warnings(MOST_NOTICES, remarks).list('the types of columns'),
+  ];
   const questions = grids.flatMap((grid) => questionsAbout(grid, columns));
-  return { columns, files, parts: planned, questions, warnings: warnings.list('In other files') };
+  return { columns, files, parts, questions, warnings };
+}
+
+/** The different habits among the files being read and those loaded before. */
+function habitsAcross(surveyed: Surveyed[], loaded: LoadedFile[]): Habits[] {
+  const names = new Set(surveyed.map(({ source }) => source.name));
+  const parts = surveyed.flatMap((it) => it.parts).filter((part) => part.kind === 'grid');
+  const earlier = loaded.filter(({ name }) => !names.has(name)).flatMap(({ schemas }) => schemas);
+  const key = ({ delimiter, decimal, order }: Habits): string => [delimiter, decimal, order].join();
+  return [...new Map([...earlier, ...parts.map(habitsOf)].map((it) => [key(it), it])).values()];
 }
 
 function planPart(
@@ -130,28 +125,41 @@ function planPart(
   habits: Habits[],
   { options, notation }: Surveyor,
 ): { part: PlannedPart; schema: FileSchema } {
-  const given = Object.entries(options.types ?? {}).map(([name, type]) => ({
-    name: name.trim().normalize(),
-    type,
-  }));
+  const given = givenTypes(options);
   const typed = <Own extends FileColumn>(column: Own): Own & { declared: boolean } => {
-    const type = sourceColumnType(findColumn(column.name, given)?.type ?? '');
+    const type = findColumn(column.name, given)?.type;
     return { ...column, type: type ?? column.type, declared: type !== undefined };
   };
   const stored = ({ name, type, long }: FileColumn): FileColumn => ({ name, type, long });
-  if (part.kind === 'parquet')
+  if (part.kind === 'parquet') {
     return { part, schema: { columns: part.columns.map(typed).map(stored) } };
+  }
 
   const columns = settleColumns(part, habits, notation).map(typed);
-
+  const byName = new Map(columns.map((column) => [column.name.toLowerCase(), column]));
   return {
-    part: {
-      kind: 'grid',
-      part,
-      columns: new Map(columns.map((it) => [it.name.toLowerCase(), it])),
-    },
+    part: { kind: 'grid', part, columns: byName },
     schema: { ...habitsOf(part), columns: columns.map(stored) },
   };
+}
+
+function givenTypes({ types = {} }: SourceOptions): Column[] {
+  return Object.entries(types).flatMap(([name, written]) => {
+    const type = sourceColumnType(written);
+    return type ? [{ name: name.trim().normalize(), type }] : [];
+  });
+}
+
+/** The schemas of all the table's files once `files` are in, oldest file first. */
+function schemasAfter(
+  files: Plan['files'],
+  { loaded, removed }: Changes,
+  held: Column[],
+): FileSchema[] {
+  const byFile = new Map(loaded.map(({ name, schemas }) => [name, schemas]));
+  for (const file of removed) byFile.set(file.name, asStored(file, held));
+  for (const { source, schemas } of files) byFile.set(source.name, schemas);
+  return [...new Set([...byFile.values()].flat())];
 }
 
 /** A removed file cannot be read again, so its rows need the types that they are stored in. */
@@ -162,9 +170,4 @@ function asStored({ schemas }: LoadedFile, held: Column[]): FileSchema[] {
       type: column.type && (findColumn(column.name, held)?.type ?? column.type),
     })),
   }));
-}
-
-function distinct(habits: Habits[]): Habits[] {
-  const key = ({ delimiter, decimal, order }: Habits): string => [delimiter, decimal, order].join();
-  return [...new Map(habits.map((it) => [key(it), it])).values()];
 }

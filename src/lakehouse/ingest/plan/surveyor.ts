@@ -37,14 +37,19 @@ export interface GridPart {
   /** False if only the file's start was seen. */
   complete: boolean;
   rowsSeen: number;
-  warnings: string[];
+  /** How the file is read, where that was a guess. */
+  notices: string[];
+  /** The rows that are left out or padded. */
+  rowWarnings: string[];
 }
 
 /** A source file, or one file inside it, and what is known of its columns. */
 export type Part = ParquetPart | GridPart;
 
-interface Surveyed {
+export interface Surveyed {
+  source: SourceFile;
   parts: Part[];
+  /** The files that give no rows at all. */
   warnings: string[];
 }
 
@@ -72,7 +77,7 @@ export class Surveyor implements AsyncDisposable {
     const known = this.#surveyed.get(source);
     if (known) return known;
     this.task.progress({ message: `Examining ${source.name}` });
-    const surveyed: Surveyed = { parts: [], warnings: [] };
+    const surveyed: Surveyed = { source, parts: [], warnings: [] };
     const warn = (message: string): void => void surveyed.warnings.push(message);
     const { scratch, task } = this;
     for (const file of await unpack(source, { scratch, signal: task.signal, warn })) {
@@ -101,9 +106,10 @@ export class Surveyor implements AsyncDisposable {
   }
 
   async #surveyGrid(file: PlainFile, depth: Depth): Promise<GridPart | undefined> {
+    const notices = new Warnings(MOST_WARNINGS_PER_FILE);
     const warnings = new Warnings(MOST_WARNINGS_PER_FILE);
     const { options, scratch, task } = this;
-    const reader = { options, scratch, signal: task.signal, warn: warnings.add };
+    const reader = { options, scratch, signal: task.signal, warn: notices.add };
     const grid = await openGrid(file, reader, depth === 'whole');
     if (!grid) return undefined;
     const large = grid.detected.format !== 'excel' && (await stat(file.path)).size > CHUNK_BYTES;
@@ -116,7 +122,7 @@ export class Surveyor implements AsyncDisposable {
     const surveys: ColumnSurvey[] = [];
     const surveyAt = (position: number): ColumnSurvey =>
       (surveys[position] ??= new ColumnSurvey(this.notation));
-    const warningsAbove = warnings.count;
+
     let rowCount = 0;
     for await (const rows of grid.rows(warnings.add)) {
       for (const { line, cells } of rows) {
@@ -126,7 +132,7 @@ export class Surveyor implements AsyncDisposable {
       if (sampled && rowCount > 0) break;
     }
     // DuckDB would not leave out the same lines.
-    if (warnings.count > warningsAbove) grid.inPlace = undefined;
+    if (warnings.count > 0) grid.inPlace = undefined;
 
     const columns = columnNames(grid.headers)
       .map((name, position) => ({ position, name, survey: surveyAt(position) }))
@@ -140,7 +146,8 @@ export class Surveyor implements AsyncDisposable {
       columns,
       complete: !sampled,
       rowsSeen: rowCount,
-      warnings: warnings.list(file.name),
+      notices: notices.list(file.name),
+      rowWarnings: warnings.list(`rows of ${file.name}`),
     };
   }
 

@@ -1,5 +1,12 @@
 import { BOOLEANS, cellText, type Cell } from './cells.ts';
-import { dependsOnOrder, readDate, type DateOrder, type Moment } from './dates.ts';
+import {
+  dependsOnOrder,
+  PLAIN_DATE,
+  PLAIN_TIMESTAMP,
+  readDate,
+  type DateOrder,
+  type Moment,
+} from './dates.ts';
 import { widenShape, type JsonShape } from './json-shape.ts';
 import type { Notation } from './notation.ts';
 import { numberSize, readNumber, type DecimalMark, type Numeral } from './numbers.ts';
@@ -35,10 +42,7 @@ export const MOST_STRAY_WORDS = 3;
 
 const PLAIN_INTEGER = /^(?:0|-?[1-9]\d{0,14})$/;
 const PLAIN_FRACTION = /^-?(?:0|[1-9]\d{0,14})\.(?:\d\d?|\d{4,30})$/;
-const PLAIN_TIMESTAMP =
-  /^[12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8]) (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$/;
 
-const PLAIN_DATE = /^[12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])$/;
 const COMMA_FRACTION = /^-?(?:0|[1-9]\d{0,14}),(?:\d\d?|\d{4,30})$/;
 /** All values of one of these forms show the same traits. */
 const COMMON_FORMS = [PLAIN_INTEGER, PLAIN_FRACTION, COMMA_FRACTION, PLAIN_TIMESTAMP, PLAIN_DATE];

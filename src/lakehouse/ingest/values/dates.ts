@@ -19,6 +19,13 @@ const LONGEST_DATE = 64;
 /** As in POSIX, a two-digit year from here on is in the 1900s. */
 export const CENTURY_PIVOT = 69;
 
+/** Days that every month has, so that a match needs no calendar. */
+const SURE_DAY = String.raw`[12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])`;
+export const PLAIN_DATE = new RegExp(`^${SURE_DAY}$`);
+export const PLAIN_TIMESTAMP = new RegExp(
+  String.raw`^${SURE_DAY} (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$`,
+);
+
 export const ZONE = String.raw`(?<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)`;
 const TIME =
   String.raw`(?:(?:T|,? +| às | alle | - )(?<hour>\d\d?)[:.h](?<minute>\d\d)` +
@@ -44,6 +51,8 @@ const ONE_ORDER = [
 /** Reads a date, with or without a time. `order` matters only to the likes of 01/02/2024. */
 export function readDate(value: string, order: DateOrder): Moment | undefined {
   if (value.length > LONGEST_DATE) return undefined;
+  if (PLAIN_DATE.test(value)) return { text: value, type: 'DATE', shortYear: false };
+  if (PLAIN_TIMESTAMP.test(value)) return { text: value, type: 'TIMESTAMP', shortYear: false };
   for (const known of ONE_ORDER) {
     const parts = known.exec(value)?.groups;
     if (parts) return toMoment(parts);
