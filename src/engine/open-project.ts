@@ -4,6 +4,8 @@ import type { Params } from '../project/params.ts';
 import type { Project } from '../project/project.ts';
 import { Registry } from '../registry/registry.ts';
 import type { Services } from '../registry/services.ts';
+import { localRuns } from '../tracking/local-runs.ts';
+import type { RunStore } from '../tracking/run-store.ts';
 import { TrackingStore } from '../tracking/tracking-store.ts';
 
 /**
@@ -34,6 +36,10 @@ export class OpenProject implements Services, Disposable {
 
   get tracking(): TrackingStore {
     return (this.#tracking ??= TrackingStore.open(this.folder));
+  }
+
+  get runs(): RunStore {
+    return localRuns(this.tracking);
   }
 
   get registry(): Registry {

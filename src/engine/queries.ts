@@ -96,20 +96,23 @@ export const queries: Handlers<keyof Queries> = {
     return meaningAt(cursor, await vocabularyOf(lakehouse));
   },
 
-  'experiments/list': ({ tracking }) => tracking.experiments(),
+  'experiments/list': ({ runs }) => runs.experiments(),
 
-  'runs/search': ({ tracking }, search) => tracking.search(search),
+  'runs/search': ({ runs }, search) => runs.search(search),
 
-  'runs/get': ({ tracking }, { run_ids }) => run_ids.map((id) => tracking.run(id)),
+  'runs/get': ({ runs }, { run_ids }) => Promise.all(run_ids.map((id) => runs.run(id))),
 
-  'runs/compare': ({ tracking }, { run_ids }) => compareRuns(run_ids.map((id) => tracking.run(id))),
+  'runs/compare': async ({ runs }, { run_ids }) =>
+    compareRuns(await Promise.all(run_ids.map((id) => runs.run(id)))),
 
-  'runs/curves': ({ tracking }, { run_id }) =>
-    Object.fromEntries([...tracking.metricHistory(run_id)].filter(([, curve]) => curve.length > 1)),
+  'runs/curves': async ({ runs }, { run_id }) =>
+    Object.fromEntries(
+      [...(await runs.metricHistory(run_id))].filter(([, curve]) => curve.length > 1),
+    ),
 
-  async 'runs/plots'({ tracking }, { run_id }) {
+  async 'runs/plots'({ runs }, { run_id }) {
     const { readRunPlots } = await import('../training/plots.ts');
-    return (await readRunPlots(tracking, run_id)) ?? null;
+    return (await readRunPlots(runs, run_id)) ?? null;
   },
 
   'models/list': ({ registry }) => registry.models(),

@@ -12,11 +12,20 @@ export async function writeStored(file: string, format: number, content: object)
 
 /** Undefined if there is no such file. Beyond its format, the caller vouches for its shape. */
 export async function readStored<T>(file: string, format: number): Promise<T | undefined> {
-  let stored: unknown;
   try {
-    stored = JSON.parse(await readFile(file, 'utf8'));
+    return parseStored<T>(file, await readFile(file), format);
   } catch (error) {
     if (errorCode(error) === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
+export function parseStored<T>(file: string, bytes: Uint8Array, format: number): T {
+  let stored: unknown;
+  try {
+    stored = JSON.parse(new TextDecoder().decode(bytes));
+  } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
   }
   const { format: found, ...content } = (stored ?? {}) as { format?: unknown };

@@ -5,6 +5,7 @@ import { parse } from 'yaml';
 import { silentTask } from '../../src/core/task.ts';
 import { RUN_TAGS } from '../../src/protocol/runs.ts';
 import { FITTED_ON_TAG } from '../../src/protocol/training.ts';
+import { localRuns } from '../../src/tracking/local-runs.ts';
 import { readRunPlots } from '../../src/training/plots.ts';
 import { evaluateModel } from '../../src/training/predict.ts';
 import { loadModel } from '../../src/training/stored-model.ts';
@@ -47,7 +48,7 @@ describe('training', () => {
         inputs: { 'gold.rows': 0 },
         metrics: run.metrics,
       });
-      expect((await readRunPlots(tracking, run.run_id)).rows).toBe(120);
+      expect((await readRunPlots(localRuns(tracking), run.run_id)).rows).toBe(120);
     }
   });
 
@@ -121,7 +122,7 @@ describe('what a run stores', () => {
       ...binary,
       ...linear,
     });
-    const plots = await readRunPlots(tracking, parent_run_id);
+    const plots = await readRunPlots(localRuns(tracking), parent_run_id);
     expect(plots.classes).toEqual(['no', 'yes']);
     expect((plots.confusion[0][0] + plots.confusion[1][1]) / 100).toBe(best.metrics.accuracy);
     const { fpr, tpr } = plots.curves[0].points;
@@ -144,7 +145,7 @@ describe('what a run stores', () => {
 
   it('a signature, and a format that a later release may not be mistaken for', async () => {
     const { folder, tracking, best } = await trained(customers(200), { ...regression, ...linear });
-    expect(sum((await readRunPlots(tracking, best.run_id)).residuals.counts)).toBe(40);
+    expect(sum((await readRunPlots(localRuns(tracking), best.run_id)).residuals.counts)).toBe(40);
     const { signature } = parse(readFileSync(path.join(folder, 'MLmodel'), 'utf8'));
     expect(JSON.parse(signature.inputs).map(({ name, type }) => `${name} ${type}`)).toEqual([
       'x double',
