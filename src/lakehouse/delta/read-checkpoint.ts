@@ -2,8 +2,9 @@ import type { Session } from '../duckdb.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { Action, AddFile } from './actions.ts';
 import { CHECKPOINT_COLUMNS } from './checkpoint-schema.ts';
-import { fileListSql, storagePath } from './file-paths.ts';
+import { fileKey, fileListSql, storagePath } from './file-paths.ts';
 import { LOG_FOLDER, readActions, type Checkpoint } from './log-files.ts';
+import { applyActions, forkState, type LogState } from './log-state.ts';
 
 const COLUMNS = {
   ...CHECKPOINT_COLUMNS,
@@ -27,30 +28,29 @@ interface PackedActions {
 export async function readCheckpoint(
   session: Session,
   storage: Storage,
-  { paths }: Checkpoint,
-): Promise<Action[]> {
-  const actions = paths[0]?.endsWith('.json')
-    ? (await readActions(storage, paths)).flat()
-    : await readParquetActions(session, storage, paths);
-  // Sidecars always live in the table's own folder, wherever it was when they were named.
-  const sidecars: string[] = [];
-  for (const { sidecar } of actions) {
-    if (sidecar)
-      sidecars.push(`${LOG_FOLDER}/_sidecars/${storagePath(sidecar.path.replace(/^.*\//, ''))}`);
+  { version, paths }: Checkpoint,
+): Promise<LogState> {
+  const state = forkState();
+  const pending = [...paths];
+  for (const path of pending) {
+    let actions: Action[];
+    if (path.endsWith('.json')) {
+      actions = (await readActions(storage, [path])).flat();
+    } else {
+      const packed = await session.row<PackedActions>(packSql(fileListSql(storage, [path])));
+      unpackAdds(packed, state.files);
+      actions = JSON.parse(`[${packed.others ?? ''}]`) as Action[];
+    }
+    applyActions(state, version, actions);
+    // Sidecars always live in the table's own folder, wherever it was when they were named.
+    for (const { sidecar } of actions) {
+      const file =
+        sidecar && `${LOG_FOLDER}/_sidecars/${storagePath(sidecar.path.replace(/^.*\//, ''))}`;
+      if (file && !pending.includes(file)) pending.push(file);
+    }
   }
-  return actions.concat(await readParquetActions(session, storage, sidecars));
-}
-
-async function readParquetActions(
-  session: Session,
-  storage: Storage,
-  paths: string[],
-): Promise<Action[]> {
-  const parts: Action[][] = [];
-  for (const path of paths) {
-    parts.push(unpack(await session.row<PackedActions>(packSql(fileListSql(storage, [path])))));
-  }
-  return ([] as Action[]).concat(...parts);
+  if (!state.protocol || !state.metadata) throw new Error('it lacks the protocol or the metadata');
+  return state;
 }
 
 /** Making JSON of every row, or fetching rows one by one, would take several times as long. */
@@ -76,9 +76,8 @@ function packSql(file: string): string {
       schema = MAP {${schema.join(', ')}})`;
 }
 
-function unpack(packed: PackedActions): Action[] {
-  const actions = JSON.parse(`[${packed.others ?? ''}]`) as Action[];
-  if (packed.paths === null) return actions;
+function unpackAdds(packed: PackedActions, files: Map<string, AddFile>): void {
+  if (packed.paths === null) return;
   const sizes = packed.sizes.split('\0');
   const times = packed.times.split('\0');
   const stats = packed.stats.split('\0');
@@ -93,7 +92,6 @@ function unpack(packed: PackedActions): Action[] {
       stats: stats[index] || undefined,
     };
     if (details[index]) Object.assign(add, JSON.parse(details[index]));
-    actions.push({ add });
+    files.set(fileKey(add), add);
   });
-  return actions;
 }

@@ -7,7 +7,6 @@ import {
   listLog,
   logPath,
   readActions,
-  type Checkpoint,
   type LogListing,
 } from './log-files.ts';
 import { applyActions, forkState, type LogState } from './log-state.ts';
@@ -86,7 +85,7 @@ async function startingState(
   for (const checkpoint of log.checkpoints) {
     if (checkpoint.version > version || checkpoint.version < gap) continue;
     try {
-      return await stateAt(session, storage, checkpoint);
+      return await readCheckpoint(session, storage, checkpoint);
     } catch (error) {
       if (toProblem(error).reason === 'cancelled') throw error;
       // Another writer may be halfway through it, and older files can tell the same story.
@@ -106,20 +105,9 @@ async function hintedState(session: Session, storage: Storage): Promise<LogState
     const { version } = JSON.parse(hint) as { version: number };
     const path = logPath(version, 'checkpoint.parquet');
     if (!(await storage.info(path))) return undefined;
-    return await stateAt(session, storage, { version, paths: [path] });
+    return await readCheckpoint(session, storage, { version, paths: [path] });
   } catch {
     // The hint may be absent, stale or torn. The listing decides, and reports any real fault.
     return undefined;
   }
-}
-
-async function stateAt(
-  session: Session,
-  storage: Storage,
-  checkpoint: Checkpoint,
-): Promise<LogState> {
-  const state = forkState();
-  applyActions(state, checkpoint.version, await readCheckpoint(session, storage, checkpoint));
-  if (!state.protocol || !state.metadata) throw new Error('it lacks the protocol or the metadata');
-  return state;
 }
