@@ -28,10 +28,18 @@ export async function readTotals(
     const figures = Object.entries({ ...figuresOf(column), ...distinctOf(column, oneIn) });
     return `{${figures.map(([name, sql]) => `'${name}': ${sql}`).join(', ')}} AS ${column.alias}`;
   });
-  return session.row<Record<string, Totals>>(`SELECT ${structs.join(', ')} FROM (${rows})`);
+  // DuckDB would work a CASE out again for each aggregate that holds it.
+  const prepared = requests.flatMap(({ column: { alias, kind, finite } }) => [
+    `${finite} AS ${alias}_finite`,
+    ...(kind === 'number' ? [`${squarable(`${alias}::DOUBLE`)} AS ${alias}_squarable`] : []),
+  ]);
+  return session.row<Record<string, Totals>>(
+    `SELECT ${structs.join(', ')} FROM (SELECT *, ${prepared.join(', ')} FROM (${rows}))`,
+  );
 }
 
-function figuresOf({ alias, kind, finite, number }: ProfiledColumn): Record<string, string> {
+function figuresOf({ alias, kind, number }: ProfiledColumn): Record<string, string> {
+  const finite = `${alias}_finite`;
   const counts = { present: `count(${alias})` };
   if (kind === 'other') return counts;
   const [min, max] = [`min(${finite})`, `max(${finite})`];
@@ -46,8 +54,8 @@ function figuresOf({ alias, kind, finite, number }: ProfiledColumn): Record<stri
   return {
     ...span,
     zeros: `coalesce(count_if(${alias} = 0), 0)`,
-    mean: `avg(${squarable(number)})`,
-    std: `stddev_samp(${squarable(number)})`,
+    mean: `avg(${alias}_squarable)`,
+    std: `stddev_samp(${alias}_squarable)`,
   };
 }
 
