@@ -69,6 +69,9 @@ function compare(cases: Case[]) {
 }
 
 const smallForest = { n_estimators: 20, max_depth: 8 };
+// With leaves of one row, scikit-learn's score on these data varies more from seed to seed than the
+// tolerance allows, unless it grows hundreds of trees.
+const steadyForest = { ...smallForest, min_samples_leaf: 30 };
 
 describeWith([SHARED, PYTHON], 'as accurate as the peers on real data', () => {
   compare([
@@ -76,7 +79,7 @@ describeWith([SHARED, PYTHON], 'as accurate as the peers on real data', () => {
     ['gradient_boosting', 'hr', 10, {}],
     ['gradient_boosting', 'loans', 1, {}],
     ['gradient_boosting', 'retail', 1, {}],
-    ['random_forest', 'taxi', 2, smallForest],
+    ['random_forest', 'taxi', 1, steadyForest],
     ['random_forest', 'hr', 10, {}],
     ['random_forest', 'loans', 2, smallForest],
     ['random_forest', 'retail', 1, smallForest],
@@ -91,7 +94,12 @@ describeWith([PYTHON], 'as accurate as the peers on awkward data', () => {
     ['gradient_boosting', 'diabetes', 3, {}],
     ['gradient_boosting', 'digits', 2, { n_estimators: 30 }],
     ['random_forest', 'heavy tails', 3, smallForest],
-    ['random_forest', 'rare class', 3, { ...smallForest, class_weight: 'balanced' }],
+    [
+      'random_forest',
+      'rare class',
+      2,
+      { ...steadyForest, n_estimators: 100, class_weight: 'balanced' },
+    ],
     ['random_forest', 'diabetes', 8, {}],
     ['random_forest', 'digits', 3, {}],
   ]);

@@ -108,8 +108,8 @@ export class Heap {
   }
 }
 
-/** There is always some slack, because loops without branches write one item past their last. */
-const padded = (bytes: number): number => Math.ceil((bytes + 8) / ALIGNMENT) * ALIGNMENT;
+/** There is always some slack, because the kernels' loops may go a few items past their last. */
+const padded = (bytes: number): number => Math.ceil((bytes + 32) / ALIGNMENT) * ALIGNMENT;
 
 export function totalBytes(sizes: Sizes<string>): number {
   return Object.values(sizes).reduce((sum, bytes) => sum + padded(bytes), 0);

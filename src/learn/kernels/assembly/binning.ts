@@ -31,36 +31,39 @@ function findCategoryBins(column: Column, values: usize, count: u32): void {
   }
 }
 
-/** A binary search without branches, four values at a time so that their waits overlap. */
+/** A binary search without branches, in passes over all values so that no step waits for another. */
 function findNumericBins(column: Column, values: usize, count: u32): void {
-  const edges = column.edges;
-  const edgeCount = column.bins - 2;
-  const firstStep: usize = edgeCount == 0 ? 0 : 8 << (31 - clz(edgeCount));
-  const last = count - 1;
-  for (let i: u32 = 0; i < count; i += 4) {
-    const a = get<f64>(values, i);
-    const b = get<f64>(values, min(i + 1, last));
-    const c = get<f64>(values, min(i + 2, last));
-    const d = get<f64>(values, min(i + 3, last));
-    let belowA = edges - 8;
-    let belowB = belowA;
-    let belowC = belowA;
-    let belowD = belowA;
-    for (let step = firstStep; step >= 8; step >>= 1) {
-      belowA += step * <usize>(load<f64>(belowA + step) < a);
-      belowB += step * <usize>(load<f64>(belowB + step) < b);
-      belowC += step * <usize>(load<f64>(belowC + step) < c);
-      belowD += step * <usize>(load<f64>(belowD + step) < d);
+  const places = buffer;
+  const end = places + count * 4;
+  // A value's place starts just before the edges, and moves on past every edge below the value.
+  const start = i32x4.splat(<i32>column.edges - 8);
+  for (let at = places; at < end; at += 16) v128.store(at, start);
+
+  for (let step: u32 = 4 << (32 - clz(column.bins - 2)); step >= 8; step >>= 1) {
+    const steps = i32x4.splat(step);
+    for (let at = places, four = values; at < end; at += 16, four += 32) {
+      const low = f64x2.lt(edgePair(at, step), v128.load(four));
+      const high = f64x2.lt(edgePair(at + 8, step), v128.load(four, 16));
+      v128.store(at, i32x4.add(v128.load(at), v128.and(joinMasks(low, high), steps)));
     }
-    set<u32>(buffer, i, binAbove(belowA, edges, a));
-    set<u32>(buffer, i + 1, binAbove(belowB, edges, b));
-    set<u32>(buffer, i + 2, binAbove(belowC, edges, c));
-    set<u32>(buffer, i + 3, binAbove(belowD, edges, d));
+  }
+
+  for (let at = places, four = values; at < end; at += 16, four += 32) {
+    const low = v128.load(four);
+    const high = v128.load(four, 16);
+    const present = joinMasks(f64x2.eq(low, low), f64x2.eq(high, high));
+    const edgesBelow = i32x4.shr_u(i32x4.sub(v128.load(at), start), 3);
+    v128.store(at, v128.and(i32x4.add(edgesBelow, i32x4.splat(1)), present));
   }
 }
 
-function binAbove(edge: usize, edges: usize, value: f64): u32 {
-  return <u32>((edge + 16 - edges) >> 3) * <u32>(value == value);
+function edgePair(places: usize, step: u32): v128 {
+  const first = v128.load64_zero(load<usize>(places) + step);
+  return v128.load64_lane(load<usize>(places, 4) + step, first, 1);
+}
+
+function joinMasks(low: v128, high: v128): v128 {
+  return i32x4.shuffle(low, high, 0, 2, 4, 6);
 }
 
 function storeBins(column: Column, start: usize, stride: u32, firstRow: u32, count: u32): void {
