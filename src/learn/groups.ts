@@ -18,7 +18,10 @@ export function edgesBelow(edges: number[], value: number): number {
 }
 
 /** The indices of the values, by the whole number that `groupOf` gives each. */
-export function groupRows(values: Float64Array, groupOf: (value: number) => number) {
+export function groupRows(
+  values: Float64Array,
+  groupOf: (value: number) => number,
+): Map<number, number[]> {
   const groups = new Map<number, number[]>();
   values.forEach((value, row) => {
     const group = groupOf(value);

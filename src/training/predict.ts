@@ -12,11 +12,11 @@ import type { ModelTask } from '../protocol/training.ts';
 import { featureSql } from './encoding.ts';
 import { openPredictor } from './fitted-model.ts';
 import { streamNumbers } from './number-stream.ts';
-import { withCommas } from './wording.ts';
 import { attachColumn, checksumSql } from './side-table.ts';
 import { checkSignature } from './signature.ts';
 import type { StoredModel } from './stored-model.ts';
 import { labelledRows, objectiveOf, targetSql } from './target.ts';
+import { withCommas } from './wording.ts';
 
 /** A column by name, or an expression that gives the same value each time it is read. */
 type Kept = string | { sql: string; as: string };

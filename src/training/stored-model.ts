@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
 import type { Column } from '../protocol/tables.ts';
+import type { Origin } from './data/origin.ts';
 import type { FeatureEncoding } from './encoding.ts';
 import type { FittedModel } from './fitted-model.ts';
-import type { Origin } from './origin.ts';
 import { readStored } from './stored-file.ts';
 import type { Target } from './target.ts';
 

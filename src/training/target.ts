@@ -27,10 +27,17 @@ export function objectiveOf({ task, classes }: Target): Objective {
   return task === 'multiclass' ? { kind: task, classes: classes.length } : { kind: task };
 }
 
+const isFloat = (type: string): boolean => type === 'FLOAT' || type === 'DOUBLE';
+
+/** A class as text. Adding 0 makes a float's two zeros, which SQL holds equal, read the same. */
+function labelSql(value: string, type: string): string {
+  return `(TRY_CAST(${value} AS ${type})${isFloat(type) ? ' + 0' : ''})::VARCHAR`;
+}
+
 /** The rows whose target is known. */
 export function labelledRows(relation: string, target: Column): string {
   const name = quoteName(target.name);
-  const known = /^(FLOAT|DOUBLE)$/.test(target.type) ? `isfinite(${name})` : `${name} IS NOT NULL`;
+  const known = isFloat(target.type) ? `isfinite(${name})` : `${name} IS NOT NULL`;
   return `SELECT * FROM (${relation}) WHERE ${known}`;
 }
 
@@ -38,7 +45,7 @@ export function labelledRows(relation: string, target: Column): string {
 export function targetSql({ task, target, targetType, classes }: Target): string {
   const name = quoteName(target);
   if (task === 'regression') return name;
-  return codeSql(`TRY_CAST(${name} AS ${targetType})::VARCHAR`, classes);
+  return codeSql(labelSql(name, targetType), classes);
 }
 
 export async function readTarget(
@@ -51,7 +58,7 @@ export async function readTarget(
 
   const name = quoteName(column.name);
   const found = await session.rows<{ label: string; rows: bigint }>(
-    `SELECT label::VARCHAR AS label, rows FROM (
+    `SELECT ${labelSql('label', column.type)} AS label, rows FROM (
        SELECT ${name} AS label, count(*) AS rows FROM (${relation}) GROUP BY 1
      ) AS counts ORDER BY counts.label LIMIT ${MOST_CLASSES + 1}`,
   );

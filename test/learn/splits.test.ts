@@ -22,6 +22,10 @@ describe('draws', () => {
     expect(cells.reduce((sum, count) => sum + (count - 2000) ** 2 / 2000, 0)).toBeLessThan(150);
   });
 
+  it('take no notice of the sign of a zero', () => {
+    expect(drawsOf([[-0]]).draws).toEqual(drawsOf([[0]]).draws);
+  });
+
   it('differ between copies of a row, and not with the order of rows', () => {
     const values = fc.array(fc.constantFrom(0, 1, 2.5, NaN), { minLength: 1, maxLength: 60 });
     const property = fc.property(values, (column) => {

@@ -15,14 +15,14 @@ describe('encoding', () => {
   it('turns each kind of column into numbers, and whatever is not finite into NaN', async () => {
     const { session } = await workshop('SELECT 1 AS y', regression);
     const relation = `FROM (VALUES
-      (1.25::DECIMAL(20, 2), -0.0::FLOAT, true, DATE '1969-12-28', TIMESTAMPTZ '2024-02-29 22:30:00-03', 'l''a'),
+      (1.25::DECIMAL(20, 2), 0.5::FLOAT, true, DATE '1969-12-28', TIMESTAMPTZ '2024-02-29 22:30:00-03', 'l''a'),
       (NULL, 'inf'::FLOAT, NULL, DATE 'infinity', NULL, 'unseen'))`;
     const encoding = (await session.columns(relation)).flatMap((c) => encodingsOf(c, ['b', "l'a"]));
     const [{ columns }] = await Array.fromAsync(
       streamNumbers(session, relation, encoding.map(featureSql)),
     );
     expect(columns.map(([first]) => first)).toEqual([
-      ...[1.25, 0, 1],
+      ...[1.25, 0.5, 1],
       ...[-4 * 86_400, 12, 28, 7],
       ...[Date.UTC(2024, 2, 1, 1, 30) / 1000, 3, 1, 5, 1],
       1,
@@ -66,6 +66,18 @@ describe('predicting', () => {
       `SELECT avg((prediction = ${target})::INT) AS accuracy FROM (${predicted})`,
     );
     expect(accuracy).toBe(best.metrics.accuracy);
+  });
+
+  it("takes a float's two zeros for one class", async () => {
+    const query = (zero) =>
+      `SELECT i % 2 AS x, if(x = 0, '${zero}'::DOUBLE, 1) AS y FROM range(20) AS numbers(i)`;
+    const { session, model } = await trained(query('0'), {
+      ...binary,
+      target: 'y',
+      key: [],
+      features: ['x'],
+    });
+    expect((await evaluateModel(session, model, query('-0'), task)).accuracy).toBe(1);
   });
 
   it('refuses rows that do not fit, and copes with values it has not seen', async () => {

@@ -1,14 +1,14 @@
-import { meanMetrics, measure } from '../learn/metrics/measure.ts';
-import { pick } from '../learn/row-batches.ts';
-import type { Fold } from '../learn/splits/partition.ts';
-import type { LearnerSpec } from '../project/learner-schema.ts';
-import type { ModelSpec } from '../project/project.ts';
-import type { Task } from '../core/task.ts';
-import { type Metrics, RUN_TAGS } from '../protocol/runs.ts';
-import type { Params, TrainedRun } from '../protocol/training.ts';
-import type { NewRun, TrackingStore } from '../tracking/tracking-store.ts';
-import type { Dataset } from './dataset.ts';
-import type { Fit, FitRequest, Learner } from './learner.ts';
+import type { Task } from '../../core/task.ts';
+import { meanMetrics, measure } from '../../learn/metrics/measure.ts';
+import { pick } from '../../learn/row-batches.ts';
+import type { Fold } from '../../learn/splits/partition.ts';
+import type { LearnerSpec } from '../../project/learner-schema.ts';
+import type { ModelSpec } from '../../project/project.ts';
+import { type Metrics, RUN_TAGS } from '../../protocol/runs.ts';
+import type { Params, TrainedRun } from '../../protocol/training.ts';
+import type { NewRun, TrackingStore } from '../../tracking/tracking-store.ts';
+import type { Dataset } from '../data/dataset.ts';
+import type { Fit, FitRequest, Learner } from '../learners/learner.ts';
 import { curveLog, metricPoints, paramTexts, prefixed, withRun } from './run-log.ts';
 
 /** What all the trials of one training share. */

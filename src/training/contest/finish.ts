@@ -1,17 +1,17 @@
 import path from 'node:path';
-import { measure, naivePrediction } from '../learn/metrics/measure.ts';
-import { pick, thinned } from '../learn/row-batches.ts';
-import { type Metrics, RUN_TAGS } from '../protocol/runs.ts';
-import { FITTED_ON_TAG } from '../protocol/training.ts';
-import type { Dataset } from './dataset.ts';
-import { importanceOf } from './fitted-model.ts';
-import type { Fit } from './learner.ts';
+import { measure, naivePrediction } from '../../learn/metrics/measure.ts';
+import { pick, thinned } from '../../learn/row-batches.ts';
+import { type Metrics, RUN_TAGS } from '../../protocol/runs.ts';
+import { FITTED_ON_TAG } from '../../protocol/training.ts';
+import type { Dataset } from '../data/dataset.ts';
+import { importanceOf } from '../fitted-model.ts';
+import type { Fit } from '../learners/learner.ts';
+import { writeRunPlots } from '../plots.ts';
+import { saveModel } from '../save-model.ts';
+import type { ModelContext } from '../stored-model.ts';
+import { withCommas } from '../wording.ts';
 import { plotData } from './plot-data.ts';
-import { writeRunPlots } from './plots.ts';
-import { withCommas } from './wording.ts';
 import { metricPoints, prefixed } from './run-log.ts';
-import { saveModel } from './save-model.ts';
-import type { ModelContext } from './stored-model.ts';
 import { type Training, type Trial, measureFit } from './trial.ts';
 
 /** Enough to show overfitting, where predicting every training row would rival the fit's cost. */

@@ -1,11 +1,11 @@
-import { locatedAt } from '../core/errors.ts';
-import { asLoss } from '../learn/metrics/measure.ts';
-import { runSearch } from '../learn/search/search.ts';
-import type { TrainedRun } from '../protocol/training.ts';
+import { locatedAt } from '../../core/errors.ts';
+import { asLoss } from '../../learn/metrics/measure.ts';
+import { runSearch } from '../../learn/search/search.ts';
+import type { TrainedRun } from '../../protocol/training.ts';
+import type { Learner } from '../learners/learner.ts';
+import type { ModelContext } from '../stored-model.ts';
 import { finishTrial } from './finish.ts';
-import type { Learner } from './learner.ts';
 import { type SearchPlan, candidateCount } from './search-plan.ts';
-import type { ModelContext } from './stored-model.ts';
 import { type Training, type Trial, runTrial } from './trial.ts';
 
 export interface Entrant extends SearchPlan {

@@ -1,14 +1,14 @@
-import { MedallionError } from '../core/errors.ts';
-import { quoteName } from '../core/sql-text.ts';
-import { columnNamed } from '../lakehouse/columns.ts';
-import type { Session } from '../lakehouse/duckdb.ts';
-import type { RowOrder } from '../learn/splits/partition.ts';
-import { drawRows, separateCopies } from '../learn/splits/row-draws.ts';
-import type { Column } from '../protocol/tables.ts';
-import { FILE_COLUMN } from './check-model.ts';
-import { kindOf } from './column-kinds.ts';
-import { numberSql } from './encoding.ts';
-import { type Reader, collector, readTogether } from './number-stream.ts';
+import { MedallionError } from '../../core/errors.ts';
+import { quoteName } from '../../core/sql-text.ts';
+import { columnNamed } from '../../lakehouse/columns.ts';
+import type { Session } from '../../lakehouse/duckdb.ts';
+import type { RowOrder } from '../../learn/splits/partition.ts';
+import { drawRows, separateCopies } from '../../learn/splits/row-draws.ts';
+import type { Column } from '../../protocol/tables.ts';
+import { FILE_COLUMN } from '../check-model.ts';
+import { kindOf } from '../column-kinds.ts';
+import { numberSql } from '../encoding.ts';
+import { type Reader, collector, readTogether } from '../number-stream.ts';
 import type { Population } from './population.ts';
 
 /** Text goes through MD5, since DuckDB's own hash may change from one release to the next. */

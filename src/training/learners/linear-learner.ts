@@ -1,9 +1,9 @@
-import { outputCount } from '../learn/data.ts';
-import { fitLinear } from '../learn/linear/fit.ts';
-import { predictLinear } from '../learn/linear/model.ts';
-import { listedRows } from '../learn/row-batches.ts';
+import { outputCount } from '../../learn/data.ts';
+import { fitLinear } from '../../learn/linear/fit.ts';
+import { predictLinear } from '../../learn/linear/model.ts';
+import { listedRows } from '../../learn/row-batches.ts';
+import type { Dataset } from '../data/dataset.ts';
 import { toClassWeight } from './class-weight.ts';
-import type { Dataset } from './dataset.ts';
 import type { Learner } from './learner.ts';
 
 const DEFAULT_MAX_ITER = 200;

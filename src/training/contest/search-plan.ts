@@ -1,11 +1,11 @@
-import type { SearchMethod } from '../learn/search/search.ts';
-import { type Dimension, type Point, gridSize, spaceSize } from '../learn/search/space.ts';
-import type { LearnerSpec, ParamRange, ParamSetting } from '../project/learner-schema.ts';
-import { MOST_TRIALS } from '../project/model-schema.ts';
-import type { ModelSpec } from '../project/project.ts';
-import type { ParamValue, Params } from '../protocol/training.ts';
-import { refuse } from './check-model.ts';
-import { withCommas } from './wording.ts';
+import type { SearchMethod } from '../../learn/search/search.ts';
+import { type Dimension, type Point, gridSize, spaceSize } from '../../learn/search/space.ts';
+import type { LearnerSpec, ParamRange, ParamSetting } from '../../project/learner-schema.ts';
+import { MOST_TRIALS } from '../../project/model-schema.ts';
+import type { ModelSpec } from '../../project/project.ts';
+import type { ParamValue, Params } from '../../protocol/training.ts';
+import { refuse } from '../check-model.ts';
+import { withCommas } from '../wording.ts';
 
 const DEFAULT_TRIALS = 20;
 

@@ -1,9 +1,9 @@
-import { MedallionError } from '../core/errors.ts';
-import { type Fold, crossValidationFolds, holdOut } from '../learn/splits/partition.ts';
-import type { ModelSpec } from '../project/project.ts';
-import type { Dataset } from './dataset.ts';
+import { MedallionError } from '../../core/errors.ts';
+import { type Fold, crossValidationFolds, holdOut } from '../../learn/splits/partition.ts';
+import type { ModelSpec } from '../../project/project.ts';
+import type { Dataset } from '../data/dataset.ts';
+import { withCommas } from '../wording.ts';
 import { type SearchPlan, candidateCount } from './search-plan.ts';
-import { withCommas } from './wording.ts';
 
 const VALIDATION_SHARE = 0.2;
 /** Under this many training rows one validation set is too noisy a judge, and folds are cheap. */

@@ -1,13 +1,13 @@
-import { edgesBelow, groupRows, quantileEdges } from '../learn/groups.ts';
-import { predictedClass } from '../learn/metrics/classification.ts';
-import { pick, thinned } from '../learn/row-batches.ts';
-import type { ColumnSegments, Segment } from '../protocol/explanations.ts';
-import type { Column } from '../protocol/tables.ts';
-import type { ModelTask } from '../protocol/training.ts';
-import { kindOf } from './column-kinds.ts';
-import type { Dataset } from './dataset.ts';
-import type { FeatureEncoding } from './encoding.ts';
-import { sharedIndices } from './sample.ts';
+import { edgesBelow, groupRows, quantileEdges } from '../../learn/groups.ts';
+import { predictedClass } from '../../learn/metrics/classification.ts';
+import { pick, thinned } from '../../learn/row-batches.ts';
+import type { ColumnSegments, Segment } from '../../protocol/explanations.ts';
+import type { Column } from '../../protocol/tables.ts';
+import type { ModelTask } from '../../protocol/training.ts';
+import { kindOf } from '../column-kinds.ts';
+import type { Dataset } from '../data/dataset.ts';
+import { sharedIndices } from '../data/sample.ts';
+import type { FeatureEncoding } from '../encoding.ts';
 
 /** Targets, and a model's values or probabilities for the same rows. */
 export interface Outcome {

@@ -1,7 +1,7 @@
-import { seededRandom } from '../core/random.ts';
-import type { RowBatch } from '../learn/data.ts';
-import { gather } from '../learn/row-batches.ts';
-import type { Reader } from './number-stream.ts';
+import { seededRandom } from '../../core/random.ts';
+import type { RowBatch } from '../../learn/data.ts';
+import { gather } from '../../learn/row-batches.ts';
+import type { Reader } from '../number-stream.ts';
 
 /** A table no larger than this is kept whole, and so is read only once. */
 const SMALL = { rows: 200_000, cells: 16_000_000 };

@@ -1,9 +1,9 @@
-import type { Task } from '../core/task.ts';
-import type { Objective } from '../learn/data.ts';
-import { givesTargetAway } from '../learn/leakage.ts';
-import { pick } from '../learn/row-batches.ts';
-import type { Column } from '../protocol/tables.ts';
-import type { FeatureEncoding } from './encoding.ts';
+import type { Task } from '../../core/task.ts';
+import type { Objective } from '../../learn/data.ts';
+import { givesTargetAway } from '../../learn/leakage.ts';
+import { pick } from '../../learn/row-batches.ts';
+import type { Column } from '../../protocol/tables.ts';
+import type { FeatureEncoding } from '../encoding.ts';
 import { type Sample, sampleWithin } from './sample.ts';
 import type { Vocabulary } from './vocabulary.ts';
 

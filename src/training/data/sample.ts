@@ -1,5 +1,5 @@
-import type { RowBatch } from '../learn/data.ts';
-import { pickRows, thinned } from '../learn/row-batches.ts';
+import type { RowBatch } from '../../learn/data.ts';
+import { pickRows, thinned } from '../../learn/row-batches.ts';
 
 /** Some rows with their features at hand. */
 export interface Sample {

@@ -1,11 +1,11 @@
-import { outputCount } from '../learn/data.ts';
-import { binningFor } from '../learn/trees/binned-data.ts';
-import { fitTrees } from '../learn/trees/fit.ts';
-import { TREE_DEFAULTS, type TreeLearner, type TreeParams } from '../learn/trees/params.ts';
-import { predictBinned } from '../learn/trees/predict.ts';
+import { outputCount } from '../../learn/data.ts';
+import { binningFor } from '../../learn/trees/binned-data.ts';
+import { fitTrees } from '../../learn/trees/fit.ts';
+import { TREE_DEFAULTS, type TreeLearner, type TreeParams } from '../../learn/trees/params.ts';
+import { predictBinned } from '../../learn/trees/predict.ts';
+import type { Dataset } from '../data/dataset.ts';
 import type { BinCache } from './bin-cache.ts';
 import { toClassWeight } from './class-weight.ts';
-import type { Dataset } from './dataset.ts';
 import type { Learner } from './learner.ts';
 
 export function treeLearner(kind: TreeLearner, dataset: Dataset, bins: BinCache): Learner {

@@ -1,5 +1,5 @@
-import { quoteName } from '../core/sql-text.ts';
-import type { Session } from '../lakehouse/duckdb.ts';
+import { quoteName } from '../../core/sql-text.ts';
+import type { Session } from '../../lakehouse/duckdb.ts';
 
 const MOST_CATEGORIES = 10_000;
 /** In a column with more values than this, one that occurs only once teaches nothing. */

@@ -1,8 +1,8 @@
-import { MedallionError } from '../core/errors.ts';
-import { suggest } from '../core/suggest.ts';
-import type { ClassWeight } from '../learn/trees/params.ts';
-import type { ParamValue } from '../protocol/training.ts';
-import { type Target, classNamed } from './target.ts';
+import { MedallionError } from '../../core/errors.ts';
+import { suggest } from '../../core/suggest.ts';
+import type { ClassWeight } from '../../learn/trees/params.ts';
+import type { ParamValue } from '../../protocol/training.ts';
+import { type Target, classNamed } from '../target.ts';
 
 /** Users weigh classes by name, and learners by number. A class that is not named weighs 1. */
 export function toClassWeight(setting: ParamValue | undefined, target: Target): ClassWeight {

@@ -1,9 +1,9 @@
-import { locatedAt, type SourceLocation } from '../core/errors.ts';
-import type { Session } from '../lakehouse/duckdb.ts';
-import type { Lakehouse } from '../lakehouse/lakehouse.ts';
-import type { Lookup, SplitSettings } from '../project/model-schema.ts';
-import type { KeyPath } from '../project/project.ts';
-import type { Column, TableVersions } from '../protocol/tables.ts';
+import { locatedAt, type SourceLocation } from '../../core/errors.ts';
+import type { Session } from '../../lakehouse/duckdb.ts';
+import type { Lakehouse } from '../../lakehouse/lakehouse.ts';
+import type { Lookup, SplitSettings } from '../../project/model-schema.ts';
+import type { KeyPath } from '../../project/project.ts';
+import type { Column, TableVersions } from '../../protocol/tables.ts';
 
 /** All that it takes to find a model's training and test rows again. */
 export interface Origin {

@@ -1,13 +1,13 @@
-import { confusionMatrix, predictedClass } from '../learn/metrics/classification.ts';
-import { aucAndKs, rankScores, thresholdCurve } from '../learn/metrics/ranking.ts';
-import { evenlySpaced, pick } from '../learn/row-batches.ts';
+import { confusionMatrix, predictedClass } from '../../learn/metrics/classification.ts';
+import { aucAndKs, rankScores, thresholdCurve } from '../../learn/metrics/ranking.ts';
+import { evenlySpaced, pick } from '../../learn/row-batches.ts';
 import type {
   CalibrationBin,
   ClassificationPlots,
   RegressionPlots,
   RunPlots,
-} from '../protocol/explanations.ts';
-import type { Dataset } from './dataset.ts';
+} from '../../protocol/explanations.ts';
+import type { Dataset } from '../data/dataset.ts';
 import { type Outcome, errorBySegment } from './segments.ts';
 
 const SCATTER_POINTS = 1000;

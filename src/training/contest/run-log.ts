@@ -1,7 +1,7 @@
-import { toProblem } from '../core/errors.ts';
-import type { Metrics } from '../protocol/runs.ts';
-import type { Params } from '../protocol/training.ts';
-import type { NewRun, RunData, TrackingStore } from '../tracking/tracking-store.ts';
+import { toProblem } from '../../core/errors.ts';
+import type { Metrics } from '../../protocol/runs.ts';
+import type { Params } from '../../protocol/training.ts';
+import type { NewRun, RunData, TrackingStore } from '../../tracking/tracking-store.ts';
 
 /** Often enough for a live chart, and seldom enough to cost nothing. In milliseconds. */
 const FLUSH_EVERY = 200;

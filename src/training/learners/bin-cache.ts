@@ -1,7 +1,7 @@
-import { type BinnedData, type binningFor, binRows } from '../learn/trees/binned-data.ts';
-import type { Dataset } from './dataset.ts';
-import { sampleWithin } from './sample.ts';
-import { threadLimit } from './thread-limit.ts';
+import { type BinnedData, type binningFor, binRows } from '../../learn/trees/binned-data.ts';
+import type { Dataset } from '../data/dataset.ts';
+import { sampleWithin } from '../data/sample.ts';
+import { threadLimit } from '../thread-limit.ts';
 
 type Binning = ReturnType<typeof binningFor>;
 

@@ -1,20 +1,20 @@
-import { locatedAt, MedallionError } from '../core/errors.ts';
-import type { Task } from '../core/task.ts';
-import type { Session } from '../lakehouse/duckdb.ts';
-import type { Objective, RowSource } from '../learn/data.ts';
-import type { ModelSpec } from '../project/project.ts';
-import type { Column } from '../protocol/tables.ts';
-import { kindOf } from './column-kinds.ts';
-import { type FeatureEncoding, encodingsOf, featureSql } from './encoding.ts';
+import { locatedAt, MedallionError } from '../../core/errors.ts';
+import type { Task } from '../../core/task.ts';
+import type { Session } from '../../lakehouse/duckdb.ts';
+import type { Objective, RowSource } from '../../learn/data.ts';
+import type { ModelSpec } from '../../project/project.ts';
+import type { Column } from '../../protocol/tables.ts';
+import { kindOf } from '../column-kinds.ts';
+import { type FeatureEncoding, encodingsOf, featureSql } from '../encoding.ts';
+import { type Split, readSplit } from '../splits.ts';
+import { type Target, objectiveOf, oneClassOnly } from '../target.ts';
+import { withCommas } from '../wording.ts';
 import { warnOfColumns } from './guard-rails.ts';
 import type { Population } from './population.ts';
 import { rowSource } from './row-source.ts';
 import type { Sample } from './sample.ts';
-import { type Split, readSplit } from './splits.ts';
 import { survey } from './survey.ts';
-import { type Target, objectiveOf, oneClassOnly } from './target.ts';
 import { type Vocabulary, readVocabulary } from './vocabulary.ts';
-import { withCommas } from './wording.ts';
 
 /** A table made ready to learn from. Rows are known by their number in `source`. */
 export interface Dataset extends Split {

@@ -1,5 +1,5 @@
-import type { Params } from '../protocol/training.ts';
-import type { FittedModel } from './fitted-model.ts';
+import type { Params } from '../../protocol/training.ts';
+import type { FittedModel } from '../fitted-model.ts';
 
 export interface FitRequest {
   trainRows: Uint32Array;

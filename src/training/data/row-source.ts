@@ -1,8 +1,8 @@
-import type { Session } from '../lakehouse/duckdb.ts';
-import type { RowBatch, RowSource } from '../learn/data.ts';
-import { sliceRows } from '../learn/row-batches.ts';
-import { type FeatureEncoding, featureSql, toFeature } from './encoding.ts';
-import { type CountedRows, streamCounted } from './number-stream.ts';
+import type { Session } from '../../lakehouse/duckdb.ts';
+import type { RowBatch, RowSource } from '../../learn/data.ts';
+import { sliceRows } from '../../learn/row-batches.ts';
+import { type FeatureEncoding, featureSql, toFeature } from '../encoding.ts';
+import { type CountedRows, streamCounted } from '../number-stream.ts';
 
 const BATCH_ROWS = 65_536;
 

@@ -1,6 +1,6 @@
-import type { LearnerSpec } from '../project/learner-schema.ts';
-import { BUILT_IN_LEARNERS } from '../protocol/training.ts';
-import type { Dataset } from './dataset.ts';
+import type { LearnerSpec } from '../../project/learner-schema.ts';
+import { BUILT_IN_LEARNERS } from '../../protocol/training.ts';
+import type { Dataset } from '../data/dataset.ts';
 
 /** A tree of a default forest draws no more rows than this, which bounds its cost. */
 const MOST_ROWS_PER_TREE = 100_000;
