@@ -9,6 +9,10 @@ import { Diagnostics } from './projects/diagnostics.ts';
 import { Projects } from './projects/projects.ts';
 import { QueryProblems } from './queries/query-problems.ts';
 import { registerSqlLanguage } from './queries/sql-language.ts';
+import { trackDebugging } from './server/debugging.ts';
+import { followRunLinks } from './server/run-links.ts';
+import { Servers } from './server/servers.ts';
+import { trackTerminals } from './server/terminals.ts';
 import { registerSettingsLanguage } from './settings/settings-language.ts';
 import { registerTree } from './tree.ts';
 
@@ -20,14 +24,19 @@ export function activate(context: vscode.ExtensionContext): void {
   const diagnostics = new Diagnostics(projects);
   const queryProblems = new QueryProblems();
   const panels = new Panels(context.extensionUri);
+  const servers = new Servers(context, projects, log);
   const media = vscode.Uri.joinPath(context.extensionUri, 'media');
-  const services = { media, engine, projects, diagnostics, queryProblems, log, panels };
+  const services = { media, engine, projects, diagnostics, queryProblems, log, panels, servers };
 
   context.subscriptions.push(
     log,
     projects,
     diagnostics,
     queryProblems,
+    servers,
+    trackTerminals(context.environmentVariableCollection, services),
+    trackDebugging(services),
+    followRunLinks(services),
     registerSqlLanguage(projects),
     registerSettingsLanguage(context.extensionUri),
     ...registerCommands(services),

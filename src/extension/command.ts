@@ -5,6 +5,7 @@ import type { Diagnostics } from './projects/diagnostics.ts';
 import type { Project } from './projects/project.ts';
 import type { Projects } from './projects/projects.ts';
 import type { QueryProblems } from './queries/query-problems.ts';
+import type { Servers } from './server/servers.ts';
 
 /** The extension's long-lived parts. A function names the ones it needs with `Pick`. */
 export interface Services {
@@ -13,6 +14,7 @@ export interface Services {
   panels: Panels;
   diagnostics: Diagnostics;
   queryProblems: QueryProblems;
+  servers: Servers;
   log: vscode.LogOutputChannel;
   /** The folder of the extension's pictures. */
   media: vscode.Uri;

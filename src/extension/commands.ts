@@ -14,6 +14,7 @@ import { newProject } from './projects/new-project.ts';
 import { showDefinition } from './projects/show-definition.ts';
 import { openDashboards } from './queries/dashboards.ts';
 import { runQuery } from './queries/run-query.ts';
+import { copyNotebookLines, openTerminal } from './server/terminals.ts';
 import { openTable } from './tables/open-table.ts';
 import { compactTable, vacuumTable } from './tables/upkeep.ts';
 
@@ -39,6 +40,8 @@ export const COMMANDS: Record<string, Command> = {
   score,
   checkDrift,
   openDrift,
+  openTerminal,
+  copyNotebookLines,
   restartEngine: ({ engine }) => engine.restart(),
   showLog: ({ log }) => log.show(),
 };

@@ -1,0 +1,38 @@
+import * as vscode from 'vscode';
+import { execute, type Services } from '../command.ts';
+import { tell } from '../notifications.ts';
+import type { Project } from '../projects/project.ts';
+import { linkedRun, printedLinks } from './link-syntax.ts';
+
+type RunLink = vscode.TerminalLink & { project: Project; runId?: string };
+
+/** Opens a run from its link in a terminal, or from the page that the link leads to in a browser. */
+export function followRunLinks({
+  projects,
+  servers,
+}: Pick<Services, 'projects' | 'servers'>): vscode.Disposable {
+  const inTerminals = vscode.window.registerTerminalLinkProvider<RunLink>({
+    provideTerminalLinks: ({ line }) =>
+      printedLinks(line).flatMap(({ url, ...link }) => {
+        const project = projects.all.find((candidate) => servers.urlOf(candidate) === url);
+        const tooltip = link.runId ? 'Open Run' : 'Show Experiments';
+        return project ? [{ ...link, project, tooltip }] : [];
+      }),
+    handleTerminalLink: ({ project, runId }) =>
+      runId ? execute('openRun', { project, runId }) : execute('experiments.focus'),
+  });
+
+  const fromBrowsers = vscode.window.registerUriHandler({
+    async handleUri({ path, query }) {
+      const link = path === '/run' ? linkedRun(query) : undefined;
+      if (!link) return tell('error', 'This link does not name a run.');
+      await projects.found;
+      // Any web page can make such a link, so it never opens a folder.
+      const { fsPath } = vscode.Uri.file(link.folder);
+      const project = projects.all.find(({ folder }) => folder === fsPath);
+      if (project) return execute('openRun', { project, runId: link.runId });
+      tell('error', `That run is in ${link.folder}. Open that project, and follow the link again.`);
+    },
+  });
+  return vscode.Disposable.from(inTerminals, fromBrowsers);
+}
