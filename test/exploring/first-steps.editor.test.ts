@@ -91,6 +91,10 @@ describeWith([VS_CODE], 'first steps', () => {
       await field('Bad rows').fill('skip');
       await field('Bad rows').press('Enter');
       await card(view, 'Preview').waitFor();
+      await field('Table').fill('bronze.Vendas');
+      await field('Table').press('Enter');
+      await view.getByRole('alert').getByText('bronze.vendas exists.').waitFor();
+      await field('Table').fill('bronze.ragged');
       await button(view, 'Import').click();
 
       await new GridView(await window.view('table')).expectTotal('3 rows');

@@ -163,8 +163,8 @@ describeWith([VS_CODE], 'the table view', () => {
       await eventually(() => tableRows(card(view, 'Columns'))).toEqual([
         expect.stringMatching(/^id BIGINT 0% 0.3% 294 .* id-like$/),
         'town VARCHAR 0% – 3 –',
-        expect.stringMatching(/^day DATE 0% – 20 2024-03-10$/),
-        expect.stringMatching(/^units BIGINT 0% 10.2% 10 4.449$/),
+        'day DATE 0% – 20 –',
+        'units BIGINT 0% 10.2% 10 4.449',
         expect.stringMatching(/^price DOUBLE/),
         'shop VARCHAR 0% – 1 – constant',
       ]);
@@ -240,9 +240,15 @@ describeWith([VS_CODE], 'the table view', () => {
       );
       await window.told(/Deleted \d files? .* of silver.sales/);
 
+      // The engine may still hold the rows that it sorted earlier.
+      for (const key of ['town ascending', 'id descending'])
+        await button(view, `Remove ${key}`).click();
       await openTab(view, 'History');
       await button(view, 'View version 1').click();
-      await eventually(() => view.getByRole('alert').innerText()).toMatch(/vacuum/i);
+      await view
+        .getByRole('alert')
+        .getByText(/Version 1 .* was vacuumed/)
+        .waitFor();
     });
   });
 });

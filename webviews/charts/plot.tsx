@@ -47,7 +47,7 @@ function xScale({ x, axis, categories, series }: Plot): object {
     bounds: 'data',
     afterBuildTicks: (built: Scale) =>
       (built.ticks = [...ticks.keys()].map((value) => ({ value }))),
-    ticks: { maxRotation: 0, callback: (value: number) => ticks.get(value) },
+    ticks: { maxRotation: 0, autoSkipPadding: 24, callback: (value: number) => ticks.get(value) },
   };
 }
 

@@ -13,8 +13,8 @@ import { host } from './host.ts';
 const EXAMPLE = `dashboards:
   Sales:
     charts:
-      - title: Sales by month
-        sql: SELECT month, sum(amount) AS sales FROM gold.sales GROUP BY ALL ORDER BY ALL`;
+      - title: Sales by day
+        sql: SELECT day, sum(amount) FROM gold.sales GROUP BY day`;
 
 const edit = (address: ChartAddress | null): void => void host.ask('edit', address);
 

@@ -44,7 +44,8 @@ function Import({ source, project, ...suggested }: Views['import']['data']): VNo
   const [table, setTable] = useState(suggested.table);
   const [options, setOptions] = useState<TypedOptions>({});
   const [adding, setAdding] = useState<{ busy?: boolean; refusal?: string }>({});
-  const inspection = host.useAnswer('inspect', options);
+  const [attempt, setAttempt] = useState(0);
+  const inspection = host.useAnswer('inspect', options, attempt);
   const found = inspection.status === 'ready' ? inspection.data : undefined;
   // The fields stay put while the file is read again.
   const detected = useRef(found?.files[0]);
@@ -84,7 +85,11 @@ function Import({ source, project, ...suggested }: Views['import']['data']): VNo
         (inspection.status === 'failed' || Object.keys(options).length > 0)) && (
         <Options detected={detected.current} options={options} onChange={set} />
       )}
-      <Loaded state={inspection} waiting="Reading the file…">
+      <Loaded
+        state={inspection}
+        waiting="Reading the file…"
+        onRetry={() => setAttempt(attempt + 1)}
+      >
         {(data) => <Preview {...data} />}
       </Loaded>
     </div>

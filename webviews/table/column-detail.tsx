@@ -12,7 +12,7 @@ interface DetailProps {
 }
 
 function figuresOf({ column, rows }: DetailProps): [name: string, figure: string][] {
-  const { kind, min, max, mean, std, quantiles } = column;
+  const { min, max, mean, std, quantiles } = column;
   const count = (found: number | null): string | null =>
     found === null ? null : `${formatNumber(found)} (${shareOf(found, rows)})`;
   const figures: [string, string | null][] = [
@@ -20,7 +20,7 @@ function figuresOf({ column, rows }: DetailProps): [name: string, figure: string
     ['Zeros', count(column.zeros)],
     ['NaN or infinite', count(column.non_finite || null)],
     ['Mean', mean === null ? null : formatMeasure(column, mean)],
-    ['Standard deviation', std === null || kind === 'time' ? null : formatNumber(std)],
+    ['Standard deviation', std === null ? null : formatNumber(std)],
     ['Minimum', min],
     ...quantiles.map(({ level, value }): [string, string] => [
       level === 0.5 ? 'Median' : `${formatShare(level)} quantile`,

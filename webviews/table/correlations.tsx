@@ -8,7 +8,7 @@ import { seriesColour } from '../shared/theme.ts';
 /** Faint enough at its strongest for the figure on it to be read in any theme. */
 function shade(correlation: number): string {
   const colour = seriesColour(correlation < 0 ? 1 : 0);
-  return `color-mix(in srgb, ${colour} ${Math.round(Math.abs(correlation) * 50)}%, transparent)`;
+  return `color-mix(in srgb, ${colour} ${Math.round(Math.abs(correlation) * 38)}%, transparent)`;
 }
 
 const twoPlaces = (value: number): string => value.toFixed(2).replace('-0.00', '0.00');

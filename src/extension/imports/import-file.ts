@@ -73,7 +73,11 @@ async function declareTable(
 ): Promise<Subject> {
   const plan = (text: string) => engine.call(folder, 'project/addTable', { ...declaration, text });
   const find = () => projects.all.find((project) => project.folder === folder);
-  if (!find()) {
+  const tables = await find()?.ask('tables/list', {});
+  // The lakehouse may hold tables that the project file does not name, and a load would replace one.
+  const taken = tables?.find(({ name }) => name.toLowerCase() === declaration.table.toLowerCase());
+  if (taken) throw new MedallionError('usage', `${taken.name} exists. Choose another name.`);
+  if (!tables) {
     // A name that would be refused must not leave an empty project behind.
     await plan('name: trial');
     await engine.call(folder, 'project/create', {});
