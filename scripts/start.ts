@@ -17,17 +17,22 @@ import { findOnPath, run } from './lib/run.ts';
 import { buildEverything, packageExtension } from './lib/vsix.ts';
 
 const playground = installedPath('playground');
+const profile = cachePath('editor-profile');
 
 function medallion(...args: string[]): void {
   run(process.execPath, [installedPath('bin', 'medallion.js'), ...args]);
 }
 
-/** An earlier playground is kept, with whatever its owner did to it. */
+/** An earlier playground is kept, and opened even if what its owner did to it makes it fail. */
 function runExample(): void {
-  if (!existsSync(path.join(playground, PROJECT_FILE))) {
-    medallion('init', playground, '--example', 'taxi-tips');
+  const isNew = !existsSync(path.join(playground, PROJECT_FILE));
+  if (isNew) medallion('init', playground, '--example', 'taxi-tips');
+  try {
+    medallion('-C', playground, 'run');
+  } catch (error) {
+    if (isNew) throw error;
+    console.warn(`The playground did not run through. To start afresh, delete ${playground}.`);
   }
-  medallion('-C', playground, 'run');
 }
 
 function openOnDesktop(code: string): void {
@@ -42,42 +47,50 @@ function showInBrowser(url: string): void {
   if (opener) spawn(opener, [url], { stdio: 'ignore', detached: true }).unref();
 }
 
-async function openInBrowser(): Promise<void> {
+async function installIntoCodeServer(): Promise<void> {
   if (process.platform === 'win32') {
     throw new Error('Install VS Code with "Add to PATH" ticked, then run `npm start` again.');
   }
   installCodeServer();
-  const profile = cachePath('editor-profile');
-  createProfile(profile);
+  createProfile(profile, { 'security.workspace.trust.startupPrompt': 'once' });
   const vsix = path.join(profile, 'medallion.vsix');
   await packageExtension(vsix);
   installExtension(profile, vsix);
+}
 
+async function openInBrowser(): Promise<void> {
   const password = randomBytes(12).toString('base64url');
   const server = await startCodeServer(profile, { password, args: [playground] });
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => server.process.kill());
-  console.log(`\nVS Code is at ${server.url}\nPassword: ${password}\nPress Ctrl+C to stop it.`);
+  console.log(`VS Code is at ${server.url}\nPassword: ${password}\nPress Ctrl+C to stop it.`);
   showInBrowser(server.url);
 }
 
-async function start(): Promise<void> {
+function mayOpen(): boolean {
   const { values } = parseArgs({ options: { 'no-open': { type: 'boolean' } } });
-  // `npm start --no-open`, with no `--`, reaches the script as an empty npm setting.
+  // With no `--` before it, npm keeps `--no-open` and passes it on as an empty setting.
   const declined = values['no-open'] ?? ['', 'false'].includes(process.env.npm_config_open ?? '-');
+  return !declined && process.stdin.isTTY && process.stdout.isTTY;
+}
+
+async function start(): Promise<void> {
+  const opening = mayOpen();
+  const code = findOnPath('code');
   buildEverything();
+  // This prints a good deal, so it goes before the example's results.
+  if (opening && !code) await installIntoCodeServer();
   runExample();
 
-  const code = findOnPath('code');
-  if (declined || !process.stdin.isTTY || !process.stdout.isTTY) {
+  if (!opening) {
     console.log(
       `\nThe example is in ${playground}. To see it in VS Code, run \`npm start\` in a terminal,` +
         ` or:\n  code --extensionDevelopmentPath="${installedPath()}" "${playground}"`,
     );
-  } else if (code) {
-    openOnDesktop(code);
-  } else {
-    await openInBrowser();
+    return;
   }
+  console.log('\nIn VS Code, trust the folder, then click the medal in the activity bar.');
+  if (code) openOnDesktop(code);
+  else await openInBrowser();
 }
 
 await start().catch((error: unknown) => {

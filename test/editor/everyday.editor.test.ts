@@ -252,7 +252,8 @@ describeWith([VS_CODE], 'everyday work in a project', () => {
     const run = await window.view('run');
     rmSync(path.join(folder, '.medallion'), { recursive: true });
 
-    await run.getByRole('alert').getByRole('button', { name: 'Try Again' }).waitFor();
+    await run.getByRole('alert').getByText('This run no longer exists.').waitFor();
+    await run.getByRole('button', { name: 'Try Again' }).waitFor();
     await window.experiments.pane.getByText('No runs yet').waitFor();
     await window.screenshot('run-failed-to-load');
   });

@@ -66,7 +66,9 @@ describeWith([VS_CODE], 'from an empty folder to a monitored model', () => {
 
   test('a table opens as a preview', async () => {
     await window.lakehouse.row('trip_features').locator('.label-name').click();
-    await (await window.view('table')).getByText('trip_id').first().waitFor();
+    const table = await window.view('table');
+    await table.getByRole('columnheader', { name: 'trip_id' }).waitFor();
+    await table.getByRole('gridcell', { name: '2016-01', exact: true }).first().waitFor();
   });
 
   test('Train registers a version and shows its run', async () => {

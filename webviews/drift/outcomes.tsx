@@ -53,8 +53,9 @@ export function TrendCard({ by, periods }: { by: string; periods: PeriodDrift[] 
   const gap = unjudged > 0 ? ` ${counted(unjudged, 'period')} had too few rows to judge.` : '';
   return (
     <Card
+      wide
       title="Trend"
-      hint={`How far each period's predictions are from those in training.${gap}`}
+      hint={`How far each period's predictions are from those in training. The colour is its verdict.${gap}`}
     >
       <Chart
         label={periods.map((one) => `${one.period}: ${describePeriod(one)}`).join('; ')}

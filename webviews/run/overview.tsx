@@ -65,8 +65,8 @@ export function Overview({ page }: { page: RunPage }): VNode {
         {winner && winner.run_id !== run.run_id && (
           <Parameters title={`Parameters of ${winner.name}`} run={winner} />
         )}
-        <Parameters title="Parameters" run={run} />
       </div>
+      <Parameters title={children.length > 0 ? 'Set-up of the training' : 'Parameters'} run={run} />
     </div>
   );
 }

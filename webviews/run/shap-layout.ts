@@ -7,7 +7,8 @@ import { formatNumber } from '../../src/protocol/views-format.ts';
 
 export function describeValue(value: PlotValue | undefined): string {
   if (value === null || value === undefined) return 'missing';
-  return typeof value === 'number' ? formatNumber(value) : value;
+  // A whole number may be a year or a code, which reads wrongly as 2,021.
+  return typeof value === 'string' || Number.isInteger(value) ? String(value) : formatNumber(value);
 }
 
 /** What a SHAP value is a change in. */

@@ -86,18 +86,14 @@ export function Notice({ tone, children }: TonedProps): VNode {
 interface TileProps {
   name: string;
   figure: string;
-  badge?: ComponentChildren;
   children?: ComponentChildren;
 }
 
 /** One large figure, for a `tiles` grid. */
-export function Tile({ name, figure, badge, children }: TileProps): VNode {
+export function Tile({ name, figure, children }: TileProps): VNode {
   return (
     <div class="card" role="group" aria-label={name}>
-      <div class="card-head">
-        <h2>{name}</h2>
-        {badge}
-      </div>
+      <h2>{name}</h2>
       <p class="figure">{figure}</p>
       {children}
     </div>

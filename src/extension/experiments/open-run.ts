@@ -1,4 +1,4 @@
-import { MedallionError } from '../../core/errors.ts';
+import { MedallionError, toProblem } from '../../core/errors.ts';
 import type { Explanation } from '../../protocol/explanations.ts';
 import { RUN_TAGS, type Run } from '../../protocol/runs.ts';
 import type { RunPage } from '../../protocol/views.ts';
@@ -12,7 +12,11 @@ export async function childRuns(project: Project, parent: string): Promise<Run[]
 }
 
 async function getRun(project: Project, runId: string): Promise<Run> {
-  const [run] = await project.ask('runs/get', { run_ids: [runId] });
+  // The engine's own message gives an id, which nobody here has ever seen.
+  const [run] = await project.ask('runs/get', { run_ids: [runId] }).catch((error: unknown) => {
+    if (toProblem(error).reason === 'not-found') return [];
+    throw error;
+  });
   if (!run) throw new MedallionError('not-found', 'This run no longer exists.');
   return run;
 }

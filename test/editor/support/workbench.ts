@@ -169,7 +169,7 @@ export class Workbench {
   }
 
   activeTab() {
-    return this.page.locator('.editor-group-container.active .tab.active .tab-label').innerText();
+    return this.page.locator('.editor-group-container.active .tab.active .tab-label').textContent();
   }
 
   /** The rows of the Problems panel, which must be open. */
