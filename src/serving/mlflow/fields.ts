@@ -11,11 +11,14 @@ export class Fields {
   /** A query cannot tell one value from a list, so there every value is a list. */
   readonly #isQuery: boolean;
   readonly #prefix: string;
+  /** The body as it was written, in which 9.0 is not yet 9. */
+  readonly #json: string;
 
-  constructor(values: object, { isQuery = false, prefix = '' } = {}) {
+  constructor(values: object, { isQuery = false, prefix = '', json = '' } = {}) {
     this.#values = values as Record<string, unknown>;
     this.#isQuery = isQuery;
     this.#prefix = prefix;
+    this.#json = json;
   }
 
   /** Empty counts as left out. */
@@ -123,8 +126,9 @@ export class Fields {
   }
 
   #wrong(name: string, value: unknown): Error {
+    const written = new RegExp(`"${name}": ?(\\d+\\.0)\\b`).exec(this.#json)?.[1];
     return invalid(
-      `Invalid value ${shown(value)} for parameter '${this.#prefix}${name}' supplied. ` +
+      `Invalid value ${written && Number(written) === value ? written : shown(value)} for parameter '${this.#prefix}${name}' supplied. ` +
         'See the API docs for more information about request parameters.',
     );
   }

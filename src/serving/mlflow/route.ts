@@ -37,10 +37,11 @@ export async function bodyFields({ env: { incoming } }: Exchange): Promise<Field
         : "Bad Request. Content-Type must be one of ['application/json'].",
     );
   }
-  const body = parseJson((await textOf(incoming, MOST_JSON_MEGABYTES)) || '{}');
+  const json = (await textOf(incoming, MOST_JSON_MEGABYTES)) || '{}';
+  const body = parseJson(json);
   // Old clients encode their JSON twice.
   const values = typeof body === 'string' ? parseJson(body) : body;
-  if (isObject(values)) return new Fields(values);
+  if (isObject(values)) return new Fields(values, { json });
   throw invalid('The body of the request must be a JSON object.');
 }
 
