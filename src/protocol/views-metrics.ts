@@ -13,8 +13,24 @@ export function bareMetric(key: string): string {
   return key.slice(prefix?.length);
 }
 
+/** `eval/meanAbsError` has `eval`, `mean`, `abs` and `error`. */
+export function metricWords(key: string): string[] {
+  const spaced = key.replaceAll(/(?<=\p{Ll})(?=\p{Lu})/gu, ' ').toLowerCase();
+  return spaced.match(/\p{L}+/gu) ?? [];
+}
+
+/** Scripts name their metrics as they like, so the words in a name have to tell. */
+const FAULT_WORD = new RegExp(
+  '^(loss|logloss|mlogloss|nll|entropy|crossentropy|perplexity|ppl|deviance|brier|cost|' +
+    'err|error|merror|r?msl?e|s?mape|mae|wer|cer|fid|psi|latency|time|seconds|duration|' +
+    'perda|erro|perdita|errore)s?$',
+);
+
 export function lowerIsBetter(key: string): boolean {
-  return key === 'score_psi' || LOWER_IS_BETTER.includes(bareMetric(key));
+  if (LOWER_IS_BETTER.includes(bareMetric(key))) return true;
+  // scikit-learn negates an error so that more of it is better.
+  const words = metricWords(key);
+  return words.some((word) => FAULT_WORD.test(word)) && !words.includes('neg');
 }
 
 /** NaN and the infinities never rank best. */
