@@ -50,11 +50,9 @@ async function chooseRows(
   checkSignature(model.inputs, columns);
   const key = model.key.flatMap((name) => findColumn(name, columns) ?? []);
   const names = nameList([...key, ...model.inputs]);
-  await session.run(
-    `CREATE TEMP TABLE ${CHOSEN} AS
-     SELECT * FROM (SELECT ${names} FROM (${relation}) ORDER BY hash(${names}) LIMIT ${rows})
-     ORDER BY ${key.length > 0 ? nameList(key) : `hash(${names})`}`,
-  );
+  // Drawing by position, not by value, keeps repeated rows from filling the whole sample.
+  const drawn = `SELECT ${names} FROM (${relation}) ORDER BY hash(row_number() OVER ()) LIMIT ${rows}`;
+  await session.run(`CREATE TEMP TABLE ${CHOSEN} AS FROM (${drawn}) ORDER BY ${names}`);
   return key;
 }
 
@@ -118,8 +116,7 @@ export async function explainModel(
   using session = await lakehouse.session(task.signal);
   const key = await chooseRows(lakehouse, session, model, options);
   const rows = await attribute(session, model, label, task);
-  if (!rows[0])
-    throw new MedallionError('data', 'No row meets the condition, so none is explained.');
+  if (!rows[0]) throw new MedallionError('data', 'No row meets the condition. Check it.');
 
   const features = [];
   for (const column of model.inputs) {

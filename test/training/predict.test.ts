@@ -141,6 +141,13 @@ describe('explaining', () => {
     });
   });
 
+  it('samples every kind of row from a table of repeats', async () => {
+    const query = 'SELECT i % 4 AS x, 2 * x AS y FROM range(2000) AS numbers(i)';
+    const { lakehouse, model } = await trained(query, { ...regression, key: [], features: ['x'] });
+    const { features } = await explainModel(lakehouse, model, { rows: 50 }, task);
+    expect(new Set(features[0].values)).toEqual(new Set([0, 1, 2, 3]));
+  });
+
   it('shows a chosen row by its key, with its own values', async () => {
     const { lakehouse, model } = await trained(customers(100), regression);
     const { rows, features } = await explainModel(lakehouse, model, { where: 'id = 14' }, task);
