@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { MedallionError, toProblem } from '../core/errors.ts';
 import { installedPath } from '../core/installation.ts';
 import type { OpenProject } from '../engine/open-project.ts';
+import { addExchangeCommands } from './commands/exchange.ts';
 import { addModelCommands } from './commands/models.ts';
 import { addProjectCommands } from './commands/project.ts';
 import { addRunCommands } from './commands/runs.ts';
@@ -52,6 +53,7 @@ export async function runCommandLine(args: string[], terminal: Terminal): Promis
   addSqlCommand(program, context);
   addModelCommands(program, context);
   addRunCommands(program, context);
+  addExchangeCommands(program, context);
   addServeCommand(program, context);
 
   try {

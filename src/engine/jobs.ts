@@ -80,6 +80,23 @@ export const jobs: Handlers<keyof Jobs> = {
     return checkDrift(open, spec, { where }, task);
   },
 
+  async 'runs/reproduce'(open, { run_id }, task) {
+    const { reproduceRun } = await import('../training/reproduce/reproduce.ts');
+    return reproduceRun(open, run_id, task);
+  },
+
+  'exchange/push': async (...call) => (await import('../exchange/push/push.ts')).push(...call),
+
+  async 'exchange/import'(open, store, task) {
+    const { importStore } = await import('../exchange/import/import-store.ts');
+    return importStore(open, store, task);
+  },
+
+  async 'mlproject/run'(open, request, task) {
+    const { runEntryPoint } = await import('../pipeline/entry-point.ts');
+    return runEntryPoint(open, request, task);
+  },
+
   async 'models/explain'(open, request, task) {
     const { explainModel } = await import('../training/explain.ts');
     const { loadModel } = await import('../training/stored-model.ts');

@@ -2,11 +2,13 @@ import { Lakehouse } from '../lakehouse/lakehouse.ts';
 import { loadProject } from '../project/load.ts';
 import type { Params } from '../project/params.ts';
 import type { Project } from '../project/project.ts';
+import type { Method } from '../protocol/requests.ts';
 import { Registry } from '../registry/registry.ts';
 import type { Services } from '../registry/services.ts';
 import { localRuns } from '../tracking/local-runs.ts';
 import type { RunStore } from '../tracking/run-store.ts';
 import { TrackingStore } from '../tracking/tracking-store.ts';
+import type { Handlers } from './handler.ts';
 
 /**
  * A project folder and its stores, each opened on first use. Runs can therefore be browsed while
@@ -14,6 +16,8 @@ import { TrackingStore } from '../tracking/tracking-store.ts';
  */
 export class OpenProject implements Services, Disposable {
   readonly folder: string;
+  /** Requests that this kind of place answers in a way of its own. */
+  readonly ownHandlers: Partial<Handlers<Method>> = {};
   readonly #params: Params;
   #project: Project | undefined;
   #lakehouse: Lakehouse | undefined;

@@ -19,12 +19,17 @@ export async function perform<M extends Method>(
   params: Params<M>,
   task: Task,
 ): Promise<Result<M>> {
-  return handlers[method](open, params, task);
+  const all: Handlers<Method> = { ...handlers, ...open.ownHandlers };
+  return all[method](open, params, task);
 }
 
 export async function replyTo(call: Call, open: OpenProject, task: Task): Promise<Reply> {
   try {
-    return { result: await perform(open, call.method, call.params, task) };
+    const { server } = call;
+    const place = server
+      ? new (await import('./open-server.ts')).OpenServer(server, task.signal)
+      : open;
+    return { result: await perform(place, call.method, call.params, task) };
   } catch (error) {
     const problem = toProblem(error);
     // The editor shows standard error in its log, where a stack helps with a bug report.

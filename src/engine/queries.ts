@@ -119,6 +119,11 @@ export const queries: Handlers<keyof Queries> = {
 
   'server/start': ({ folder }, options) => startServerThread(folder, options),
 
+  async 'mlproject/entryPoints'(_, { file }) {
+    const { readMlproject } = await import('../project/mlproject/entry-points.ts');
+    return readMlproject(file).entryPoints;
+  },
+
   async 'drift/latest'({ tracking }, { model }) {
     const { latestReport } = await import('../monitoring/report-store.ts');
     return latestReport(tracking, model) ?? null;

@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { registerCommands } from './commands.ts';
 import { createEngine } from './engine/editor-engine.ts';
 import { experimentsTree } from './experiments/experiments-tree.ts';
+import { offerImports } from './imports/import-runs.ts';
 import { lakehouseTree } from './lakehouse/lakehouse-tree.ts';
 import { modelsTree } from './models/models-tree.ts';
 import { Panels } from './panels/panels.ts';
@@ -9,6 +10,7 @@ import { Diagnostics } from './projects/diagnostics.ts';
 import { Projects } from './projects/projects.ts';
 import { QueryProblems } from './queries/query-problems.ts';
 import { registerSqlLanguage } from './queries/sql-language.ts';
+import { Remotes } from './remote/remotes.ts';
 import { trackDebugging } from './server/debugging.ts';
 import { followRunLinks } from './server/run-links.ts';
 import { Servers } from './server/servers.ts';
@@ -25,8 +27,19 @@ export function activate(context: vscode.ExtensionContext): void {
   const queryProblems = new QueryProblems();
   const panels = new Panels(context.extensionUri);
   const servers = new Servers(context, projects, log);
+  const remotes = new Remotes(context, engine);
   const media = vscode.Uri.joinPath(context.extensionUri, 'media');
-  const services = { media, engine, projects, diagnostics, queryProblems, log, panels, servers };
+  const services = {
+    media,
+    engine,
+    projects,
+    diagnostics,
+    queryProblems,
+    log,
+    panels,
+    servers,
+    remotes,
+  };
 
   context.subscriptions.push(
     log,
@@ -37,9 +50,10 @@ export function activate(context: vscode.ExtensionContext): void {
     trackTerminals(context.environmentVariableCollection, services),
     trackDebugging(services),
     followRunLinks(services),
+    offerImports(context.workspaceState, services),
     registerSqlLanguage(projects),
     registerSettingsLanguage(context.extensionUri),
     ...registerCommands(services),
-    ...[lakehouseTree, experimentsTree, modelsTree].map((tree) => registerTree(tree, projects)),
+    ...[lakehouseTree, experimentsTree, modelsTree].map((tree) => registerTree(tree, services)),
   );
 }

@@ -5,6 +5,7 @@ import type { Diagnostics } from './projects/diagnostics.ts';
 import type { Project } from './projects/project.ts';
 import type { Projects } from './projects/projects.ts';
 import type { QueryProblems } from './queries/query-problems.ts';
+import type { Remotes } from './remote/remotes.ts';
 import type { Servers } from './server/servers.ts';
 
 /** The extension's long-lived parts. A function names the ones it needs with `Pick`. */
@@ -15,6 +16,7 @@ export interface Services {
   diagnostics: Diagnostics;
   queryProblems: QueryProblems;
   servers: Servers;
+  remotes: Remotes;
   log: vscode.LogOutputChannel;
   /** The folder of the extension's pictures. */
   media: vscode.Uri;

@@ -2,7 +2,10 @@ import * as vscode from 'vscode';
 import type { Command, Services, Subject } from './command.ts';
 import { compareRuns } from './experiments/compare-runs.ts';
 import { openRun } from './experiments/open-run.ts';
+import { reproduce } from './experiments/reproduce.ts';
 import { importFile } from './imports/import-file.ts';
+import { importRuns } from './imports/import-runs.ts';
+import { runEntryPoint } from './mlproject/run-entry-point.ts';
 import { checkDrift, openDrift } from './models/drift.ts';
 import { promote, rollBack } from './models/promote.ts';
 import { score } from './models/score.ts';
@@ -14,6 +17,13 @@ import { newProject } from './projects/new-project.ts';
 import { showDefinition } from './projects/show-definition.ts';
 import { openDashboards } from './queries/dashboards.ts';
 import { runQuery } from './queries/run-query.ts';
+import {
+  connectToServer,
+  disconnectFromServer,
+  refreshServer,
+  signInToServer,
+} from './remote/connect.ts';
+import { pushRun, pushVersion } from './remote/push.ts';
 import { copyNotebookLines, openTerminal } from './server/terminals.ts';
 import { openTable } from './tables/open-table.ts';
 import { compactTable, vacuumTable } from './tables/upkeep.ts';
@@ -35,6 +45,15 @@ export const COMMANDS: Record<string, Command> = {
   trainNewModel,
   openRun,
   compareRuns,
+  reproduce,
+  runEntryPoint,
+  importRuns,
+  connectToServer,
+  signInToServer,
+  refreshServer,
+  disconnectFromServer,
+  pushRun,
+  pushVersion,
   promote,
   rollBack,
   score,

@@ -65,17 +65,17 @@ export async function saveProjectFiles(project: Project): Promise<void> {
 
 /** Has the engine do something to a project, with progress, cancelling and diagnostics. */
 export async function runJob<M extends Method>(
-  services: Pick<Services, 'engine' | 'diagnostics' | 'log'>,
+  services: Pick<Services, 'diagnostics' | 'log'>,
   project: Project,
   title: string,
   method: M,
   params: Params<M>,
 ): Promise<Result<M>> {
-  const { engine, diagnostics } = services;
+  const { diagnostics } = services;
   await saveProjectFiles(project);
   try {
     const result = await withProgress(services, title, (task) =>
-      engine.call(project.folder, method, params, task),
+      project.call(method, params, task),
     );
     diagnostics.recordOutcome(project, null);
     return result;

@@ -56,6 +56,27 @@ export async function pickProject(
   return pickIfSeveral('Which project?', choices, whenNone);
 }
 
+/** A project or a connected server, for a command that needs only runs and models. */
+export async function pickRunSource(
+  services: Pick<Services, 'projects' | 'remotes'>,
+  subject: Subject,
+): Promise<Project> {
+  const { projects, remotes } = services;
+  if (subject.project ?? remotes.all.length === 0) return pickProject(services, subject);
+  const choices = [...projects.all, ...remotes.all].map((value) => ({
+    label: value.label,
+    description: value.whereabouts,
+    value,
+  }));
+  return pickIfSeveral('Which project or server?', choices, '');
+}
+
+/** Most commands find no project in an untrusted workspace. This is for those that need none. */
+export function requireTrust(): void {
+  if (vscode.workspace.isTrusted) return;
+  throw new MedallionError('usage', 'Trust this folder first. Until then Medallion runs nothing.');
+}
+
 /** One of the tables that have been built. */
 export async function pickTable(
   project: Project,

@@ -1,10 +1,11 @@
 import * as vscode from 'vscode';
 import { toProblem } from '../core/errors.ts';
 import type { Topic } from '../protocol/requests.ts';
-import type { Subject } from './command.ts';
+import type { Services, Subject } from './command.ts';
 import { describeProblem, rangeAt } from './notifications.ts';
 import type { Project } from './projects/project.ts';
-import type { Projects } from './projects/projects.ts';
+import { KeptRows } from './remote/kept-rows.ts';
+import { Remote } from './remote/remote.ts';
 
 /** A row of a tree. It is also what the commands in its menu act on. */
 export interface Row extends Subject {
@@ -26,6 +27,8 @@ export interface Tree {
   id: string;
   topics: Topic[];
   rows: (project: Project) => Promise<Row[]>;
+  /** Whether connected MLflow servers follow the projects. */
+  showsServers?: boolean;
   /** Stands in for the welcome text when one of several projects has no rows. */
   whenEmpty: string;
 }
@@ -38,7 +41,7 @@ export function icon(name: string, colour?: string): vscode.ThemeIcon {
   );
 }
 
-function failureRow(error: unknown): Row {
+function failureRow(error: unknown, project?: Project): Row {
   const problem = toProblem(error);
   const { location } = problem;
   const label = describeProblem(problem);
@@ -50,7 +53,7 @@ function failureRow(error: unknown): Row {
     icon: icon('error', 'list.errorForeground'),
     opens: target
       ? { title: 'Open', command: 'vscode.open', arguments: target }
-      : 'medallion.showLog',
+      : `medallion.${project?.isServer ? 'refreshServer' : 'showLog'}`,
   };
 }
 
@@ -61,9 +64,10 @@ function projectRow(tree: Tree, project: Project): Row {
     label: project.label,
     description: project.whereabouts,
     tooltip: project.folder,
-    icon: icon('project'),
-    kind: 'project',
-    expanded: true,
+    icon: icon(project.isServer ? 'server' : 'project'),
+    kind: project.isServer ? 'server' : 'project',
+    // A server is not called until the user asks to see it.
+    expanded: !project.isServer,
     children: async () => {
       const rows = await tree.rows(project);
       return rows.length > 0 ? rows : [{ key: 'empty', label: '', description: tree.whenEmpty }];
@@ -77,7 +81,7 @@ async function childrenOf(parent: Pick<Row, 'key' | 'project' | 'children'>): Pr
   try {
     rows = (await parent.children?.()) ?? [];
   } catch (error) {
-    rows = [failureRow(error)];
+    rows = [failureRow(error, parent.project)];
   }
   return rows.map((row) => ({ ...row, project: parent.project, key: `${parent.key}/${row.key}` }));
 }
@@ -94,7 +98,7 @@ function treeItem(row: Row): vscode.TreeItem {
   item.description = description;
   item.tooltip = row.tooltip;
   item.iconPath = row.icon;
-  item.contextValue = row.kind;
+  item.contextValue = row.kind && row.project?.isServer ? `${row.kind}.remote` : row.kind;
   item.command =
     typeof opens === 'string' ? { title: 'Open', command: opens, arguments: [row] } : opens;
   item.accessibilityInformation = { label: [label, description].filter(Boolean).join(', ') };
@@ -102,8 +106,18 @@ function treeItem(row: Row): vscode.TreeItem {
 }
 
 /** Shows a tree for every project, each under its own name when there are several. */
-export function registerTree(tree: Tree, projects: Projects): vscode.Disposable {
+export function registerTree(
+  tree: Tree,
+  { projects, remotes }: Pick<Services, 'projects' | 'remotes'>,
+): vscode.Disposable {
   const changes = new vscode.EventEmitter<undefined>();
+  const kept = new KeptRows(() => changes.fire(undefined));
+  const servers = (): Row[] =>
+    tree.showsServers ? remotes.all.map((each) => projectRow(tree, each)) : [];
+  const below = (row: Row): Row[] | Promise<Row[]> =>
+    row.project instanceof Remote
+      ? kept.of(row.key, row.project.revision, () => childrenOf(row))
+      : childrenOf(row);
   const roots = async (): Promise<Row[]> => {
     await projects.found;
     const [project, second] = projects.all;
@@ -116,10 +130,11 @@ export function registerTree(tree: Tree, projects: Projects): vscode.Disposable 
       treeDataProvider: {
         onDidChangeTreeData: changes.event,
         getTreeItem: treeItem,
-        getChildren: (row) => (row ? childrenOf(row) : roots()),
+        getChildren: async (row) => (row ? below(row) : [...(await roots()), ...servers()]),
       },
     }),
     projects.onDidChangeList(() => changes.fire(undefined)),
+    remotes.onDidChange(() => changes.fire(undefined)),
     projects.onDidChange(({ topics }) => {
       if (topics.some((topic) => tree.topics.includes(topic))) changes.fire(undefined);
     }),

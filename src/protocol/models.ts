@@ -81,6 +81,8 @@ export interface Validation {
   metrics: Metrics;
   /** The Production version on those same rows, when there is another one. */
   production: { version: number; metrics: Metrics } | null;
+  /** On a server nothing can be measured, so both sets of metrics are those that runs logged. */
+  as_logged?: true;
 }
 
 export interface StageChange {

@@ -4,8 +4,10 @@ import type { Quality } from './builds.ts';
 import type { ChartAddress, ChartData, ChartSettings } from './charts.ts';
 import type { SqlCompletion, SqlCursor, SqlMeaning } from './completion.ts';
 import type { DriftReport } from './drift.ts';
+import type { ImportResult, PushResult, Reproduction, ServerAccess } from './exchange.ts';
 import type { ExplainOptions, Explanation, RunPlots } from './explanations.ts';
 import type { Commit } from './history.ts';
+import type { EntryPoint, EntryRequest } from './mlproject.ts';
 import type { Promotion, RegisteredModel, Scoring, StageChange, Validation } from './models.ts';
 import type { BuildResult, LineageNode, PipelineResult } from './pipeline.ts';
 import type { TableProfile } from './profile.ts';
@@ -67,6 +69,7 @@ export interface Queries {
    * editor's own links, for the page that a client's run links lead to.
    */
   'server/start': (params: { port?: number; token: string; scheme?: string }) => { url: string };
+  'mlproject/entryPoints': (params: { file: string }) => EntryPoint[];
   /** The model's last drift report. */
   'drift/latest': (params: { model: string }) => DriftReport | null;
 }
@@ -96,6 +99,18 @@ export interface Jobs {
   'models/rollback': (params: { model: string; reason?: string }) => StageChange;
   'models/score': (params: { model: string; where?: string }) => Scoring;
   'models/drift': (params: { model: string; where?: string }) => DriftReport;
+  'runs/reproduce': (params: { run_id: string }) => Reproduction;
+  /** `experiment` is the server's, and by default has the same name as the run's. */
+  'exchange/push': (
+    params: ({ run_id: string } | { model: string; version?: number }) & {
+      to: ServerAccess;
+      experiment?: string;
+    },
+  ) => PushResult;
+  /** Both paths are absolute. */
+  'exchange/import': (params: { path: string; artifacts?: string }) => ImportResult;
+  /** Each piece of the command's output comes as the message of a `progress` event. */
+  'mlproject/run': (params: EntryRequest) => { run_id: string };
   /** SHAP values for the model of a run, or else of a registered model. */
   'models/explain': (
     params: ({ run_id: string } | { model: string; version?: number }) & ExplainOptions,
@@ -123,6 +138,8 @@ export interface Call<M extends Method = Method> {
   params: Params<M>;
   /** For a job, values to use in place of the params in `medallion.yaml`. */
   overrides?: Record<string, string>;
+  /** Asks this MLflow server in place of a project. A new `revision` drops what was kept of it. */
+  server?: ServerAccess & { revision: number };
 }
 
 export type Reply<M extends Method = Method> = { result: Result<M> } | { problem: Problem };

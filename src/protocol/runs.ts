@@ -8,7 +8,8 @@ export type Metrics = Record<string, number>;
 export interface Experiment {
   experiment_id: string;
   name: string;
-  runs: number;
+  /** Null from a server, which has no quick way to count them. */
+  runs: number | null;
 }
 
 /** Field names follow MLflow's, here and in the command line's JSON. */
@@ -46,6 +47,8 @@ export const RUN_TAGS = {
   metric: 'medallion.metric',
   /** `true` on the child run that won. */
   best: 'medallion.best',
+  /** On a training made by `reproduce`: the id of the original. */
+  reproduces: 'medallion.reproduces',
   /** Why the run failed or was killed. */
   error: 'medallion.error',
   /** On a drift report's run: the model that was checked, and the verdict. */

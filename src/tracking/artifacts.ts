@@ -14,7 +14,7 @@ export interface ArtifactFile {
   file_size?: number;
 }
 
-const UNFINISHED = /^\.upload-[\da-f]{32}$/;
+export const UNFINISHED = /^\.upload-[\da-f]{32}$/;
 const IN_THE_WAY = ['EEXIST', 'ENOTDIR', 'EISDIR', 'ENOTEMPTY'];
 
 /** One level of a folder, by name. A file or a missing folder lists nothing, as clients expect. */

@@ -26,17 +26,17 @@ export function assertSqliteWorks(): void {
 
 /** The project's runs and registry. Until the first write it is blank and leaves no file. */
 export class StateDatabase implements Disposable {
-  readonly #file: string;
+  readonly #file: string | undefined;
   #connection: Database.Database | undefined;
   #blank: Database.Database | undefined;
   #atomically: Database.Transaction<(work: () => unknown) => unknown> | undefined;
   readonly #statements = new Map<string, Database.Statement>();
 
-  constructor(projectFolder: string) {
-    this.#file = databaseFile(projectFolder);
+  /** With no folder it is kept in memory. */
+  constructor(projectFolder?: string) {
+    this.#file = projectFolder === undefined ? undefined : databaseFile(projectFolder);
   }
 
-  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
   all<Row>(sql: string, ...values: unknown[]): Row[] {
     return this.#prepareRead(sql)
       .pluck(false)
@@ -44,7 +44,6 @@ export class StateDatabase implements Disposable {
   }
 
   /** The first column of each row. */
-  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
   column<Value>(sql: string, ...values: unknown[]): Value[] {
     return this.#prepareRead(sql)
       .pluck()
@@ -52,7 +51,6 @@ export class StateDatabase implements Disposable {
   }
 
   /** Rows that SQLite has made into JSON, which is several times faster than reading cells. */
-  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
   documents<Document>(sql: string, ...values: unknown[]): Document[] {
     return this.column<string>(sql, ...values).map((json) => JSON.parse(json) as Document);
   }
@@ -91,15 +89,19 @@ export class StateDatabase implements Disposable {
   }
 
   #prepareRead(sql: string): Database.Statement {
-    if (this.#connection || existsSync(this.#file)) return this.prepare(sql);
-    this.#blank ??= withFunctions(new Database(':memory:').exec(MIGRATIONS.join('')));
+    if (this.#connection || this.#file === undefined || existsSync(this.#file))
+      return this.prepare(sql);
+    this.#blank ??= inMemory();
     return this.#blank.prepare(sql);
   }
 
   #connect(): Database.Database {
-    return (this.#connection ??= open(this.#file));
+    return (this.#connection ??= this.#file === undefined ? inMemory() : open(this.#file));
   }
 }
+
+const inMemory = (): Database.Database =>
+  withFunctions(new Database(':memory:').exec(MIGRATIONS.join('')));
 
 function withFunctions(connection: Database.Database): Database.Database {
   connection.pragma('case_sensitive_like = ON');

@@ -55,23 +55,33 @@ export function writeMetrics(database: StateDatabase, run: number, metrics: Mlfl
 }
 
 /** A client that sends back a point it has read must not add a second one. */
-const unclamped = (value: number): number =>
+export const unclamped = (value: number): number =>
   Math.abs(value) === Number.MAX_VALUE ? value * Infinity : value;
 
 /** As in MLflow, the latest point is the greatest by step, then time, then value. */
 const isLater = (a: MetricPoint, b: MetricPoint): boolean =>
   (a.step - b.step || a.timestamp - b.timestamp || a.value - b.value) > 0;
 
-/** One metric's points, in the order of their steps. */
-export function metricPoints(database: StateDatabase, run: number, key: string): MetricPoint[] {
+/** One metric's points from a time on, oldest first. */
+export function pointsSince(
+  database: StateDatabase,
+  run: number,
+  key: string,
+  since: number,
+): MetricPoint[] {
   const [points = []] = database.documents<[number, number, number | null][]>(
     `SELECT json_group_array(json_array(step, timestamp, iif(is_nan, NULL, value)))
-     FROM metrics WHERE run = ? AND key = ?`,
-    ...[run, key],
+     FROM metrics WHERE run = ? AND key = ? AND timestamp >= ?`,
+    ...[run, key, since],
   );
   return points
     .map(([step, timestamp, value]) => ({ step, timestamp, value: value ?? NaN }))
-    .sort((a, b) => a.step - b.step || a.timestamp - b.timestamp);
+    .sort((a, b) => a.timestamp - b.timestamp);
+}
+
+/** One metric's points, in the order of their steps. */
+export function metricPoints(database: StateDatabase, run: number, key: string): MetricPoint[] {
+  return pointsSince(database, run, key, -Infinity).sort((a, b) => a.step - b.step);
 }
 
 /** A page of one metric's points, oldest first, as the JSON text of a list of `MlflowMetric`. */

@@ -36,6 +36,16 @@ export function tableDatasets(versions: TableVersions): DatasetInput[] {
   }));
 }
 
+/** `TABLE_VERSIONS_JSON` for a run that is not in the database. */
+export function tableVersionsOf(inputs: DatasetInput[] = []): TableVersions {
+  const tables = inputs.filter(
+    ({ dataset }) => dataset.source_type === 'delta_table' && /^v\d/.test(dataset.digest),
+  );
+  return Object.fromEntries(
+    tables.map(({ dataset }) => [dataset.name, parseInt(dataset.digest.slice(1))]),
+  );
+}
+
 export function checkDatasets(inputs: DatasetInput[] = []): void {
   for (const { dataset, tags = [] } of inputs) {
     checkLength('name', dataset.name, 500);

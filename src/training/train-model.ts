@@ -2,9 +2,10 @@ import type { Task } from '../core/task.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { Lakehouse } from '../lakehouse/lakehouse.ts';
 import type { ModelSpec } from '../project/project.ts';
-import { RUN_TAGS } from '../protocol/runs.ts';
+import { RUN_TAGS, type Run } from '../protocol/runs.ts';
 import type { TableVersions } from '../protocol/tables.ts';
 import { BEST_RUN_TAG, type TrainingResult } from '../protocol/training.ts';
+import { gitTags } from '../tracking/git-state.ts';
 import type { TrackingStore } from '../tracking/tracking-store.ts';
 import { checkModel, chosenMetric } from './check-model.ts';
 import { type Entrant, holdContest } from './contest/contest.ts';
@@ -19,6 +20,7 @@ import { BinCache } from './learners/bin-cache.ts';
 import { defaultLearners } from './learners/default-learners.ts';
 import { linearLearner } from './learners/linear-learner.ts';
 import { treeLearner } from './learners/tree-learner.ts';
+import { describeTables, writeRunSettings } from './reproduce/run-settings.ts';
 import type { ModelContext } from './stored-model.ts';
 import { threadLimit } from './thread-limit.ts';
 
@@ -28,11 +30,14 @@ interface Services {
   task: Task;
   /** Read these versions rather than the newest. */
   versions?: TableVersions;
+  /** The training that this one reproduces and, if a clock ended it, each learner's trials. */
+  repeating?: { run: Run; trials?: Map<string, number> };
 }
 
 /** Trains a model as one parent run, with a child run for each learner or trial. */
 export async function trainModel(model: ModelSpec, services: Services): Promise<TrainingResult> {
-  const { lakehouse, tracking } = services;
+  const { lakehouse, tracking, repeating } = services;
+  const git = gitTags(lakehouse.project.folder);
   const warnings: string[] = [];
   const warn = (message: string): void => {
     warnings.push(message);
@@ -43,7 +48,10 @@ export async function trainModel(model: ModelSpec, services: Services): Promise<
   using session = await lakehouse.session(task.signal);
   const { dataset, context, metric } = await prepare(session, model, { ...services, task });
   await using bins = new BinCache(dataset, task.signal);
-  const entrants = entrantsOf(model, dataset, bins, task);
+  const entrants = entrantsOf(model, dataset, bins, task).map((entrant) => ({
+    ...entrant,
+    stopAfter: repeating?.trials?.get(entrant.spec.name),
+  }));
   const candidates = candidateCount(entrants);
   const folds = await validationFolds(model, dataset, entrants);
   const baseline = baselineMetrics(dataset, model.tolerance);
@@ -67,7 +75,16 @@ export async function trainModel(model: ModelSpec, services: Services): Promise<
   const parent = { ...common, name: model.name, params };
   return await withRun(tracking, parent, task.signal, async (parentRunId) => {
     const child = { ...common, parentRunId };
-    const { best, runs } = await holdContest({ ...training, child }, entrants, context);
+    if (repeating)
+      tracking.log(parentRunId, { tags: { [RUN_TAGS.reproduces]: repeating.run.run_id } });
+    await writeRunSettings(
+      tracking.artifactFolder(parentRunId),
+      { ...model, metric, learners: entrants.map(({ spec }) => spec) },
+      await describeTables(lakehouse, session, common.inputs),
+    );
+    const { best, runs } = await holdContest({ ...training, child }, entrants, context).finally(
+      async () => tagFamily(tracking, parentRunId, await git),
+    );
     tracking.log(parentRunId, {
       params: { best_learner: best.learner },
       tags: { [BEST_RUN_TAG]: best.run_id },
@@ -75,6 +92,12 @@ export async function trainModel(model: ModelSpec, services: Services): Promise<
     });
     return { parent_run_id: parentRunId, metric, best, runs, warnings };
   });
+}
+
+function tagFamily(tracking: TrackingStore, parent: string, tags: Record<string, string>): void {
+  if (Object.keys(tags).length === 0) return;
+  const runIds = [parent, ...tracking.search({ parent }).map(({ run_id }) => run_id)];
+  tracking.database.transaction(() => runIds.forEach((runId) => tracking.log(runId, { tags })));
 }
 
 /** Reads and checks the rows, so that what is wrong with them is said before any run starts. */

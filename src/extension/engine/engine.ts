@@ -46,10 +46,11 @@ export class Engine {
     method: M,
     params: Params<M>,
     task: Task = silentTask(),
+    server?: Call['server'],
   ): Promise<Result<M>> {
     const { connection } = await (this.#process ??= this.#start());
     task.signal.throwIfAborted();
-    const call: Call<M> = { id: ++this.#lastId, method, folder, params };
+    const call: Call<M> = { id: ++this.#lastId, method, folder, params, server };
     const cancellation = new CancellationTokenSource();
     const cancel = (): void => cancellation.cancel();
     task.signal.addEventListener('abort', cancel);

@@ -2,7 +2,7 @@ import { MedallionError } from '../../core/errors.ts';
 import type { Run } from '../../protocol/runs.ts';
 import type { ComparedRun } from '../../protocol/views.ts';
 import { execute, type Services, type Subject } from '../command.ts';
-import { pickProject } from '../pickers.ts';
+import { pickRunSource } from '../pickers.ts';
 import type { Project } from '../projects/project.ts';
 import { childRuns } from './open-run.ts';
 import { pickRuns } from './pick-runs.ts';
@@ -26,7 +26,7 @@ async function chooseRuns(project: Project, subject: Subject): Promise<() => Pro
 }
 
 export async function compareRuns(services: Services, subject: Subject): Promise<void> {
-  const project = await pickProject(services, subject);
+  const project = await pickRunSource(services, subject);
   const loadRuns = await chooseRuns(project, subject);
   const withCurves = async (run: Run): Promise<ComparedRun> => ({
     ...run,

@@ -39,12 +39,12 @@ async function runRows(
   return runs.length > MOST_RUNS ? [...rows, note] : rows;
 }
 
-function experimentRow(project: Project, { experiment_id, name }: Experiment): Row {
+function experimentRow(project: Project, { experiment_id, name, runs }: Experiment): Row {
   return {
     key: experiment_id,
     label: name,
     icon: icon('beaker'),
-    expanded: true,
+    expanded: runs !== null,
     children: () => runRows(project, { experiment_id, parent: null }),
   };
 }
@@ -52,9 +52,10 @@ function experimentRow(project: Project, { experiment_id, name }: Experiment): R
 export const experimentsTree: Tree = {
   id: 'medallion.experiments',
   topics: ['runs'],
+  showsServers: true,
   whenEmpty: 'No runs yet',
   rows: async (project) => {
     const experiments = await project.ask('experiments/list', {});
-    return experiments.filter(({ runs }) => runs > 0).map((each) => experimentRow(project, each));
+    return experiments.filter(({ runs }) => runs !== 0).map((each) => experimentRow(project, each));
   },
 };

@@ -3,7 +3,7 @@ import type { Explanation } from '../../protocol/explanations.ts';
 import { RUN_TAGS, type Run } from '../../protocol/runs.ts';
 import type { RunPage } from '../../protocol/views.ts';
 import { execute, type Services, type Subject } from '../command.ts';
-import { pickProject } from '../pickers.ts';
+import { pickRunSource } from '../pickers.ts';
 import type { Project } from '../projects/project.ts';
 import { pickRun } from './pick-runs.ts';
 
@@ -38,7 +38,7 @@ async function loadRunPage(project: Project, runId: string): Promise<RunPage> {
 }
 
 export async function openRun(services: Services, subject: Subject): Promise<void> {
-  const project = await pickProject(services, subject);
+  const project = await pickRunSource(services, subject);
   const runId = subject.runId ?? (await pickRun(project));
   const run = await getRun(project, runId);
   // A run's model never changes, so going back to its tab need not work these out again.

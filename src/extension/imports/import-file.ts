@@ -2,24 +2,18 @@ import path from 'node:path';
 import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
 import { silentTask } from '../../core/task.ts';
-import { PROJECT_FILE } from '../../protocol/project.ts';
 import type { Params } from '../../protocol/requests.ts';
 import { execute, type Services, type Subject } from '../command.ts';
-import { answered, pickProject } from '../pickers.ts';
+import { answered, pickProject, requireTrust } from '../pickers.ts';
 import { editProject } from '../projects/edit-project.ts';
+import { createProjectIn, folderForNewProject } from '../projects/empty-project.ts';
 import type { Project } from '../projects/project.ts';
 import { IMPORTED_ENDINGS, sourceFor, tableNameFor } from './names.ts';
 
 /** Shows how a file would be read. Nothing is written until the user agrees. */
 export async function importFile(services: Services, subject: Subject): Promise<void> {
   const { engine, projects, panels } = services;
-  // Other commands find no project in an untrusted workspace, but this one needs none.
-  if (!vscode.workspace.isTrusted) {
-    throw new MedallionError(
-      'usage',
-      'Trust this folder first. Until then Medallion runs nothing.',
-    );
-  }
+  requireTrust();
   const file = subject.file ?? (await askForFile(subject.project));
   const project =
     projects.containing(file) ??
@@ -59,33 +53,20 @@ async function askForFile(project: Project | undefined): Promise<vscode.Uri> {
   return answered(picked?.[0]);
 }
 
-function folderForNewProject(file: vscode.Uri): string {
-  const { workspace } = vscode;
-  const folder = workspace.getWorkspaceFolder(file) ?? workspace.workspaceFolders?.[0];
-  if (folder) return folder.uri.fsPath;
-  throw new MedallionError('usage', 'Open the folder that is to hold the project, then import.');
-}
-
 async function declareTable(
-  { engine, projects }: Services,
+  services: Services,
   folder: string,
   declaration: Omit<Params<'project/addTable'>, 'text'>,
 ): Promise<Subject> {
+  const { engine, projects } = services;
   const plan = (text: string) => engine.call(folder, 'project/addTable', { ...declaration, text });
-  const find = () => projects.all.find((project) => project.folder === folder);
-  const tables = await find()?.ask('tables/list', {});
+  const known = projects.all.find((project) => project.folder === folder);
+  const tables = await known?.ask('tables/list', {});
   // The lakehouse may hold tables that the project file does not name, and a load would replace one.
   const taken = tables?.find(({ name }) => name.toLowerCase() === declaration.table.toLowerCase());
   if (taken) throw new MedallionError('usage', `${taken.name} exists. Choose another name.`);
-  if (!tables) {
-    // A name that would be refused must not leave an empty project behind.
-    await plan('name: trial');
-    await engine.call(folder, 'project/create', {});
-    await projects.search();
-  }
-  const project = find();
-  if (!project) {
-    throw new MedallionError('system', `The new ${PROJECT_FILE} in ${folder} cannot be found.`);
-  }
+  // A name that would be refused must not leave an empty project behind.
+  if (!known) await plan('name: trial');
+  const project = known ?? (await createProjectIn(services, folder));
   return { project, table: (await editProject(project, plan)).name };
 }

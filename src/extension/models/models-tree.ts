@@ -65,8 +65,8 @@ async function modelRow(
     ...row,
     description: live ? `version ${live.version} in Production` : 'not in Production',
     icon: icon('package', colour),
-    kind: `model${declared ? '.declared' : ''}.registered${live ? '.live' : ''}`,
-    expanded: true,
+    kind: `model${declared ? '.declared' : ''}.registered${live && !project.isServer ? '.live' : ''}`,
+    expanded: !project.isServer,
     children: () => [...(drift ? [driftRow(drift)] : []), ...versions.toReversed().map(versionRow)],
   };
 }
@@ -74,6 +74,7 @@ async function modelRow(
 export const modelsTree: Tree = {
   id: 'medallion.models',
   topics: ['project', 'runs'],
+  showsServers: true,
   whenEmpty: 'No models yet',
   rows: async (project) => {
     const [outline, registry] = await Promise.all([

@@ -4,7 +4,7 @@ import type { ModelVersion, StageChange } from '../../protocol/models.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { runJob } from '../jobs.ts';
 import { tell } from '../notifications.ts';
-import { answered, pickIfSeveral, pickProject } from '../pickers.ts';
+import { answered, pickIfSeveral, pickProject, pickRunSource } from '../pickers.ts';
 import type { Project } from '../projects/project.ts';
 import { describeVersion, stageIcon } from './describe-version.ts';
 import { pickLiveModel } from './pick-model.ts';
@@ -46,13 +46,18 @@ async function askReason(title: string): Promise<string> {
 
 function tellChange(project: Project, { model, version, archived }: StageChange): void {
   const replaced = archived === null ? '' : ` Version ${archived} is archived.`;
-  tell('info', `${model} version ${version} is in Production.${replaced}`, {
-    Score: () => execute('score', { project, model }),
-  });
+  const message = `${model} version ${version} is in Production.${replaced}`;
+  // Nothing watches a server, and it has no tables to score.
+  if (project.isServer) project.announce(['runs']);
+  tell(
+    'info',
+    message,
+    project.isServer ? {} : { Score: () => execute('score', { project, model }) },
+  );
 }
 
 export async function promote(services: Services, subject: Subject): Promise<void> {
-  const project = await pickProject(services, subject);
+  const project = await pickRunSource(services, subject);
   const { name: model, version } = await pickCandidate(project, subject);
   const candidate = { model, version };
   const name = `${model} version ${version}`;

@@ -39,10 +39,11 @@ function decisionItem({ passed, checks, production }: Validation): vscode.QuickP
 export function reviewGates(validation: Validation, media: vscode.Uri): Promise<boolean> {
   const { model, version, passed, checks, production } = validation;
   const decision = plainItem(decisionItem(validation));
+  const measured = production ? 'Beside Production, on the same rows' : 'On the test rows';
   const evidence = [
     heading('Checks'),
     ...checks.map((check) => checkItem(check, media)),
-    heading(production ? 'Beside Production, on the same rows' : 'On the test rows'),
+    heading(validation.as_logged ? 'As logged, perhaps on different rows' : measured),
     ...metricItems(validation),
   ];
   const list = vscode.window.createQuickPick();

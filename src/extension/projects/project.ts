@@ -1,6 +1,6 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { silentTask } from '../../core/task.ts';
+import { silentTask, type Task } from '../../core/task.ts';
 import { PROJECT_FILE } from '../../protocol/project.ts';
 import type { Method, Params, Result, Topic } from '../../protocol/requests.ts';
 import type { Engine } from '../engine/engine.ts';
@@ -9,6 +9,8 @@ import type { Engine } from '../engine/engine.ts';
 export class Project {
   readonly folder: string;
   readonly file: vscode.Uri;
+  /** True for an MLflow server that stands in a project's place. */
+  readonly isServer: boolean = false;
   readonly #engine: Engine;
   readonly #changes = new vscode.EventEmitter<Topic[]>();
 
@@ -34,7 +36,11 @@ export class Project {
 
   /** Asks the engine with no progress shown. Work that a user waits for goes through `runJob`. */
   ask<M extends Method>(method: M, params: Params<M>, signal?: AbortSignal): Promise<Result<M>> {
-    return this.#engine.call(this.folder, method, params, silentTask(signal));
+    return this.call(method, params, silentTask(signal));
+  }
+
+  call<M extends Method>(method: M, params: Params<M>, task: Task): Promise<Result<M>> {
+    return this.#engine.call(this.folder, method, params, task);
   }
 
   /** An event for changes to any of these, whoever made them. */

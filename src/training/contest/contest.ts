@@ -10,17 +10,20 @@ import { type Training, type Trial, runTrial } from './trial.ts';
 
 export interface Entrant extends SearchPlan {
   learner: Learner;
+  /** Ends the search after this many trials, as if its time had run out. */
+  stopAfter?: number;
 }
 
 /** Runs one learner's trials, adds them to `runs`, and keeps the model of only the best. */
 async function searchLearner(
   training: Training,
-  { spec, learner, paramsAt, ...search }: Entrant,
+  { spec, learner, paramsAt, stopAfter = Infinity, ...search }: Entrant,
   { deadline, runs, total }: { deadline: number; runs: TrainedRun[]; total: number },
 ): Promise<Trial> {
   const { model, metric, task } = training;
   const earlier = runs.length;
   let finished = earlier;
+  let started = 0;
   let best: { trial: Trial; loss: number; index: number } | undefined;
   const report = () =>
     task.progress({ message: `Training ${spec.name}`, fraction: finished / total });
@@ -29,8 +32,9 @@ async function searchLearner(
   await runSearch({
     ...search,
     seed: model.search?.seed ?? model.split.seed,
-    outOfTime: () => performance.now() >= deadline,
+    outOfTime: () => started >= stopAfter || performance.now() >= deadline,
     async evaluate(point, index) {
+      started++;
       const name = search.trials > 1 ? `${spec.name} ${index + 1}` : spec.name;
       const params = learner.resolve(paramsAt(point));
       const trial = await runTrial(training, { name, spec, learner, params });

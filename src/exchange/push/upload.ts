@@ -1,0 +1,46 @@
+import pLimit from 'p-limit';
+import { MedallionError } from '../../core/errors.ts';
+import { storedPath } from '../../tracking/artifact-paths.ts';
+import { walkFiles, type WalkedFile } from '../../tracking/artifact-walk.ts';
+import type { Pushing } from './pushing.ts';
+
+const PROXY = '/api/2.0/mlflow-artifacts/artifacts/';
+const FILES_AT_ONCE = 4;
+
+/** The files at one of the project's addresses. Those kept outside it are not ours to send. */
+export function filesAt({ tracking, task }: Pushing, address: string): WalkedFile[] {
+  try {
+    return walkFiles(tracking.folderOf(address)).files;
+  } catch (error) {
+    if (!(error instanceof MedallionError) || error.reason !== 'unsupported') throw error;
+    task.warn(`The artifacts at ${address} are outside the project, and were not sent.`);
+    return [];
+  }
+}
+
+/** False if the server leaves artifacts to its clients. Any host in `address` is ignored. */
+export async function uploadFiles(
+  { client, task }: Pushing,
+  files: WalkedFile[],
+  address = '',
+): Promise<boolean> {
+  const folder = storedPath(address) ?? address.split(PROXY)[1];
+  if (files.length === 0) return true;
+  if (folder === undefined) {
+    task.warn(
+      `Artifacts were not sent: ${client.url} expects its clients to write them to ${address} ` +
+        'themselves. It takes them only in experiments made while it ran with --serve-artifacts.',
+    );
+    return false;
+  }
+  const limit = pLimit(FILES_AT_ONCE);
+  try {
+    await limit.map(files, ({ file, size, relative }) => {
+      const names = `${folder}/${relative}`.split('/').map(encodeURIComponent);
+      return client.transfer('PUT', PROXY + names.join('/'), { body: { file, size } });
+    });
+  } finally {
+    limit.clearQueue();
+  }
+  return true;
+}

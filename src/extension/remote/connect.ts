@@ -1,0 +1,105 @@
+import * as vscode from 'vscode';
+import { messageOf, toProblem } from '../../core/errors.ts';
+import { isUnencrypted, serverAddress } from '../../core/server-address.ts';
+import type { ServerAccess } from '../../protocol/exchange.ts';
+import { counted } from '../../protocol/views-format.ts';
+import { execute, type Services, type Subject } from '../command.ts';
+import { withProgress } from '../jobs.ts';
+import { tell } from '../notifications.ts';
+import { answered, pick, pickIfSeveral, requireTrust } from '../pickers.ts';
+import { icon } from '../tree.ts';
+import { Remote } from './remote.ts';
+
+const TITLE = 'Connect to an MLflow Server';
+
+async function askAddress(): Promise<string> {
+  const text = await vscode.window.showInputBox({
+    title: TITLE,
+    prompt: "The server's address.",
+    placeHolder: 'https://mlflow.example.com',
+    ignoreFocusOut: true,
+    validateInput(typed) {
+      try {
+        serverAddress(typed);
+        return undefined;
+      } catch (error) {
+        return messageOf(error);
+      }
+    },
+  });
+  return serverAddress(answered(text));
+}
+
+async function askText(prompt: string, { password = true } = {}): Promise<string> {
+  const validateInput = (text: string) => (text ? undefined : 'This cannot be empty.');
+  const options = { title: TITLE, prompt, password, validateInput, ignoreFocusOut: true };
+  return answered(await vscode.window.showInputBox(options));
+}
+
+async function askAccess(url: string): Promise<ServerAccess> {
+  const detail = isUnencrypted(url)
+    ? 'This address is not HTTPS, so others on the network could read it.'
+    : undefined;
+  const way = await pick(`How do you sign in to ${url}?`, [
+    { label: 'Token', detail, iconPath: icon('key'), value: 'token' },
+    { label: 'User and password', detail, iconPath: icon('account'), value: 'password' },
+    { label: 'No sign-in', iconPath: icon('unlock'), value: 'none' },
+  ]);
+  const kept = "It is kept in VS Code's secret storage, and sent only to this server.";
+  if (way === 'none') return { url };
+  if (way === 'token') return { url, token: (await askText(`Your token. ${kept}`)).trim() };
+  const username = await askText('Your user name.', { password: false });
+  return { url, username, password: await askText(`Your password. ${kept}`) };
+}
+
+/** Nothing is kept until the server has answered, so a typing slip leaves nothing behind. */
+export async function connect(services: Services, url?: string): Promise<Remote> {
+  requireTrust();
+  const access = await askAccess(url ?? (await askAddress()));
+  const trial = new Remote(access.url, services.engine, () => Promise.resolve(access));
+  const experiments = await withProgress(services, `Connecting to ${trial.label}`, (task) =>
+    trial.call('experiments/list', {}, task),
+  );
+  const remote = await services.remotes.add(access);
+  tell(
+    'info',
+    `Connected to ${remote.label}, which has ${counted(experiments.length, 'experiment')}.`,
+  );
+  return remote;
+}
+
+function pickRemote({ remotes }: Services, { project }: Subject): Promise<Remote> | Remote {
+  if (project instanceof Remote) return project;
+  const choices = remotes.all.map((value) => ({ label: value.label, value }));
+  return pickIfSeveral(
+    'Which server?',
+    choices,
+    `No server is connected. Run "Medallion: ${TITLE}".`,
+  );
+}
+
+export async function connectToServer(services: Services): Promise<void> {
+  await connect(services);
+}
+
+export async function signInToServer(services: Services, subject: Subject): Promise<void> {
+  await connect(services, (await pickRemote(services, subject)).folder);
+}
+
+/** A row has room for only the start of a failure, so asking again says the whole of it. */
+export async function refreshServer(services: Services, subject: Subject): Promise<void> {
+  const project = await pickRemote(services, subject);
+  project.announce(['runs']);
+  await project.ask('experiments/list', {}).catch((error: unknown) => {
+    tell('error', toProblem(error).message, {
+      'Sign In…': () => execute('signInToServer', { project }),
+      'Try Again': () => execute('refreshServer', { project }),
+    });
+  });
+}
+
+export async function disconnectFromServer(services: Services, subject: Subject): Promise<void> {
+  const remote = await pickRemote(services, subject);
+  await services.remotes.remove(remote);
+  tell('info', `Disconnected from ${remote.label}, and forgot its credentials.`);
+}
