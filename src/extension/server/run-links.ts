@@ -11,7 +11,7 @@ export function followRunLinks({
   projects,
   servers,
 }: Pick<Services, 'projects' | 'servers'>): vscode.Disposable {
-  const inTerminals = vscode.window.registerTerminalLinkProvider<RunLink>({
+  const inTerminals: vscode.TerminalLinkProvider<RunLink> = {
     provideTerminalLinks: ({ line }) =>
       printedLinks(line).flatMap(({ url, ...link }) => {
         const project = projects.all.find((candidate) => servers.urlOf(candidate) === url);
@@ -20,9 +20,9 @@ export function followRunLinks({
       }),
     handleTerminalLink: ({ project, runId }) =>
       runId ? execute('openRun', { project, runId }) : execute('experiments.focus'),
-  });
+  };
 
-  const fromBrowsers = vscode.window.registerUriHandler({
+  const fromBrowsers: vscode.UriHandler = {
     async handleUri({ path, query }) {
       const link = path === '/run' ? linkedRun(query) : undefined;
       if (!link) return tell('error', 'This link does not name a run.');
@@ -33,6 +33,9 @@ export function followRunLinks({
       if (project) return execute('openRun', { project, runId: link.runId });
       tell('error', `That run is in ${link.folder}. Open that project, and follow the link again.`);
     },
-  });
-  return vscode.Disposable.from(inTerminals, fromBrowsers);
+  };
+  return vscode.Disposable.from(
+    vscode.window.registerTerminalLinkProvider(inTerminals),
+    vscode.window.registerUriHandler(fromBrowsers),
+  );
 }
