@@ -48,6 +48,10 @@ export class Checksums {
     return checksum;
   }
 
+  async learn(files: SourceFile[], signal: AbortSignal): Promise<void> {
+    for (const file of files) await this.of(file, signal);
+  }
+
   async save(present: SourceFile[]): Promise<void> {
     if (!this.#learned) return;
     const files = Object.fromEntries(present.map(({ name }) => [name, this.#known[name]]));

@@ -12,7 +12,7 @@ import { rewrittenRelation } from './rows/rewrite.ts';
 import { parquetRelation } from './rows/typed-rows.ts';
 import { explainRefusal, refuseOpenQuestions } from './stage.ts';
 
-export interface InspectSettings {
+interface InspectSettings {
   /** Otherwise the start of a large file stands for all of it, and a load may widen a type. */
   wholeFile: boolean;
   /** The table that the files will join. Those already in it count, but are not read again. */

@@ -38,7 +38,7 @@ export interface LoadedFile {
 }
 
 /** Which files a table's rows came from, in the order in which they were first loaded. */
-export interface LoadRecord {
+interface LoadRecord {
   source: string;
   options: SourceOptions;
   files: LoadedFile[];

@@ -95,6 +95,8 @@ async function load(job: Load): Promise<void> {
   const staged: Staged[] = [];
   const stage = (relation: string): Promise<Staged> =>
     stageFiles(session, table, relation, { partitionBy });
+  // Checksums are taken while DuckDB works. A failure comes up again when they are asked for.
+  const summing = changes.checksums.learn(changes.fresh, task.signal).catch(() => undefined);
   try {
     const plan = await stageRows(surveyor, {
       plan: () => planLoad(surveyor, changes, base?.columns ?? []),
@@ -105,6 +107,7 @@ async function load(job: Load): Promise<void> {
       },
       discard: (count) => discardStaged(table, staged.splice(-count)),
     });
+    await summing;
     const files = await loadedFiles(plan, changes, task);
 
     const columns = withFileColumn(plan.columns);

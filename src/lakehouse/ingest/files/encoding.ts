@@ -13,6 +13,8 @@ const BYTE_ORDER_MARKS = {
   'utf-16be': 'feff',
 };
 const UTF8_LETTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+/** Out of 100. A few words are too little to tell an encoding by. */
+const LEAST_CONFIDENCE = 30;
 const NOT_ASCII = /[\x80-\xff]/g;
 
 /**
@@ -90,11 +92,14 @@ async function scannedEncoding(file: PlainFile, reader: Reader, given: boolean):
     );
   }
   if (!western) {
-    const { detect } = await import('chardet');
+    const { default: chardet } = await import('chardet');
+    const [guess] = chardet.analyse(firstStray.bytes.filter(isNearHighByte));
+    const likely = guess && guess.confidence >= LEAST_CONFIDENCE;
+    const hint = likely ? `; it may be ${guess.name}` : ', such as windows-1251 or shift_jis';
     throw new MedallionError(
       'data',
-      `${place} is not UTF-8, and the file does not say what it is. Set the option "encoding"; ` +
-        `it may be ${detect(firstStray.bytes.filter(isNearHighByte)) ?? 'windows-1251'}.`,
+      `${place} is not UTF-8, and the file does not say what it is. ` +
+        `Set the option "encoding"${hint}.`,
     );
   }
   reader.warn(

@@ -21,7 +21,7 @@ import { columnNames } from './column-names.ts';
 import { Warnings } from './warnings.ts';
 
 /** `sample` reads the start of each large file, and `enough` only of those that DuckDB may read. */
-export type Depth = 'sample' | 'enough' | 'whole';
+type Depth = 'sample' | 'enough' | 'whole';
 
 export interface ParquetPart {
   kind: 'parquet';

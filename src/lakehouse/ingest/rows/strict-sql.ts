@@ -8,7 +8,7 @@ import type { Notation } from '../values/notation.ts';
  * DuckDB's casts forgive too much: 007 becomes 7, 1.5 becomes 2, and an offset falls off a time.
  * So a cast counts only where a check shows it to be exact, and any other value ends the query.
  */
-export interface StrictCast {
+interface StrictCast {
   /** Gives the value, or null. */
   attempt: string;
   /** Checks the attempt, which is then called by the name given. */

@@ -13,7 +13,7 @@ export interface Reading {
 }
 
 /** Gives text that SQL casts to the type exactly, null if missing, or undefined if it cannot. */
-export type Converter = (cell: Cell) => string | null | undefined;
+type Converter = (cell: Cell) => string | null | undefined;
 
 export const INTEGER_BITS: Record<string, number> = {
   TINYINT: 8,
