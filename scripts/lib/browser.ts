@@ -1,6 +1,6 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { chromium } from 'playwright-core';
+import { chromium, type Browser } from 'playwright-core';
 import { messageOf } from '../../src/core/errors.ts';
 import { installedPath } from '../../src/core/installation.ts';
 import { cachePath, installOnce, isInstalled } from './cache.ts';
@@ -17,6 +17,17 @@ export function findBrowser(): string | undefined {
     chromium.executablePath(),
     isInstalled(packagedFolder) ? path.join(packagedFolder, 'chromium') : undefined,
   ].find((file) => file !== undefined && existsSync(file));
+}
+
+const NO_CALLS_HOME = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+];
+
+export function launchBrowser(): Promise<Browser> {
+  return chromium.launch({ executablePath: findBrowser(), args: NO_CALLS_HOME });
 }
 
 function downloadWithPlaywright(): void {

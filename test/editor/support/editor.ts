@@ -1,9 +1,9 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { promisify } from 'node:util';
-import { chromium, type Browser } from 'playwright-core';
+import type { Browser } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, inject } from 'vitest';
-import { findBrowser } from '../../../scripts/lib/browser.ts';
+import { findBrowser, launchBrowser } from '../../../scripts/lib/browser.ts';
 import {
   hasCodeServer,
   startCodeServer,
@@ -18,13 +18,6 @@ export const VS_CODE: Prerequisite = {
   name: 'code-server and a browser',
   available: hasCodeServer() && findBrowser() !== undefined,
 };
-
-const NO_CALLS_HOME = [
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-];
 
 /** Runs the command line, as a user would from a terminal, and gives its JSON. */
 export async function medallion(folder: string, ...args: string[]) {
@@ -47,7 +40,7 @@ export function useEditor({ trusted = true } = {}) {
   beforeAll(async () => {
     const args = trusted ? ['--disable-workspace-trust'] : [];
     server = await startCodeServer(inject('editorProfile'), { args });
-    browser = await chromium.launch({ executablePath: findBrowser(), args: NO_CALLS_HOME });
+    browser = await launchBrowser();
   });
 
   afterEach(async ({ task }) => {
