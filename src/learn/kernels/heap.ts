@@ -10,7 +10,7 @@ const PAGE_BYTES = 2 ** 16;
 /** WebAssembly's 32-bit addresses end at 4 GB. */
 export const MOST_PAGES = 2 ** 16;
 /** The first page holds the kernels' constants, and the others the calling thread's scratch. */
-export const RESERVED_PAGES = 4;
+export const RESERVED_PAGES = 5;
 /** Whole cache lines, so that threads working on different arrays never share one. */
 const ALIGNMENT = 64;
 
@@ -109,7 +109,7 @@ export class Heap {
 }
 
 /** There is always some slack, because the kernels' loops may go a few items past their last. */
-const padded = (bytes: number): number => Math.ceil((bytes + 32) / ALIGNMENT) * ALIGNMENT;
+const padded = (bytes: number): number => Math.ceil((bytes + ALIGNMENT) / ALIGNMENT) * ALIGNMENT;
 
 export function totalBytes(sizes: Sizes<string>): number {
   return Object.values(sizes).reduce((sum, bytes) => sum + padded(bytes), 0);

@@ -36,7 +36,7 @@ const MOST_BYTES_TO_COPY = 2 ** 28;
 /** The least that any fit needs beside the bins: targets, scores, gradients and row lists. */
 const FIT_BYTES_PER_ROW = 28;
 /** Rows binned together, few enough to stay in cache while each feature is written into them. */
-const SLICE_ROWS = 1024;
+const SLICE_ROWS = 256;
 const MOST_BLOCKING_MS = 20;
 
 /** The bins that a learner wants. Fits that want the same can share one `BinnedData`. */

@@ -112,7 +112,10 @@ export class Grower {
   /** Only the smaller child's rows are read. The other's histogram is the rest of the parent's. */
   #searchChildren(parent: Leaf, [left, right]: [Leaf, Leaf], gradients: Gradients): void {
     const [smaller, larger] = left.count < right.count ? [left, right] : [right, left];
-    if (!this.#maySplit(larger)) return this.#release(parent);
+    if (!this.#maySplit(larger)) {
+      this.#release(parent);
+      return;
+    }
     this.#histograms.inherit(right.index, parent.index);
     this.#buildHistogram(smaller, gradients, parent.histogram);
     this.#search(smaller);

@@ -47,58 +47,68 @@ export function buildHistogram(
   const end = shareStart(task + 1, tasks, count);
   for (let start = shareStart(task, tasks, count); start < end; start += HISTOGRAM_BLOCK) {
     const size = min(HISTOGRAM_BLOCK, end - start);
-    gather(columnAt(columns, 0), rows + start * 4, size, gradients, rounders);
+    const block = rows + start * 4;
+    gatherGradients(block, size, gradients, rounders);
+    let panelStart: usize = 0;
     for (let run: u32 = 0; run < runCount; run++) {
       const column = columnAt(columns, get<u32>(runs, 2 * run));
       const length = get<u32>(runs, 2 * run + 1);
-      if (length == 8) addRun<u64>(column, size, sums);
-      else if (length == 4) addRun<u32>(column, size, sums);
-      else if (column.wide) addFeature<u16>(column, size, sums);
-      else addFeature<u8>(column, size, sums);
+      if (column.rowMajorStart + (column.wide ? 2 : length) - panelStart > PANEL_BYTES) {
+        panelStart = column.rowMajorStart;
+        gatherPanel(block, size, panelStart, column.rowMajorStride);
+      }
+      const bins = buffer + PANEL + column.rowMajorStart - panelStart;
+      const first = sums + column.histogramOffset;
+      if (length == 8) addRun<u64>(bins, size, first);
+      else if (length == 4) addRun<u32>(bins, size, first);
+      else if (column.wide) addFeature<u16>(bins, size, first);
+      else addFeature<u8>(bins, size, first);
     }
   }
 }
 
-// The buffer holds a block's gradients, then its rows' offsets, then the addresses of some bins.
-const OFFSETS: usize = HISTOGRAM_BLOCK * 16;
-const ADDRESSES: usize = OFFSETS + HISTOGRAM_BLOCK * 4 + 64;
+// The buffer holds a block's gradients, then the addresses of some bins, then a panel: 64 bytes of
+// each of the block's rows.
+const ADDRESSES: usize = HISTOGRAM_BLOCK * 16;
 const ADDRESSED_ROWS: u32 = 64;
+const PANEL: usize = ADDRESSES + ADDRESSED_ROWS * 32;
+const PANEL_BYTES: usize = 64;
 
-/**
- * Copies a block's gradients and row offsets to the buffer. WebAssembly has no prefetch, so this
- * also reads a byte of each row: in so short a loop, many cache misses overlap.
- */
-function gather(column: Column, rows: usize, count: u32, gradients: usize, rounders: v128): void {
+function gatherGradients(rows: usize, count: u32, gradients: usize, rounders: v128): void {
   const block = buffer;
-  const start = column.rowMajorStart;
-  const stride = column.rowMajorStride;
-  let touched: u32 = 0;
   for (let i: u32 = 0; i < count; i++) {
-    const row = get<u32>(rows, i);
-    const pair = loadFloatPair(gradients + row * 8);
+    const pair = loadFloatPair(gradients + get<u32>(rows, i) * 8);
     set<v128>(block, i, f64x2.sub(f64x2.add(pair, rounders), rounders));
-    set<u32>(block + OFFSETS, i, row * stride);
-    touched += load<u8>(start + row * stride);
   }
-  set<u32>(block + OFFSETS, count, touched);
+}
+
+/** WebAssembly has no prefetch, but in so short a loop the cache misses of many rows overlap. */
+function gatherPanel(rows: usize, count: u32, start: usize, stride: u32): void {
+  let to = buffer + PANEL;
+  for (const end = rows + count * 4; rows < end; rows += 4, to += PANEL_BYTES) {
+    const from = start + load<u32>(rows) * stride;
+    v128.store(to, v128.load(from));
+    if (stride > 16) v128.store(to, v128.load(from, 16), 16);
+    if (stride <= 32) continue;
+    v128.store(to, v128.load(from, 32), 32);
+    v128.store(to, v128.load(from, 48), 48);
+  }
 }
 
 /**
  * The sums of a run's features fit in the first-level cache together. Their bins' addresses are
  * worked out four at a time, which leaves little but a load, an add and a store for each.
  */
-function addRun<Bins extends number>(first: Column, count: u32, histogram: usize): void {
+function addRun<Bins extends number>(bins: usize, count: u32, first: usize): void {
   const block = buffer;
-  const start = first.rowMajorStart;
-  const sums = i32x4.splat(<i32>(histogram + first.histogramOffset));
+  const sums = i32x4.splat(<i32>first);
   for (let done: u32 = 0; done < count; done += ADDRESSED_ROWS) {
     const last = block + ADDRESSES + min(ADDRESSED_ROWS, count - done) * 32;
-    let offset = block + OFFSETS + done * 4;
-    for (let at = block + ADDRESSES; at < last; at += 32, offset += 4) {
-      const bins = i16x8.shl(v128.load8x8_u(start + load<u32>(offset)), 4);
-      v128.store(at, i32x4.add(sums, i32x4.extend_low_i16x8_u(bins)));
+    for (let at = block + ADDRESSES; at < last; at += 32, bins += PANEL_BYTES) {
+      const offsets = i16x8.shl(v128.load8x8_u(bins), 4);
+      v128.store(at, i32x4.add(sums, i32x4.extend_low_i16x8_u(offsets)));
       if (sizeof<Bins>() == 4) continue;
-      v128.store(at, i32x4.add(sums, i32x4.extend_high_i16x8_u(bins)), 16);
+      v128.store(at, i32x4.add(sums, i32x4.extend_high_i16x8_u(offsets)), 16);
     }
 
     let gradient = block + done * 16;
@@ -126,13 +136,10 @@ function addRun<Bins extends number>(first: Column, count: u32, histogram: usize
   }
 }
 
-function addFeature<Bin extends number>(column: Column, count: u32, histogram: usize): void {
+function addFeature<Bin extends number>(bins: usize, count: u32, sums: usize): void {
   const block = buffer;
-  const start = column.rowMajorStart;
-  const sums = histogram + column.histogramOffset;
-  for (let i: u32 = 0; i < count; i++) {
-    const bin = <u32>load<Bin>(start + load<u32>(block + i * 4, OFFSETS));
-    addPair(sums + bin * 16, get<v128>(block, i));
+  for (let i: u32 = 0; i < count; i++, bins += PANEL_BYTES) {
+    addPair(sums + <u32>load<Bin>(bins) * 16, get<v128>(block, i));
   }
 }
 

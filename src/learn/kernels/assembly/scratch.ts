@@ -8,7 +8,8 @@ export const PREDICTION_BLOCK: u32 = 8192;
 export const HISTOGRAM_BLOCK: u32 = 2048;
 
 const MOST_BINS: usize = 65536;
-const BUFFER_BYTES: usize = PREDICTION_BLOCK * 8;
+/** Histograms need the most: a gradient, a hessian and 64 bytes of bins a row, and a little more. */
+const BUFFER_BYTES: usize = HISTOGRAM_BLOCK * 80 + 4096;
 
 /** A byte per bin, all zero between uses. */
 export let binFlags: usize = 0;
