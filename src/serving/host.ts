@@ -31,7 +31,7 @@ export async function listen(app: App, port: number, token: string): Promise<Lis
     } catch (error) {
       return errorResponse(error);
     }
-    return app.fetch(request, bindings as HttpBindings);
+    return app.fetch(request, bindings);
   });
   const server = createServer(
     SERVER_OPTIONS,

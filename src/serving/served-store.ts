@@ -3,6 +3,7 @@ import { databaseFile } from '../tracking/database.ts';
 import { TrackingStore } from '../tracking/tracking-store.ts';
 
 const IDLE_MS = 5000;
+const SWEEP_MS = 1000;
 
 /** Keeps a project's store open for speed, without ever writing to a file that has been removed. */
 export class ServedStore implements Disposable {
@@ -10,6 +11,7 @@ export class ServedStore implements Disposable {
   readonly #idle = setTimeout(() => this.#letGo(), IDLE_MS).unref();
   #tracking: TrackingStore | undefined;
   #identity: bigint | undefined;
+  #sweptAt = performance.now();
 
   constructor(folder: string) {
     this.#folder = folder;
@@ -21,7 +23,13 @@ export class ServedStore implements Disposable {
     if (stats === undefined || stats.ino !== this.#identity) this.#letGo();
     this.#identity = stats?.ino;
     this.#idle.refresh();
-    return (this.#tracking ??= TrackingStore.open(this.#folder));
+    this.#tracking ??= TrackingStore.open(this.#folder);
+    // A client that waits for a training to end has to learn if its process was killed.
+    if (performance.now() - this.#sweptAt > SWEEP_MS) {
+      this.#tracking.endAbandonedRuns();
+      this.#sweptAt = performance.now();
+    }
+    return this.#tracking;
   }
 
   [Symbol.dispose](): void {

@@ -1,5 +1,6 @@
 import { Hono } from 'hono';
 import { TrieRouter } from 'hono/router/trie-router';
+import { getPath } from 'hono/utils/url';
 import type { Gatekeeper } from '../registry/gatekeeper.ts';
 import { listen, type Listening } from './host.ts';
 import { errorResponse, HttpError, type App } from './http.ts';
@@ -22,7 +23,11 @@ export interface ServerOptions {
 export async function startServer(options: ServerOptions): Promise<Listening> {
   const { folder, port, token, scheme, ...services } = options;
   const store = new ServedStore(folder);
-  const app: App = new Hono({ router: new TrieRouter() });
+  const app: App = new Hono({
+    router: new TrieRouter(),
+    // A client whose base address ends in a slash doubles it.
+    getPath: (request) => getPath(request).replace(/^\/\//, '/'),
+  });
   app.get('/health', (exchange) => exchange.text('OK'));
   addLinkPage(app, folder, scheme);
   addMlflowApi(app, { store, ...services });

@@ -46,7 +46,7 @@ export function placeUnder(root: string, relative: string): string {
 
 /** The path under the artifact root that a URI names, or undefined if it names another place. */
 export function storedPath(uri: string): string | undefined {
-  return /^mlflow-artifacts:(?:\/\/[^/]*)?\/*(.*)$/s.exec(uri)?.[1];
+  return /^mlflow-artifacts:(?:\/\/)?\/(?!\/)(.*)$/s.exec(uri)?.[1];
 }
 
 function isLink(place: string): boolean {

@@ -122,6 +122,8 @@ function open(file: string): Database.Database {
     migrate(connection, file);
     // With a write-ahead log this survives any kill; only a power cut can lose the last writes.
     connection.pragma('synchronous = NORMAL');
+    // The system caches the file anyway, so a larger cache here costs memory and saves little.
+    connection.pragma('cache_size = -4000');
     return withFunctions(connection);
   } catch (error) {
     connection.close();

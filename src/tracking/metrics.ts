@@ -1,7 +1,6 @@
 import type { MetricPoint } from '../protocol/runs.ts';
 import type { StateDatabase } from './database.ts';
 import type { MlflowMetric } from './entities.ts';
-import { offsetOf, pageSize, pageToken, type Paging } from './search/pages.ts';
 
 /** As on MLflow's own server, an infinity goes out as the largest double. */
 export const POINT_JSON_FIELDS = `'key', key,
@@ -82,23 +81,4 @@ export function pointsSince(
 /** One metric's points, in the order of their steps. */
 export function metricPoints(database: StateDatabase, run: number, key: string): MetricPoint[] {
   return pointsSince(database, run, key, -Infinity).sort((a, b) => a.step - b.step);
-}
-
-/** A page of one metric's points, oldest first, as the JSON text of a list of `MlflowMetric`. */
-export function historyJson(
-  database: StateDatabase,
-  runId: string,
-  key: string,
-  { max_results, page_token }: Paging,
-): { json: string; next_page_token?: string } {
-  const limit = max_results === undefined ? -1 : pageSize(max_results, 2 ** 31);
-  const offset = offsetOf(page_token);
-  const points = `SELECT * FROM metrics WHERE run = (SELECT id FROM runs WHERE run_id = ?) AND key = ?
-                  ORDER BY timestamp, step, value LIMIT ? OFFSET ?`;
-  const [json = '[]'] = database.column<string>(
-    `SELECT json_group_array(json_object(${POINT_JSON_FIELDS})) FROM (${points})`,
-    ...[runId, key, limit, offset],
-  );
-  const hasMore = limit > 0 && database.column(points, runId, key, 1, offset + limit).length > 0;
-  return { json, next_page_token: hasMore ? pageToken(offset + limit) : undefined };
 }

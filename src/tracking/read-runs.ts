@@ -5,6 +5,9 @@ import { entriesJson } from './entries.ts';
 import { POINT_JSON_FIELDS } from './metrics.ts';
 import { RUN_DATASETS, TABLE_VERSIONS_JSON } from './run-inputs.ts';
 import { existingRun } from './runs.ts';
+import type { JsonPage, Page } from './search/pages.ts';
+
+const RUNS_PER_PIECE = 50;
 
 export const RUN_ARTIFACT_URI = `coalesce(runs.artifact_uri,
   'mlflow-artifacts:/' || runs.experiment_id || '/' || run_id || '/artifacts')`;
@@ -58,12 +61,24 @@ export function readRuns(database: StateDatabase, rows: number[]): Run[] {
   return runs;
 }
 
-/** Each as the JSON text of an `MlflowRun`, which the server passes on without parsing it. */
-export function mlflowRunsJson(database: StateDatabase, rows: number[]): string[] {
-  return database.column(SELECT_MLFLOW_RUNS, JSON.stringify(rows));
+/** Each run as an `MlflowRun`, which the server passes on without parsing it. */
+export function runsPage(
+  database: StateDatabase,
+  { items, next_page_token }: Page<number>,
+): JsonPage {
+  function* pieces(): Generator<string> {
+    for (let start = 0; start < items.length; start += RUNS_PER_PIECE) {
+      yield mlflowRunsJson(database, items.slice(start, start + RUNS_PER_PIECE));
+    }
+  }
+  return { pieces: pieces(), next_page_token };
+}
+
+function mlflowRunsJson(database: StateDatabase, rows: number[]): string {
+  return database.column(SELECT_MLFLOW_RUNS, JSON.stringify(rows)).join();
 }
 
 export function getRun(database: StateDatabase, runId: string): MlflowRun {
   const rows = [existingRun(database, runId).id];
-  return JSON.parse(mlflowRunsJson(database, rows).join()) as MlflowRun;
+  return JSON.parse(mlflowRunsJson(database, rows)) as MlflowRun;
 }

@@ -111,6 +111,11 @@ describe('artifacts', () => {
     (file) => expect(() => pathNames(file, 'win32')).toThrow('Invalid path'),
   );
 
+  test('a doubled slash reaches the same checks', async () => {
+    const { body } = await server.call('GET //get-artifact', { run_id: 'a', path: '../x' });
+    expect(body.message).toBe('Invalid path');
+  });
+
   test('a link inside the store leads nowhere', async () => {
     const outside = scratchFolder({ 'kept.txt': 'kept' });
     mkdirSync(root, { recursive: true });

@@ -84,6 +84,10 @@ test('a search is refused before it outgrows SQLite', async () => {
   expect(answers.map(({ status }) => status)).toEqual([200, 200, 400, 400, 400]);
 });
 
+test('a time in nanoseconds is refused', async () => {
+  await expect(server.newRun({ start_time: 1.7e18 })).rejects.toThrow('milliseconds since 1970');
+});
+
 test('a batch with one bad entry logs none of them', async () => {
   const run_id = await server.newRun();
   const point = { key: 'm', value: 1, timestamp: 1 };

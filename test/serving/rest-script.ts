@@ -204,6 +204,7 @@ export async function artifacts({ same, alike, send, newRun }) {
   await same(`GET ${FILES}/${root}/sub/a%C3%A7%C3%A3o%20b.txt`);
   await same('GET /get-artifact', { run_id, path: 'a.txt' });
   await alike(`GET ${FILES}/${root}/none`);
+  await same('GET /model-versions/get-artifact', { name: 'm', version: '1', path: '../x' });
   for (const path of ['sub', 'a.txt', 'none', '../x']) {
     await same(`GET ${FILES}`, { path: `${root}/${path}` });
     await same('GET artifacts/list', { run_id, path });

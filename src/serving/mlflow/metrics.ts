@@ -1,8 +1,7 @@
 import type { MlflowMetric } from '../../tracking/entities.ts';
-import { historyJson } from '../../tracking/metrics.ts';
+import { historyPage } from '../../tracking/metric-history.ts';
 import { invalid } from '../../tracking/refusals.ts';
-import { jsonResponse } from '../http.ts';
-import { unlessEmpty, type Routes, type Scope } from './route.ts';
+import { streamedAs, unlessEmpty, type Routes, type Scope } from './route.ts';
 
 const MOST_RUNS = 100;
 const MOST_POINTS = 25_000;
@@ -11,9 +10,7 @@ const MOST_SAMPLES = 2500;
 export const metricRoutes: Routes = {
   'GET metrics/get-history'(given, { database }) {
     const [runId, key] = [given.runId(), given.required('metric_key')];
-    const { json, next_page_token } = historyJson(database, runId, key, given.paging());
-    const more = next_page_token ? `,"next_page_token":"${next_page_token}"` : '';
-    return json === '[]' ? {} : jsonResponse(`{"metrics":${json}${more}}`);
+    return streamedAs('metrics', historyPage(database, runId, key, given.paging()));
   },
 
   'GET metrics/get-history-bulk'(given, scope) {
@@ -64,7 +61,8 @@ export const metricRoutes: Routes = {
 };
 
 function pointsOf({ database }: Scope, run_id: string, key: string, most?: number): MlflowMetric[] {
-  const { json } = historyJson(database, run_id, key, { max_results: most });
+  const { pieces } = historyPage(database, run_id, key, { max_results: most });
+  const json = `[${[...pieces].join()}]`;
   return (JSON.parse(json) as MlflowMetric[]).map((point) => ({ ...point, run_id }));
 }
 

@@ -1,9 +1,10 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Gatekeeper } from '../../registry/gatekeeper.ts';
 import type { StateDatabase } from '../../tracking/database.ts';
 import { invalid } from '../../tracking/refusals.ts';
-import type { Page } from '../../tracking/search/pages.ts';
+import type { JsonPage, Page } from '../../tracking/search/pages.ts';
 import type { TrackingStore } from '../../tracking/tracking-store.ts';
-import { textOf, type Exchange } from '../http.ts';
+import { jsonResponse, textOf, type Exchange } from '../http.ts';
 import { Fields, isObject } from './fields.ts';
 
 /** What a route works with. */
@@ -60,4 +61,19 @@ export const unlessEmpty = <Item>(items: Item[]): Item[] | undefined =>
 
 export function pageAs(name: string, { items, next_page_token }: Page<unknown>): object {
   return { [name]: unlessEmpty(items), next_page_token };
+}
+
+/** Sent in pieces, so that a long answer neither fills memory nor holds up other requests. */
+export function streamedAs(name: string, { pieces, next_page_token }: JsonPage): Response {
+  async function* json(): AsyncGenerator<Buffer> {
+    let isEmpty = true;
+    for (const piece of pieces) {
+      yield Buffer.from((isEmpty ? `{"${name}":[` : ',') + piece);
+      isEmpty = false;
+      await nextTurn();
+    }
+    const more = next_page_token ? `,"next_page_token":"${next_page_token}"` : '';
+    yield Buffer.from(isEmpty ? '{}' : `]${more}}`);
+  }
+  return jsonResponse(ReadableStream.from(json()));
 }

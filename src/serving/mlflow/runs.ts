@@ -1,6 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { RunStatus } from '../../protocol/runs.ts';
-import type { StateDatabase } from '../../tracking/database.ts';
 import type { DatasetInput, MlflowMetric } from '../../tracking/entities.ts';
 import {
   logBatch,
@@ -9,8 +7,8 @@ import {
   logModelHistory,
   logParam,
 } from '../../tracking/logging.ts';
-import { getRun, mlflowRunsJson } from '../../tracking/read-runs.ts';
-import { invalid } from '../../tracking/refusals.ts';
+import { getRun, runsPage } from '../../tracking/read-runs.ts';
+import { invalid, invalidValue } from '../../tracking/refusals.ts';
 import { findMlflowRuns } from '../../tracking/run-search.ts';
 import {
   createRun,
@@ -19,20 +17,17 @@ import {
   setRunTag,
   updateRun,
 } from '../../tracking/runs.ts';
-import type { Page } from '../../tracking/search/pages.ts';
-import { jsonResponse } from '../http.ts';
 import { isObject, type Fields } from './fields.ts';
-import { parseJson, unlessEmpty, type Routes } from './route.ts';
+import { parseJson, streamedAs, unlessEmpty, type Routes } from './route.ts';
 
 const STATUSES: RunStatus[] = ['RUNNING', 'SCHEDULED', 'FINISHED', 'FAILED', 'KILLED'];
-const RUNS_PER_TURN = 100;
 
 export const runRoutes: Routes = {
   'POST runs/create'(given, { database }) {
     const runId = createRun(database, {
       experiment_id: given.required('experiment_id'),
       user_id: given.text('user_id') ?? '',
-      start_time: given.integer('start_time') ?? Date.now(),
+      start_time: timeIn(given, 'start_time') ?? Date.now(),
       run_name: given.text('run_name'),
       tags: given.entries('tags'),
     });
@@ -44,7 +39,7 @@ export const runRoutes: Routes = {
   'POST runs/update'(given, { database }) {
     updateRun(database, given.runId(), {
       status: given.choice('status', STATUSES),
-      end_time: given.integer('end_time'),
+      end_time: timeIn(given, 'end_time'),
       run_name: given.text('run_name'),
     });
     return { run_info: getRun(database, given.runId()).info };
@@ -62,8 +57,7 @@ export const runRoutes: Routes = {
       experiment_ids: given.texts('experiment_ids'),
       run_view_type: given.view('run_view_type'),
     });
-    if (page.items.length === 0) return {};
-    return jsonResponse(ReadableStream.from(pageJson(database, page)));
+    return streamedAs('runs', runsPage(database, page));
   },
 
   'POST runs/set-tag': (given, { database }) => setRunTag(database, given.runId(), given.entry()),
@@ -105,15 +99,11 @@ export const runRoutes: Routes = {
     logModelHistory(database, given.runId(), modelSummary(given.required('model_json'))),
 };
 
-/** In pieces, so that a long answer neither fills memory nor holds up other requests. */
-async function* pageJson(database: StateDatabase, page: Page<number>): AsyncGenerator<Buffer> {
-  const { items, next_page_token } = page;
-  for (let start = 0; start < items.length; start += RUNS_PER_TURN) {
-    const runs = mlflowRunsJson(database, items.slice(start, start + RUNS_PER_TURN));
-    yield Buffer.from((start === 0 ? '{"runs":[' : ',') + runs.join());
-    await nextTurn();
-  }
-  yield Buffer.from(next_page_token ? `],"next_page_token":"${next_page_token}"}` : ']}');
+/** Nanoseconds given by mistake would be a date that nothing can show. */
+function timeIn(given: Fields, name: string): number | undefined {
+  const time = given.integer(name);
+  if (!Number.isNaN(new Date(time ?? 0).getTime())) return time;
+  throw invalidValue(name, time, 'Give milliseconds since 1970.');
 }
 
 function metricIn(given: Fields): MlflowMetric {

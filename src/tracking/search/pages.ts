@@ -19,6 +19,12 @@ export interface Page<Item> {
   next_page_token?: string;
 }
 
+/** A long page as JSON, read piece by piece. Each piece is some items with commas between. */
+export interface JsonPage {
+  pieces: Iterable<string>;
+  next_page_token?: string;
+}
+
 export interface Query {
   select: string;
   from: string;
@@ -31,7 +37,6 @@ export function inView(view: ViewType = 'ACTIVE_ONLY'): Sql[] {
 }
 
 /** The one column of a query's rows. A negative limit is none. */
-// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters
 export function findRows<Item>(
   database: StateDatabase,
   { select, from, where, order }: Query,
