@@ -1,10 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { installedPath } from '../../src/core/installation.ts';
+import { describe, expect, test } from 'vitest';
 import { silentTask } from '../../src/core/task.ts';
-import { Engine } from '../../src/extension/engine/engine.ts';
 import { medallionJson, startMedallion } from '../support/cli.ts';
+import { watchingEngine } from '../support/engine-process.ts';
 import { scratchFolder } from '../support/folders.ts';
 
 const ENDLESS = {
@@ -23,17 +22,7 @@ models:
 const PATIENTLY = { timeout: 60_000, interval: 100 };
 
 function startEngine(folder) {
-  const changes: string[] = [];
-  const engine = new Engine({
-    script: installedPath('dist', 'engine.js'),
-    runtimes: () => [{ name: 'Node', executable: process.execPath }],
-    log: () => {},
-    onFallback: () => {},
-    onDeath: () => {},
-    onChange: ({ topics }) => changes.push(...topics),
-  });
-  onTestFinished(() => engine.dispose());
-  engine.watch([folder]);
+  const { engine, changes } = watchingEngine(folder);
   const statuses = async () => {
     const runs = await engine.call(folder, 'runs/search', {});
     return runs.map(({ status }) => status).join();

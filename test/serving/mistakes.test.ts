@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import * as scripts from './rest-script.ts';
+import { scripts } from './requests/scripts.ts';
 import { serveHere } from './support.ts';
 
 const server = await serveHere();

@@ -7,7 +7,7 @@ import { scratchFolder } from '../support/folders.ts';
 import { LOANS } from '../support/loans.ts';
 import { describeWith, PYTHON } from '../support/prerequisites.ts';
 import { askPeer } from '../support/python.ts';
-import * as scripts from './rest-script.ts';
+import { scripts } from './requests/scripts.ts';
 import { clientOf, comparable, serveHere } from './support.ts';
 
 const MLFLOW_2 = { name: 'MLflow 2', available: isInstalled(MLFLOW_2_FOLDER) };

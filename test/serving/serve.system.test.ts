@@ -1,12 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { startMedallionServer } from '../../scripts/lib/servers.ts';
-import { installedPath } from '../../src/core/installation.ts';
 import { OpenProject } from '../../src/engine/open-project.ts';
-import { Engine } from '../../src/extension/engine/engine.ts';
 import { medallion, medallionJson, startMedallion } from '../support/cli.ts';
 import { scratchProject } from '../support/engine.ts';
+import { watchingEngine } from '../support/engine-process.ts';
 import { scratchFolder } from '../support/folders.ts';
 import { LOANS } from '../support/loans.ts';
 import { clientOf, FILES, serveHere, TOKEN } from './support.ts';
@@ -139,30 +138,16 @@ test('the API promotes a declared model only past its gates', async () => {
 
 test("the editor's engine keeps an address across reloads, and sees what a client logs", async () => {
   const folder = emptyProject();
-  const changes: string[] = [];
-  const startEngine = () => {
-    const engine = new Engine({
-      script: installedPath('dist', 'engine.js'),
-      runtimes: () => [{ name: 'Node', executable: process.execPath }],
-      log: () => {},
-      onFallback: () => {},
-      onDeath: () => {},
-      onChange: ({ topics }) => changes.push(...topics),
-    });
-    onTestFinished(() => engine.dispose());
-    engine.watch([folder]);
-    return engine;
-  };
-  const first = startEngine();
+  const first = watchingEngine(folder).engine;
   const { url } = await first.call(folder, 'server/start', { token: TOKEN });
   expect(await first.call(folder, 'server/start', { token: TOKEN })).toEqual({ url });
   expect(readdirSync(folder)).toEqual(['medallion.yaml']);
 
   const again = { port: Number(new URL(url).port), token: TOKEN, scheme: 'vscodium' };
-  const rival = await startEngine().call(folder, 'server/start', again);
+  const rival = await watchingEngine(folder).engine.call(folder, 'server/start', again);
   expect(rival.url).not.toBe(url);
   first.dispose();
-  const reloaded = startEngine();
+  const { engine: reloaded, changes } = watchingEngine(folder);
   expect(await reloaded.call(folder, 'server/start', again)).toEqual({ url });
 
   const client = clientOf({ url, token: TOKEN });
