@@ -41,25 +41,26 @@ export function drawRows(batch: RowBatch, seed: number, draws: Float64Array): vo
   for (let row = 0; row < batch.rows; row++) draws[row] = toDraw(a[row]!, b[row]!);
 }
 
+const FREE = -1;
+
 /**
  * Gives the second and later copies of a row draws of their own, and says whether there were any.
  * Otherwise a table of few distinct rows would be split by kind of row.
  */
 export function separateCopies(draws: Float64Array): boolean {
-  const size = Math.ceil(draws.length * 1.5) + 1;
-  // Draws are uniform, so they index an open-addressed table as they stand. 0 marks a free slot.
-  const firstRows = new Uint32Array(size);
+  // Draws are uniform, so they index an open-addressed table as they stand.
+  const seen = new Float64Array(Math.ceil(draws.length * 1.4) + 1).fill(FREE);
   let copies: Uint32Array | undefined;
   for (let row = 0; row < draws.length; row++) {
     const draw = draws[row]!;
-    let slot = Math.floor(draw * size);
-    while (firstRows[slot] !== 0 && draws[firstRows[slot]! - 1] !== draw) slot = (slot + 1) % size;
-    if (firstRows[slot] === 0) {
-      firstRows[slot] = row + 1;
+    let slot = Math.min(Math.floor(draw * seen.length), seen.length - 1);
+    while (seen[slot] !== FREE && seen[slot] !== draw) if (++slot === seen.length) slot = 0;
+    if (seen[slot] === FREE) {
+      seen[slot] = draw;
       continue;
     }
-    copies ??= new Uint32Array(draws.length);
-    const copy = ++copies[firstRows[slot]! - 1]!;
+    copies ??= new Uint32Array(seen.length);
+    const copy = ++copies[slot]!;
     const high = Math.floor(draw * 2 ** 32);
     draws[row] = toDraw(high ^ scramble(copy), (draw * 2 ** 32 - high) * 2 ** 21);
   }
