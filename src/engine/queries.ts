@@ -2,9 +2,11 @@ import { toProblem } from '../core/errors.ts';
 import type { Queries } from '../protocol/requests.ts';
 import { compareRuns } from '../tracking/compare.ts';
 import type { Handlers } from './handler.ts';
+import { runQueries } from './run-queries.ts';
 import { startServerThread } from './server-threads.ts';
 
 export const queries: Handlers<keyof Queries> = {
+  ...runQueries,
   async 'examples/list'() {
     const { EXAMPLES } = await import('../project/examples.ts');
     return EXAMPLES.map(({ name, description }) => ({ name, description }));
@@ -104,11 +106,6 @@ export const queries: Handlers<keyof Queries> = {
 
   'runs/compare': async ({ runs }, { run_ids }) =>
     compareRuns(await Promise.all(run_ids.map((id) => runs.run(id)))),
-
-  'runs/curves': async ({ runs }, { run_id }) =>
-    Object.fromEntries(
-      [...(await runs.metricHistory(run_id))].filter(([, curve]) => curve.length > 1),
-    ),
 
   async 'runs/plots'({ runs }, { run_id }) {
     const { readRunPlots } = await import('../training/plots.ts');

@@ -31,8 +31,10 @@ export interface Subject {
   /** The file whose menu the command was run from. */
   file?: vscode.Uri;
   table?: string;
+  tableVersion?: number;
   model?: string;
   version?: number;
+  experimentId?: string;
   runId?: string;
   /** Every row that is selected in the tree, where there are several. */
   selection?: Subject[];

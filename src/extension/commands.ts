@@ -1,8 +1,10 @@
 import * as vscode from 'vscode';
 import type { Command, Services, Subject } from './command.ts';
 import { compareRuns } from './experiments/compare-runs.ts';
+import { deleteRuns, noteRun, renameRun, restoreRuns, tagRuns } from './experiments/edit-runs.ts';
 import { openRun } from './experiments/open-run.ts';
 import { reproduce } from './experiments/reproduce.ts';
+import { openRunTable } from './experiments/run-table.ts';
 import { importFile } from './imports/import-file.ts';
 import { importRuns } from './imports/import-runs.ts';
 import { runEntryPoint } from './mlproject/run-entry-point.ts';
@@ -44,7 +46,13 @@ export const COMMANDS: Record<string, Command> = {
   train,
   trainNewModel,
   openRun,
+  openRunTable,
   compareRuns,
+  renameRun,
+  noteRun,
+  tagRuns,
+  deleteRuns,
+  restoreRuns,
   reproduce,
   runEntryPoint,
   importRuns,

@@ -13,7 +13,8 @@ import type { BuildResult, LineageNode, PipelineResult } from './pipeline.ts';
 import type { TableProfile } from './profile.ts';
 import type { Example, ProjectEdit, ProjectOutline } from './project.ts';
 import type { CopyRequest, Page, PageRequest, RowSelection } from './queries.ts';
-import type { Experiment, MetricPoint, Run, RunComparison } from './runs.ts';
+import type { RunQueries } from './run-browsing.ts';
+import type { Experiment, Run, RunComparison } from './runs.ts';
 import type { SourceInspection, TypedOptions } from './sources.ts';
 import type { ListedTable, TableInfo } from './tables.ts';
 import type { TrainingResult } from './training.ts';
@@ -21,8 +22,8 @@ import type { Compaction, TableChange, Vacuum } from './upkeep.ts';
 
 type Nothing = Record<string, never>;
 
-/** Requests that the engine answers itself, because they are quick. None changes a project. */
-export interface Queries {
+/** Requests that the engine answers itself, because they are quick. None writes a table. */
+export interface Queries extends RunQueries {
   'examples/list': (params: Nothing) => Example[];
   'project/outline': (params: Nothing) => ProjectOutline;
   /** The first thing that would stop a run, found without reading rows or writing. */
@@ -59,8 +60,6 @@ export interface Queries {
   }) => Run[];
   'runs/get': (params: { run_ids: string[] }) => Run[];
   'runs/compare': (params: { run_ids: string[] }) => RunComparison;
-  /** Every metric of the run that has more than one point. */
-  'runs/curves': (params: { run_id: string }) => Record<string, MetricPoint[]>;
   'runs/plots': (params: { run_id: string }) => RunPlots | null;
   'models/list': (params: Nothing) => RegisteredModel[];
   /**

@@ -38,6 +38,22 @@ export interface MetricPoint {
   timestamp: number;
 }
 
+/** Tags that MLflow gives a meaning to. */
+export const MLFLOW_TAGS = {
+  name: 'mlflow.runName',
+  parent: 'mlflow.parentRunId',
+  note: 'mlflow.note.content',
+  source: 'mlflow.source.name',
+  sourceType: 'mlflow.source.type',
+  entryPoint: 'mlflow.project.entryPoint',
+  commit: 'mlflow.source.git.commit',
+  dirty: 'mlflow.source.git.dirty',
+  datasetContext: 'mlflow.data.context',
+  modelHistory: 'mlflow.log-model.history',
+  modelVersions: 'mlflow.modelVersions',
+  prompt: 'mlflow.prompt.is_prompt',
+} as const;
+
 /** Tags that Medallion sets on its own runs. */
 export const RUN_TAGS = {
   /** The model in `medallion.yaml` that the run belongs to. */

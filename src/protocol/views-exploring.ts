@@ -21,6 +21,8 @@ export interface BuiltTablePage extends TableInfo {
   committed: string;
   /** False for someone else's table. */
   writable: boolean;
+  /** The version to show first, where that is not the latest. */
+  opensAt?: number;
 }
 
 export interface ExploringViews {

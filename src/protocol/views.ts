@@ -1,13 +1,21 @@
 import type { DriftReport } from './drift.ts';
 import type { Explanation, RunPlots } from './explanations.ts';
 import type { ModelVersion } from './models.ts';
-import type { MetricPoint, Run } from './runs.ts';
+import type { Method, Params, Result } from './requests.ts';
+import type { ListedRun, RunColumn, RunListQuery, Summary } from './run-browsing.ts';
+import type { Experiment, MetricPoint, Run } from './runs.ts';
 import type { ExploringViews } from './views-exploring.ts';
 
 /** A request that has the editor do something, and has no answer. */
-export interface Action<Params = null> {
-  params: Params;
+export interface Action<Given = null> {
+  params: Given;
   result: unknown;
+}
+
+/** A request that is passed on to the engine as it is. */
+interface Asking<M extends Method> {
+  params: Params<M>;
+  result: Result<M>;
 }
 
 export type Curves = Record<string, MetricPoint[]>;
@@ -20,11 +28,38 @@ export interface RunPage {
   curves: Curves;
   plots: RunPlots | null;
   version: ModelVersion | null;
+  /** A server's runs have no tables to open and cannot be reproduced. */
+  isRemote: boolean;
 }
 
-export interface ComparedRun extends Run {
-  curves: Curves;
+export interface Comparison {
+  runs: Run[];
+  curveKeys: string[];
 }
+
+/** How a run table is set up. The extension keeps it, so that it can load the table again. */
+export interface RunTableSettings extends RunListQuery {
+  differencesOnly: boolean;
+  /** Sets child runs under their parents. Without it, a sort ranks all runs against each other. */
+  nested: boolean;
+}
+
+export interface RunTable {
+  title: string;
+  settings: RunTableSettings;
+  experiments: Experiment[];
+  summaries: readonly Summary[];
+  runs: ListedRun[];
+  columns: RunColumn[];
+  /** What is wrong with the filter. */
+  problem: string | null;
+  /** Grows with each load, after which any cell may have changed. */
+  revision: number;
+}
+
+/** The commands that a view can run on runs. */
+export type RunCommand =
+  'compareRuns' | 'renameRun' | 'noteRun' | 'tagRuns' | 'deleteRuns' | 'restoreRuns';
 
 /** Each webview's `ViewContract`, by the name of its folder in `webviews/`. */
 export interface Views extends ExploringViews {
@@ -32,16 +67,31 @@ export interface Views extends ExploringViews {
     data: RunPage;
     requests: {
       explain: { params: { run_id: string; class?: string }; result: Explanation };
+      artifacts: Asking<'runs/artifacts'>;
+      preview: Asking<'runs/preview'>;
+      lineage: Asking<'runs/lineage'>;
+      act: Action<RunCommand | 'reproduce'>;
       openRun: Action<string>;
-      openTable: Action<string>;
+      openTable: Action<{ table: string; version: number }>;
       openDrift: Action<string>;
       compare: Action;
       promote: Action<Pick<ModelVersion, 'name' | 'version'>>;
     };
   };
   comparison: {
-    data: ComparedRun[];
-    requests: { openRun: Action<string>; chooseRuns: Action };
+    data: Comparison;
+    requests: { curves: Asking<'runs/overlay'>; openRun: Action<string>; chooseRuns: Action };
+  };
+  runs: {
+    data: RunTable;
+    requests: {
+      cells: Asking<'runs/cells'>;
+      change: Action<Partial<RunTableSettings>>;
+      chooseColumns: Action;
+      exportCsv: Action;
+      openRun: Action<string>;
+      act: Action<{ command: RunCommand; run_ids: string[] }>;
+    };
   };
   drift: {
     data: DriftReport | null;

@@ -112,18 +112,4 @@ export interface MlflowRegisteredModel {
   aliases?: { alias: string; version: string }[];
 }
 
-/** Tags that MLflow gives a meaning to. */
-export const MLFLOW_TAGS = {
-  name: 'mlflow.runName',
-  parent: 'mlflow.parentRunId',
-  note: 'mlflow.note.content',
-  source: 'mlflow.source.name',
-  sourceType: 'mlflow.source.type',
-  entryPoint: 'mlflow.project.entryPoint',
-  commit: 'mlflow.source.git.commit',
-  dirty: 'mlflow.source.git.dirty',
-  datasetContext: 'mlflow.data.context',
-  modelHistory: 'mlflow.log-model.history',
-  modelVersions: 'mlflow.modelVersions',
-  prompt: 'mlflow.prompt.is_prompt',
-} as const;
+export { MLFLOW_TAGS } from '../protocol/runs.ts';

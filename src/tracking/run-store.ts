@@ -11,6 +11,8 @@ export interface RunStore {
 
   experiments(): Promise<Experiment[]>;
   search(search: RunSearch): Promise<Run[]>;
+  /** Those of the runs that may have active runs nested in them. */
+  parentsAmong(runIds: string[]): Promise<string[]>;
   /** Deleted or not. */
   run(runId: string): Promise<Run>;
   /**
@@ -25,6 +27,8 @@ export interface RunStore {
   listArtifacts(runId: string, folder?: string): Promise<ArtifactFile[]>;
   /** Undefined if there is no such file. A longer file is cut at `mostBytes`. */
   readArtifact(runId: string, file: string, mostBytes?: number): Promise<Uint8Array | undefined>;
+  /** The models that the run logged beside its own files, as MLflow 3 does, with their MLmodel. */
+  loggedModels(runId: string): Promise<{ name: string; text: string }[]>;
 
   rename(runId: string, name: string): Promise<void>;
   /** Null removes the tag. */

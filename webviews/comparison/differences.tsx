@@ -3,12 +3,20 @@ import { useState } from 'preact/hooks';
 import type { Run } from '../../src/protocol/runs.ts';
 import { Checkbox } from '../shared/controls.tsx';
 import { Card } from '../shared/layout.tsx';
-import { distinctNames } from '../shared/run-columns.ts';
+import { describeCommit, distinctNames } from '../shared/run-columns.ts';
 
-/** A run's parameters, and the version of each table that it read. */
-function settingsOf({ params, inputs }: Run): Map<string, string> {
-  const tables = Object.entries(inputs).map(([table, at]) => [table, `version ${at}`] as const);
-  return new Map([...tables, ...Object.entries(params)]);
+const MOST_SHOWN = { runs: 50, settings: 300 };
+const CUT_HINT = `Up to ${MOST_SHOWN.runs} runs and ${MOST_SHOWN.settings} settings. The run table has them all.`;
+
+/** A run's code, the version of each table that it read, and its parameters. */
+function settingsOf(run: Run): Map<string, string> {
+  const commit = describeCommit(run);
+  const tables = Object.entries(run.inputs).map(([table, at]) => [table, `version ${at}`] as const);
+  return new Map([
+    ...(commit ? [['git commit', commit] as const] : []),
+    ...tables,
+    ...Object.entries(run.params),
+  ]);
 }
 
 export function Differences({ runs }: { runs: Run[] }): VNode {
@@ -17,29 +25,32 @@ export function Differences({ runs }: { runs: Run[] }): VNode {
   const rows = [...new Set(settings.flatMap((one) => [...one.keys()]))]
     .map((name) => ({ name, values: settings.map((one) => one.get(name) ?? '–') }))
     .filter(({ values }) => !onlyDifferences || new Set(values).size > 1);
+  const isCut = runs.length > MOST_SHOWN.runs || rows.length > MOST_SHOWN.settings;
   const toggle = (
     <Checkbox label="Only what differs" value={onlyDifferences} onChange={setOnlyDifferences} />
   );
   return (
-    <Card title="Parameters and data" controls={toggle}>
+    <Card title="Parameters and data" hint={isCut ? CUT_HINT : undefined} controls={toggle}>
       {rows.length === 0 ? (
-        <p class="muted">These runs had the same parameters and read the same table versions.</p>
+        <p class="muted">These runs had the same parameters, code and table versions.</p>
       ) : (
         <div class="scrolls" tabIndex={0}>
           <table class="data">
             <thead>
               <tr>
                 <th scope="col">Setting</th>
-                {distinctNames(runs).map((name) => (
-                  <th scope="col">{name}</th>
-                ))}
+                {distinctNames(runs)
+                  .slice(0, MOST_SHOWN.runs)
+                  .map((name) => (
+                    <th scope="col">{name}</th>
+                  ))}
               </tr>
             </thead>
             <tbody>
-              {rows.map(({ name, values }) => (
+              {rows.slice(0, MOST_SHOWN.settings).map(({ name, values }) => (
                 <tr>
                   <th scope="row">{name}</th>
-                  {values.map((value) => (
+                  {values.slice(0, MOST_SHOWN.runs).map((value) => (
                     <td>{value}</td>
                   ))}
                 </tr>

@@ -1,16 +1,26 @@
 import type { VNode } from 'preact';
+import { RUN_TAGS } from '../../src/protocol/runs.ts';
 import { counted } from '../../src/protocol/views-format.ts';
-import type { ComparedRun } from '../../src/protocol/views.ts';
+import type { Comparison } from '../../src/protocol/views.ts';
 import { Button } from '../shared/controls.tsx';
 import { Card, Header } from '../shared/layout.tsx';
 import { mount } from '../shared/mount.tsx';
+import { distinctNames } from '../shared/run-columns.ts';
 import { RunsTable } from '../shared/runs-table.tsx';
 import { Empty } from '../shared/states.tsx';
-import { CurvesCard, RankingCard } from './charts.tsx';
+import './comparison.css';
+import { CurvesCard } from './curves.tsx';
 import { Differences } from './differences.tsx';
+import { dimensionsOf } from './dimensions.ts';
 import { host } from './host.ts';
+import { ParallelCard } from './parallel.tsx';
+import { RankingCard } from './ranking.tsx';
+import { ScatterCard } from './scatter.tsx';
 
-function Comparison({ runs }: { runs: ComparedRun[] }): VNode {
+const BUILT_IN_HINT =
+  "valid_ and cv_ metrics choose a training's winner. The others are measured on the test rows.";
+
+function ComparisonView({ runs, curveKeys }: Comparison): VNode {
   const choose = (
     <Button secondary icon="checklist" onClick={() => void host.ask('chooseRuns', null)}>
       Choose Runs…
@@ -23,22 +33,25 @@ function Comparison({ runs }: { runs: ComparedRun[] }): VNode {
       </Empty>
     );
   }
+  const spread = { names: distinctNames(runs), dimensions: dimensionsOf(runs) };
   return (
     <div class="page stack">
       <Header title={`Comparing ${counted(runs.length, 'run')}`}>{choose}</Header>
       <Card
         title="Metrics"
-        hint="valid_ and cv_ metrics choose a training's winner. The others are measured on the test rows."
+        hint={runs.some(({ tags }) => RUN_TAGS.model in tags) ? BUILT_IN_HINT : undefined}
       >
         <RunsTable coloured runs={runs} onOpen={({ run_id }) => void host.ask('openRun', run_id)} />
       </Card>
       <div class="cards">
         <RankingCard runs={runs} />
-        <CurvesCard runs={runs} />
+        <ScatterCard {...spread} />
       </div>
+      {curveKeys.length > 0 && <CurvesCard runs={runs} curveKeys={curveKeys} />}
+      <ParallelCard {...spread} />
       <Differences runs={runs} />
     </div>
   );
 }
 
-mount(host, (runs) => <Comparison runs={runs} />);
+mount(host, (comparison) => <ComparisonView {...comparison} />);

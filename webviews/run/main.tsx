@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { RUN_TAGS } from '../../src/protocol/runs.ts';
+import { MLFLOW_TAGS, RUN_TAGS } from '../../src/protocol/runs.ts';
 import { FITTED_ON_TAG } from '../../src/protocol/training.ts';
 import { formatDuration, formatTime } from '../../src/protocol/views-format.ts';
 import type { RunPage } from '../../src/protocol/views.ts';
@@ -10,13 +10,16 @@ import { mount } from '../shared/mount.tsx';
 import { duration } from '../shared/run-columns.ts';
 import { StatusBadge } from '../shared/runs-table.tsx';
 import { Empty } from '../shared/states.tsx';
+import { Artifacts } from './artifacts.tsx';
+import { Details } from './details.tsx';
 import { Evaluation } from './evaluation.tsx';
 import { Explanations } from './explanations.tsx';
 import { host } from './host.ts';
 import { Overview } from './overview.tsx';
 import './run.css';
 
-const TABS = ['Overview', 'Evaluation', 'Explanations'] as const;
+const TABS = ['Overview', 'Evaluation', 'Explanations', 'Artifacts', 'Details'] as const;
+const BUILT_IN_ONLY = ['Evaluation', 'Explanations'];
 const MADE_FOR = { plots: "each learner's best run", explanations: 'the winner' };
 
 function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode {
@@ -26,6 +29,7 @@ function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode
   const badges = (
     <>
       <StatusBadge status={run.status} />
+      {run.lifecycle_stage === 'deleted' && <Tag>Deleted</Tag>}
       {version && <Tag>{`Version ${version.version} · ${version.stage}`}</Tag>}
     </>
   );
@@ -78,18 +82,23 @@ function RunView({ page }: { page: RunPage }): VNode {
       ) : (
         <NotKept what="explanations" running={running} />
       ),
+    Artifacts: <Artifacts run={winner ?? run} />,
+    Details: <Details page={page} />,
   };
+  const note = run.tags[MLFLOW_TAGS.note];
+  const tabs = TABS.filter((name) => RUN_TAGS.model in run.tags || !BUILT_IN_ONLY.includes(name));
   return (
     <div class="page stack">
       <RunHeader page={page} />
       {error && <Notice tone={run.status === 'FAILED' ? 'bad' : 'warning'}>{error}</Notice>}
-      {RUN_TAGS.model in run.tags ? (
-        <Tabs label="Parts of the run" names={TABS} value={tab} onChange={setTab}>
-          {content[tab]}
-        </Tabs>
-      ) : (
-        content.Overview
+      {note && (
+        <Notice tone="neutral">
+          <p class="note">{note}</p>
+        </Notice>
       )}
+      <Tabs label="Parts of the run" names={tabs} value={tab} onChange={setTab}>
+        {content[tab]}
+      </Tabs>
     </div>
   );
 }

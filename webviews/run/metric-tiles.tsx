@@ -23,23 +23,34 @@ function Verdict(props: { metric: string; value: number; baseline: number }): VN
   );
 }
 
+const MOST_TILES = 24;
+
+interface Props {
+  metrics: Metrics;
+  first?: string;
+  /** A script names its metrics as it likes, so none can be left out by its name. */
+  all: boolean;
+}
+
 /** The test metrics, or for a run that was never tested, those it was judged by. */
-export function MetricTiles({ metrics, first }: { metrics: Metrics; first?: string }): VNode {
+export function MetricTiles({ metrics, first, all }: Props): VNode {
   const keys = Object.keys(metrics);
-  const tested = testMetrics(keys);
+  const tested = all ? keys : testMetrics(keys);
   const judged = keys.filter((key) => /^(cv|valid)_/.test(key));
   return (
     <div class="tiles">
-      {orderMetrics(tested.length > 0 ? tested : judged, first).map((key) => {
-        const value = metrics[key] ?? NaN;
-        const baseline = metrics[`baseline_${key}`];
-        return (
-          <Tile name={key} figure={formatNumber(value)}>
-            {baseline !== undefined && <Verdict metric={key} value={value} baseline={baseline} />}
-            <p class="muted meaning">{meaningOf(bareMetric(key))}</p>
-          </Tile>
-        );
-      })}
+      {orderMetrics(tested.length > 0 ? tested : judged, first)
+        .slice(0, MOST_TILES)
+        .map((key) => {
+          const value = metrics[key] ?? NaN;
+          const baseline = metrics[`baseline_${key}`];
+          return (
+            <Tile name={key} figure={formatNumber(value)}>
+              {baseline !== undefined && <Verdict metric={key} value={value} baseline={baseline} />}
+              <p class="muted meaning">{meaningOf(bareMetric(key))}</p>
+            </Tile>
+          );
+        })}
     </div>
   );
 }

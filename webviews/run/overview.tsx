@@ -5,6 +5,7 @@ import type { Curves, RunPage } from '../../src/protocol/views.ts';
 import { Card } from '../shared/layout.tsx';
 import { XyPlot } from '../shared/plots.tsx';
 import { RunsTable } from '../shared/runs-table.tsx';
+import { Entries, TablesRead } from './entries.tsx';
 import { host } from './host.ts';
 import { MetricTiles } from './metric-tiles.tsx';
 
@@ -14,7 +15,7 @@ function CurveCards({ curves }: { curves: Curves }): VNode[] {
   return [...byMetric].map(([metric, members]) => (
     <Card title={`Learning curve: ${metric}`} hint="How the model changed as it was fitted.">
       <XyPlot
-        x="Iteration"
+        x="Step"
         y={metric}
         marks="line"
         series={members.map(([label, history]) => ({
@@ -29,34 +30,24 @@ function CurveCards({ curves }: { curves: Curves }): VNode[] {
 function Parameters({ title, run }: { title: string; run: Run }): VNode {
   return (
     <Card title={title}>
-      <dl class="parameters">
-        {Object.entries(run.params).map(([name, value]) => (
-          <div>
-            <dt>{name}</dt>
-            <dd>{value}</dd>
-          </div>
-        ))}
-      </dl>
-      {Object.entries(run.inputs).map(([table, version]) => (
-        <p class="muted">
-          Read version {version} of{' '}
-          <button class="link" onClick={() => void host.ask('openTable', table)}>
-            {table}
-          </button>
-        </p>
-      ))}
+      <Entries entries={Object.entries(run.params)} whenNone="None were logged." />
+      <TablesRead run={run} />
     </Card>
   );
 }
 
 export function Overview({ page }: { page: RunPage }): VNode {
   const { run, children, winner, curves } = page;
+  const builtIn = RUN_TAGS.model in run.tags;
   const metrics = { ...run.metrics, ...winner?.metrics };
   return (
     <div class="stack">
-      <MetricTiles metrics={metrics} first={run.tags[RUN_TAGS.metric]} />
+      <MetricTiles metrics={metrics} first={run.tags[RUN_TAGS.metric]} all={!builtIn} />
       {children.length > 0 && (
-        <Card title="What was tried" hint="The test rows play no part in choosing the winner.">
+        <Card
+          title={builtIn ? 'What was tried' : 'Nested runs'}
+          hint={builtIn ? 'The test rows play no part in choosing the winner.' : undefined}
+        >
           <RunsTable runs={children} onOpen={({ run_id }) => void host.ask('openRun', run_id)} />
         </Card>
       )}
@@ -66,7 +57,10 @@ export function Overview({ page }: { page: RunPage }): VNode {
           <Parameters title={`Parameters of ${winner.name}`} run={winner} />
         )}
       </div>
-      <Parameters title={children.length > 0 ? 'Set-up of the training' : 'Parameters'} run={run} />
+      <Parameters
+        title={builtIn && children.length > 0 ? 'Set-up of the training' : 'Parameters'}
+        run={run}
+      />
     </div>
   );
 }

@@ -51,7 +51,7 @@ interface XyPlotProps {
   unit?: boolean;
 }
 
-const MOST_LEGEND_ENTRIES = 12;
+export const MOST_LEGEND_ENTRIES = 12;
 
 export function XyPlot({ x, y, series, marks, guide, named, unit }: XyPlotProps): VNode {
   const range = unit ? { min: 0, max: 1 } : {};

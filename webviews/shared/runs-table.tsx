@@ -9,6 +9,9 @@ import { distinctNames, duration, metricColumns } from './run-columns.ts';
 import { SortedTable, type TableColumn } from './sorted-table.tsx';
 import { seriesColour } from './theme.ts';
 
+/** The charts and the run table reach the others. */
+const MOST_METRICS = 30;
+
 const STATUS_TONES: Record<RunStatus, Tone> = {
   SCHEDULED: 'neutral',
   RUNNING: 'neutral',
@@ -55,10 +58,13 @@ interface Props {
 
 export function RunsTable({ runs, coloured, onOpen }: Props): VNode {
   const names = distinctNames(runs);
-  const name = (run: Run): string | undefined => names[runs.indexOf(run)];
+  const places = new Map(runs.map((run, place) => [run, place]));
+  const name = (run: Run): string | undefined => names[places.get(run) ?? 0];
   const cell = (run: Run): VNode => (
     <span class="run-name">
-      {coloured && <span class="swatch" style={{ background: seriesColour(runs.indexOf(run)) }} />}
+      {coloured && (
+        <span class="swatch" style={{ background: seriesColour(places.get(run) ?? 0) }} />
+      )}
       <button class="link" onClick={() => onOpen(run)}>
         {name(run)}
       </button>
@@ -68,7 +74,9 @@ export function RunsTable({ runs, coloured, onOpen }: Props): VNode {
       {run.status !== 'FINISHED' && <StatusBadge status={run.status} />}
     </span>
   );
-  const metrics = metricColumns(runs).map((key) => metricColumn(key, runs));
+  const metrics = metricColumns(runs)
+    .slice(0, MOST_METRICS)
+    .map((key) => metricColumn(key, runs));
   const columns = [{ title: 'Run', value: name, cell }, ...metrics, TIME_COLUMN];
   return <SortedTable label="Runs" rows={runs} columns={columns} />;
 }

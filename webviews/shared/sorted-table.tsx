@@ -13,6 +13,8 @@ export interface TableColumn<Row> {
 
 type Direction = 'ascending' | 'descending';
 
+const MOST_ROWS = 500;
+
 const collator = new Intl.Collator(undefined, { numeric: true });
 
 function sortRows<Row>(rows: Row[], { value }: TableColumn<Row>, direction: Direction): Row[] {
@@ -51,6 +53,7 @@ export function SortedTable<Row>({ label, rows, columns }: Props<Row>): VNode {
       </th>
     );
   };
+  const ordered = sort && sortedBy ? sortRows(rows, sortedBy, sort.direction) : rows;
   return (
     <div class="scrolls sorted">
       <table class="data" aria-label={label}>
@@ -58,7 +61,7 @@ export function SortedTable<Row>({ label, rows, columns }: Props<Row>): VNode {
           <tr>{columns.map(heading)}</tr>
         </thead>
         <tbody>
-          {(sort && sortedBy ? sortRows(rows, sortedBy, sort.direction) : rows).map((row) => (
+          {ordered.slice(0, MOST_ROWS).map((row) => (
             <tr>
               {columns.map(({ numeric, cell }) => (
                 <td class={numeric ? 'number' : ''}>{cell(row)}</td>
@@ -67,6 +70,11 @@ export function SortedTable<Row>({ label, rows, columns }: Props<Row>): VNode {
           ))}
         </tbody>
       </table>
+      {rows.length > MOST_ROWS && (
+        <p class="muted">
+          The first {MOST_ROWS} of {rows.length}. Sort to bring up others.
+        </p>
+      )}
     </div>
   );
 }

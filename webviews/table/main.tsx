@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import type { BuiltTablePage } from '../../src/protocol/views-exploring.ts';
 import { counted, formatTime } from '../../src/protocol/views-format.ts';
 import { AS_STORED } from '../grid/arrangement.ts';
@@ -21,7 +21,8 @@ function Table({ table }: { table: BuiltTablePage }): VNode {
   const [tab, setTab] = useState<(typeof TABS)[number]>('Rows');
   const [arrangement, setArrangement] = useState(AS_STORED);
   // Unless the user has gone back in time, the view moves on with each commit.
-  const [pinned, pin] = useState<number>();
+  const [pinned, pin] = useState(table.opensAt);
+  useEffect(() => pin(table.opensAt), [table.opensAt]);
   const version = Math.min(pinned ?? Infinity, table.version);
   const isPast = version < table.version;
   const at = { version, committed: isPast ? '' : committed };

@@ -1,6 +1,5 @@
 import { MedallionError } from '../../core/errors.ts';
 import type { Run } from '../../protocol/runs.ts';
-import type { ComparedRun } from '../../protocol/views.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { pickRunSource } from '../pickers.ts';
 import type { Project } from '../projects/project.ts';
@@ -28,16 +27,17 @@ async function chooseRuns(project: Project, subject: Subject): Promise<() => Pro
 export async function compareRuns(services: Services, subject: Subject): Promise<void> {
   const project = await pickRunSource(services, subject);
   const loadRuns = await chooseRuns(project, subject);
-  const withCurves = async (run: Run): Promise<ComparedRun> => ({
-    ...run,
-    curves: await project.ask('runs/curves', { run_id: run.run_id }),
-  });
   services.panels.open('comparison', {
     subject: [project.folder],
     title: 'Compare Runs',
-    load: async () => Promise.all((await loadRuns()).map(withCurves)),
+    load: async () => {
+      const runs = await loadRuns();
+      const run_ids = runs.map((run) => run.run_id);
+      return { runs, curveKeys: await project.ask('runs/curveKeys', { run_ids }) };
+    },
     reloadOn: project.onChange('runs'),
     requests: {
+      curves: (params, signal) => project.ask('runs/overlay', params, signal),
       openRun: (runId) => execute('openRun', { project, runId }),
       chooseRuns: () => execute('compareRuns', { project }),
     },

@@ -11,7 +11,7 @@ function isParent({ tags, parent_run_id }: Run): boolean {
   return parent_run_id === null && RUN_TAGS.model in tags;
 }
 
-function runRow(project: Project, run: Run): Row {
+function runRow(project: Project, run: Run, hasChildren: boolean): Row {
   const when = run.parent_run_id === null ? [formatRecentTime(run.start_time)] : [];
   const started = `${run.status}, started ${formatTime(run.start_time)}`;
   return {
@@ -23,7 +23,7 @@ function runRow(project: Project, run: Run): Row {
     icon: runIcon(run),
     kind: isParent(run) ? 'run.parent' : 'run',
     opens: 'medallion.openRun',
-    children: isParent(run) ? () => runRows(project, { parent: run.run_id }) : undefined,
+    children: hasChildren ? () => runRows(project, { parent: run.run_id }) : undefined,
   };
 }
 
@@ -32,10 +32,21 @@ async function runRows(
   among: { experiment_id?: string; parent: string | null },
 ): Promise<Row[]> {
   const runs = await project.ask('runs/search', { ...among, limit: MOST_RUNS + 1 });
-  const rows = runs.slice(0, MOST_RUNS).map((run) => runRow(project, run));
+  const shown = runs.slice(0, MOST_RUNS);
+  const parents = await project.ask('runs/parents', { run_ids: shown.map((run) => run.run_id) });
+  const rows = shown.map((run) =>
+    runRow(project, run, isParent(run) || parents.includes(run.run_id)),
+  );
   // Trainings read newest first, and the trials within one in the order they were made.
   if (among.parent !== null) rows.reverse();
-  const note = { key: 'more', label: '', description: `Only the newest ${MOST_RUNS} are shown` };
+  const note: Row = {
+    key: 'more',
+    label: 'All runs…',
+    description: `these are the newest ${MOST_RUNS}`,
+    icon: icon('table'),
+    experimentId: runs[0]?.experiment_id,
+    opens: 'medallion.openRunTable',
+  };
   return runs.length > MOST_RUNS ? [...rows, note] : rows;
 }
 
@@ -44,6 +55,8 @@ function experimentRow(project: Project, { experiment_id, name, runs }: Experime
     key: experiment_id,
     label: name,
     icon: icon('beaker'),
+    kind: 'experiment',
+    experimentId: experiment_id,
     expanded: runs !== null,
     children: () => runRows(project, { experiment_id, parent: null }),
   };

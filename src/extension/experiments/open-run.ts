@@ -11,7 +11,7 @@ export async function childRuns(project: Project, parent: string): Promise<Run[]
   return (await project.ask('runs/search', { parent })).reverse();
 }
 
-async function getRun(project: Project, runId: string): Promise<Run> {
+export async function getRun(project: Project, runId: string): Promise<Run> {
   // The engine's own message gives an id, which nobody here has ever seen.
   const [run] = await project.ask('runs/get', { run_ids: [runId] }).catch((error: unknown) => {
     if (toProblem(error).reason === 'not-found') return [];
@@ -34,7 +34,15 @@ async function loadRunPage(project: Project, runId: string): Promise<RunPage> {
     project.ask('runs/plots', { run_id }),
   ]);
   const version = models.flatMap(({ versions }) => versions).find((it) => it.run_id === run_id);
-  return { run, children, winner, curves, plots, version: version ?? null };
+  return {
+    run,
+    children,
+    winner,
+    curves,
+    plots,
+    version: version ?? null,
+    isRemote: project.isServer,
+  };
 }
 
 export async function openRun(services: Services, subject: Subject): Promise<void> {
@@ -56,7 +64,12 @@ export async function openRun(services: Services, subject: Subject): Promise<voi
         return known;
       },
       openRun: (other) => execute('openRun', { project, runId: other }),
-      openTable: (table) => execute('openTable', { project, table }),
+      artifacts: (params, signal) => project.ask('runs/artifacts', params, signal),
+      preview: (params, signal) => project.ask('runs/preview', params, signal),
+      lineage: (params, signal) => project.ask('runs/lineage', params, signal),
+      act: (command) => execute(command, { project, runId }),
+      openTable: ({ table, version }) =>
+        execute('openTable', { project, table, tableVersion: version }),
       openDrift: (model) => execute('openDrift', { project, model }),
       compare: () => execute('compareRuns', { project, runId: run.parent_run_id ?? runId }),
       promote: ({ name, version }) => execute('promote', { project, model: name, version }),

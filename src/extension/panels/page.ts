@@ -10,6 +10,7 @@ export function pageHtml(webview: vscode.Webview, bundles: vscode.Uri, view: str
     "default-src 'none'",
     `script-src 'nonce-${nonce}'`,
     `style-src ${webview.cspSource}`,
+    'img-src blob:',
     `font-src ${webview.cspSource}`,
   ];
   return `<!doctype html>

@@ -18,7 +18,7 @@ export async function openTable(services: Services, subject: Subject): Promise<v
   services.panels.open('table', {
     subject: [project.folder, table],
     title: table,
-    load: () => loadTablePage(project, table),
+    load: async () => ({ ...(await loadTablePage(project, table)), opensAt: subject.tableVersion }),
     reloadOn: project.onChange('project', 'tables'),
     requests: {
       ...gridRequests(services, project, table.slice(table.lastIndexOf('.') + 1)),

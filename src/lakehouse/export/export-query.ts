@@ -3,6 +3,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { mkdir, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { MedallionError } from '../../core/errors.ts';
+import { inertText } from '../../core/inert-text.ts';
 import { quoteName, quoteText } from '../../core/sql-text.ts';
 import type { Task } from '../../core/task.ts';
 import type { Project } from '../../project/project.ts';
@@ -16,7 +17,7 @@ import { untrustedRelation } from '../query/rows.ts';
 import { openConfinedDatabase, reachOfTables } from '../query/read-only-database.ts';
 import { selectRows } from '../query/selection.ts';
 import { explainErrors } from '../query/sql-errors.ts';
-import { inertSql, inertText } from './spreadsheet-text.ts';
+import { inertSql } from './spreadsheet-text.ts';
 import { writeWorkbook } from './workbook.ts';
 
 type Writer = typeof writeWorkbook;

@@ -1,4 +1,5 @@
 import { MedallionError } from '../../core/errors.ts';
+import { inertText } from '../../core/inert-text.ts';
 import {
   MOST_COPIED_CELLS,
   MOST_PAGE_ROWS,
@@ -7,7 +8,7 @@ import {
   type PageRequest,
 } from '../../protocol/queries.ts';
 import type { Column } from '../../protocol/tables.ts';
-import { inertSql, inertText } from '../export/spreadsheet-text.ts';
+import { inertSql } from '../export/spreadsheet-text.ts';
 import type { Lakehouse } from '../lakehouse.ts';
 import { cellSql, toArrow } from './arrow-cells.ts';
 import { sqlAt } from './mapped-sql.ts';

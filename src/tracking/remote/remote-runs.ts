@@ -2,6 +2,7 @@ import path from 'node:path';
 import pLimit from 'p-limit';
 import { pathNames } from '../artifact-paths.ts';
 import type { ArtifactFile } from '../artifacts.ts';
+import type { LoggedModel } from '../entities.ts';
 import type { RunStore } from '../run-store.ts';
 import { viewedRun } from './answers.ts';
 import type { MlflowClient } from './client.ts';
@@ -38,6 +39,8 @@ export function remoteRuns(client: MlflowClient, indexes: RunIndexes): RunStore 
         .map(({ experiment_id, name }) => ({ experiment_id, name, runs: null }))
         .sort((a, b) => (a.name < b.name ? -1 : 1)),
     search: (search) => searchServer(client, search),
+    // Only a search for each could tell, so any of them may.
+    parentsAmong: (runIds) => Promise.resolve(runIds),
     run,
     index: (experimentId) => indexes.of(experimentId),
     async metricHistory(runId, keys) {
@@ -54,6 +57,17 @@ export function remoteRuns(client: MlflowClient, indexes: RunIndexes): RunStore 
       if (!beside.some((each) => each.path === wanted && !each.is_dir)) return undefined;
       const query = new URLSearchParams({ run_id, path: wanted }).toString();
       return client.transfer('GET', `/get-artifact?${query}`, { mostBytes });
+    },
+    async loggedModels(runId) {
+      const outputs = (await fetchRun(client, runId)).outputs?.model_outputs ?? [];
+      return limit.map(outputs, async ({ model_id }) => {
+        const route = `logged-models/${encodeURIComponent(model_id)}`;
+        const { model } = await client.call<{ model: LoggedModel }>(`GET ${route}`);
+        const file = `/ajax-api/2.0/mlflow/${route}/artifacts/files?artifact_file_path=MLmodel`;
+        const isReady = model.info.status === 'LOGGED_MODEL_READY';
+        const text = isReady ? String(await client.transfer('GET', file, {})) : '';
+        return { name: model.info.name, text };
+      });
     },
 
     async rename(run_id, run_name) {
