@@ -118,28 +118,6 @@ test('a huge target does not drown the small ones', async () => {
   expect(high - low).toBeCloseTo(1e-3, 7);
 });
 
-test('in rows longer than a cache line, every feature is read from its own place', async () => {
-  const rows = [...range(3000)];
-  const own = (row: number) => row % 150;
-  // Every tenth feature has enough values to need two bytes.
-  const columns = [...range(150)].map((feature) => [
-    `x${feature}`,
-    rows.map(
-      (row) => 2 * Number(own(row) === feature) + (feature % 10 ? 0 : Math.floor(row / 10) / 300),
-    ),
-  ]);
-  const wide = tableOf(
-    Object.fromEntries(columns),
-    rows.map((row) => 1.05 ** own(row)),
-  );
-  const model = await fit('gradient_boosting', wide, {
-    ...oneStep,
-    max_leaves: 150,
-    max_bins: 4000,
-  });
-  expect(lossOf(await predict(model, wide), wide)).toBeLessThan(1e-4);
-});
-
 test('too few rows for a split give the prior', async () => {
   const rows = tableOf({ x: [1, 2, 3, 4] }, [0, 0, 0, 1], BINARY);
   const model = await fit('gradient_boosting', rows);

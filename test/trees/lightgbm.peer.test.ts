@@ -1,4 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
+import { seededRandom } from '../../src/core/random.ts';
 import { gainImportance, type TreeEnsemble } from '../../src/learn/trees/ensemble.ts';
 import { lightgbmText } from '../../src/learn/trees/lightgbm-text.ts';
 import { treeShap } from '../../src/learn/trees/shap.ts';
@@ -20,6 +21,20 @@ import {
 } from './tables.ts';
 
 const asText = (table: Table) => table.columns.map((column) => [...column].map(String));
+
+/** Adds features of one byte and of two, which all matter, until a row spans several cache lines. */
+function widened(table: Table): Table {
+  const random = seededRandom(2);
+  const extra = Array.from({ length: 150 }, (_, i) =>
+    table.targets.map((target) => Math.round((target + 30 * random()) * (i % 5 ? 2 : 100))),
+  );
+  const features = extra.map((_, i) => ({ name: `extra${i}`, kind: 'numeric' as const }));
+  return {
+    ...table,
+    columns: [...table.columns, ...extra],
+    features: [...table.features, ...features],
+  };
+}
 
 describeWith([PYTHON], 'LightGBM loads our models', () => {
   const odd = tableOf(
@@ -79,7 +94,11 @@ describeWith([PYTHON], 'boosting learns what LightGBM learns', () => {
     },
     { objective: BINARY, ours: { class_weight: [1, 5] }, theirs: {} },
     { objective: MULTICLASS, ours: { class_weight: [1, 2, 4, 8] }, theirs: {} },
-  ].map((each, i) => ({ ...each, i, table: mixedTable(4000, each.objective, i, 40) }));
+    { objective: REGRESSION, wide: true, ours: { max_bins: 300 }, theirs: { max_bin: 300 } },
+  ].map((each, i) => {
+    const table = mixedTable(4000, each.objective, i, 40);
+    return { ...each, i, table: each.wide ? widened(table) : table };
+  });
   let answers: any[];
   beforeAll(async () => {
     const questions = cases.map(({ objective, ours, theirs, table }) => ({
