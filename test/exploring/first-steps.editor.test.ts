@@ -13,7 +13,7 @@ import {
 import { eventually, textsOf, type Workbench } from '../editor/support/workbench.ts';
 import { scratchFolder, writeFiles } from '../support/folders.ts';
 import { describeWith } from '../support/prerequisites.ts';
-import { button, chooseFromMenu, explorerRow } from './support/actions.ts';
+import { button, chooseFromFileMenu } from './support/actions.ts';
 import { GridView } from './support/grid.ts';
 
 const VENDAS =
@@ -41,13 +41,12 @@ describeWith([VS_CODE], 'first steps', () => {
     const field = (name: string) => view.getByRole('textbox', { name });
 
     async function startImport(file: string) {
-      await chooseFromMenu(window, explorerRow(window, file), 'Import File');
+      await chooseFromFileMenu(window, file, 'Import File');
       view = await window.view('import');
     }
 
     test('shows what was detected, and waits for an ambiguity to be settled', async () => {
       window = await editor.open(folder);
-      await window.page.locator('.activitybar').getByRole('tab', { name: 'Medallion' }).waitFor();
       await startImport('Vendas Março.csv');
       await eventually(() => tableRows(card(view, 'Preview'))).toEqual([
         '007 2024-02-01 1234.5 Vendas Março.csv',

@@ -13,7 +13,7 @@ import {
 import { eventually, textsOf, type Workbench } from '../editor/support/workbench.ts';
 import { scratchFolder, writeFiles } from '../support/folders.ts';
 import { describeWith } from '../support/prerequisites.ts';
-import { answerDialog, button, chooseFromMenu, clipboardOf } from './support/actions.ts';
+import { answerDialog, button, clipboardOf } from './support/actions.ts';
 import { chooseIn, GridView } from './support/grid.ts';
 import { AWKWARD_TABLES, SALES_CSV, SHOP_YAML } from './support/shop.ts';
 
@@ -229,11 +229,13 @@ describeWith([VS_CODE], 'the table view', () => {
     });
 
     test('is compacted and vacuumed from its menu', async () => {
-      const row = window.lakehouse.row('sales', 1);
-      await chooseFromMenu(window, row, 'Compact Table');
+      // Bronze has a table of the same name.
+      await window.lakehouse.row('Bronze').click();
+      await eventually(() => window.lakehouse.rows()).not.toContain('sales 301 rows');
+      await window.lakehouse.chooseFromMenu('sales', 'Compact Table');
       await window.told('silver.sales has no small files to merge.');
 
-      await chooseFromMenu(window, row, 'Vacuum Table…');
+      await window.lakehouse.chooseFromMenu('sales', 'Vacuum Table…');
       await window.quickInput.pick('Only the latest');
       expect(await answerDialog(window, 'Delete')).toMatch(
         /Delete \d files? \(.* kB\) of silver.sales/,

@@ -30,7 +30,7 @@ export function qualifiersOf(tokens: Token[], index: number): Token[] {
   return isQualified ? [...qualifiersOf(tokens, index - 2), name] : [];
 }
 
-export const dotted = (names: Token[]): string => names.map(({ value }) => value).join('.');
+const dotted = (names: Token[]): string => names.map(({ value }) => value).join('.');
 
 export function tableNamed(names: Token[], { tables }: Vocabulary): ListedTable | undefined {
   return tables.find(({ name }) => sameName(name, dotted(names)));

@@ -7,14 +7,6 @@ export const button = (within: Locator, name: string) =>
 export const clipboardOf = ({ page }: Workbench) =>
   page.evaluate(() => navigator.clipboard.readText());
 
-export async function chooseFromMenu({ page }: Workbench, row: Locator, item: string) {
-  const entry = page.getByRole('menuitem', { name: item });
-  await row.click({ button: 'right' });
-  // A menu ignores clicks for a moment after it opens, but never the keyboard.
-  await entry.hover();
-  await page.keyboard.press('Enter');
-}
-
 /** Presses a button of the modal dialog, and gives what the dialog said. */
 export async function answerDialog({ page }: Workbench, label: string) {
   const dialog = page.locator('.monaco-dialog-box');
@@ -23,8 +15,21 @@ export async function answerDialog({ page }: Workbench, label: string) {
   return said;
 }
 
-export const explorerRow = ({ page }: Workbench, name: string) =>
+const explorerRow = ({ page }: Workbench, name: string) =>
   page.locator('.explorer-folders-view').getByRole('treeitem', { name, exact: true });
+
+export async function chooseFromFileMenu(window: Workbench, file: string, item: string) {
+  const { page } = window;
+  const entry = page.getByRole('menuitem', { name: item, disabled: false });
+  // A menu that opens while the window is starting keeps the items that it had then.
+  await eventually(async () => {
+    await page.keyboard.press('Escape');
+    await explorerRow(window, file).click({ button: 'right' });
+    await entry.hover({ timeout: 5000 });
+    return true;
+  }).toBe(true);
+  await page.keyboard.press('Enter');
+}
 
 /** A file in a text editor. */
 export class TextEditor {
