@@ -137,7 +137,7 @@ describeWith([VS_CODE], 'from an empty folder to a monitored model', () => {
     expect(await settings()).toContain('max_leaves – 15');
     expect((await settings()).join()).not.toContain('gold.trip_features');
     await window.screenshot('comparison');
-    await comparison.getByRole('checkbox').press('Space');
+    await comparison.getByRole('checkbox', { name: 'Only what differs' }).press('Space');
     await eventually(settings).toContain('gold.trip_features version 0 version 0');
     expect(await accessibilityFaults(comparison)).toEqual([]);
   });
