@@ -2,6 +2,7 @@ import { toProblem } from '../core/errors.ts';
 import type { Queries } from '../protocol/requests.ts';
 import { compareRuns } from '../tracking/compare.ts';
 import type { Handlers } from './handler.ts';
+import { liveQueries } from './live-queries.ts';
 import { runQueries } from './run-queries.ts';
 import { startServerThread } from './server-threads.ts';
 
@@ -113,6 +114,8 @@ export const queries: Handlers<keyof Queries> = {
   },
 
   'models/list': ({ registry }) => registry.models(),
+
+  ...liveQueries,
 
   'server/start': ({ folder }, options) => startServerThread(folder, options),
 

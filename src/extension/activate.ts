@@ -4,6 +4,7 @@ import { createEngine } from './engine/editor-engine.ts';
 import { experimentsTree } from './experiments/experiments-tree.ts';
 import { offerImports } from './imports/import-runs.ts';
 import { lakehouseTree } from './lakehouse/lakehouse-tree.ts';
+import { registerInlineCharts } from './live/inline-charts.ts';
 import { modelsTree } from './models/models-tree.ts';
 import { Panels } from './panels/panels.ts';
 import { Diagnostics } from './projects/diagnostics.ts';
@@ -51,6 +52,7 @@ export function activate(context: vscode.ExtensionContext): void {
     trackDebugging(services),
     followRunLinks(services),
     offerImports(context.workspaceState, services),
+    registerInlineCharts(services),
     registerSqlLanguage(projects),
     registerSettingsLanguage(context.extensionUri),
     ...registerCommands(services),

@@ -8,6 +8,8 @@ import { openRunTable } from './experiments/run-table.ts';
 import { importFile } from './imports/import-file.ts';
 import { importRuns } from './imports/import-runs.ts';
 import { runEntryPoint } from './mlproject/run-entry-point.ts';
+import { runScript } from './live/run-script.ts';
+import { toggleInlineCharts } from './live/shown-files.ts';
 import { checkDrift, openDrift } from './models/drift.ts';
 import { promote, rollBack } from './models/promote.ts';
 import { score } from './models/score.ts';
@@ -67,6 +69,8 @@ export const COMMANDS: Record<string, Command> = {
   score,
   checkDrift,
   openDrift,
+  runScript,
+  toggleInlineCharts,
   openTerminal,
   copyNotebookLines,
   restartEngine: ({ engine }) => engine.restart(),

@@ -7,6 +7,7 @@ import type { DriftReport } from './drift.ts';
 import type { ImportResult, PushResult, Reproduction, ServerAccess } from './exchange.ts';
 import type { ExplainOptions, Explanation, RunPlots } from './explanations.ts';
 import type { Commit } from './history.ts';
+import type { LiveQueries } from './live.ts';
 import type { EntryPoint, EntryRequest } from './mlproject.ts';
 import type { Promotion, RegisteredModel, Scoring, StageChange, Validation } from './models.ts';
 import type { BuildResult, LineageNode, PipelineResult } from './pipeline.ts';
@@ -23,7 +24,7 @@ import type { Compaction, TableChange, Vacuum } from './upkeep.ts';
 type Nothing = Record<string, never>;
 
 /** Requests that the engine answers itself, because they are quick. None writes a table. */
-export interface Queries extends RunQueries {
+export interface Queries extends LiveQueries, RunQueries {
   'examples/list': (params: Nothing) => Example[];
   'project/outline': (params: Nothing) => ProjectOutline;
   /** The first thing that would stop a run, found without reading rows or writing. */

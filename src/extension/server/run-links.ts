@@ -13,10 +13,11 @@ export function followRunLinks({
 }: Pick<Services, 'projects' | 'servers'>): vscode.Disposable {
   const inTerminals: vscode.TerminalLinkProvider<RunLink> = {
     provideTerminalLinks: ({ line }) =>
-      printedLinks(line).flatMap(({ url, ...link }) => {
+      printedLinks(line).flatMap(({ url, startIndex, length, runId }) => {
         const project = projects.all.find((candidate) => servers.urlOf(candidate) === url);
-        const tooltip = link.runId ? 'Open Run' : 'Show Experiments';
-        return project ? [{ ...link, project, tooltip }] : [];
+        const tooltip = runId ? 'Open Run' : 'Show Experiments';
+        const link = new vscode.TerminalLink(startIndex, length, tooltip);
+        return project ? [Object.assign(link, { project, runId })] : [];
       }),
     handleTerminalLink: ({ project, runId }) =>
       runId ? execute('openRun', { project, runId }) : execute('experiments.focus'),
@@ -25,7 +26,10 @@ export function followRunLinks({
   const fromBrowsers: vscode.UriHandler = {
     async handleUri({ path, query }) {
       const link = path === '/run' ? linkedRun(query) : undefined;
-      if (!link) return tell('error', 'This link does not name a run.');
+      if (!link) {
+        tell('error', 'This link does not name a run.');
+        return;
+      }
       await projects.found;
       // Any web page can make such a link, so it never opens a folder.
       const { fsPath } = vscode.Uri.file(link.folder);

@@ -1,0 +1,66 @@
+import { RUN_TAGS, type Run, type RunStatus } from '../../protocol/runs.ts';
+import { formatDuration, formatRecentTime } from '../../protocol/views-format.ts';
+import { formatMetric } from '../../protocol/views-metrics.ts';
+import type { Subject } from '../command.ts';
+import { plainText } from '../plain-text.ts';
+import type { Project } from '../projects/project.ts';
+import { valueOf, type Lens } from './readings.ts';
+import { shorten } from './text.ts';
+
+export const MOST_COMPARED = 10;
+
+const STATUS: Record<RunStatus, string> = {
+  SCHEDULED: '$(watch) Scheduled',
+  RUNNING: '$(pulse) Running',
+  FINISHED: '$(pass) Finished',
+  FAILED: '$(error) Failed',
+  KILLED: '$(circle-slash) Killed',
+};
+
+export const action = (name: string, subject: Subject): Lens['action'] => ({
+  command: `medallion.${name}`,
+  arguments: [subject],
+});
+
+export interface RunSummary {
+  latest?: Run;
+  /** Whether the run's name says anything that the line below does not. */
+  named?: boolean;
+  best?: { run: Run; key: string };
+  train?: Lens['action'];
+  /** What Compare opens, if there are at least two. */
+  compared: Run[];
+}
+
+function statusLens(project: Project, run: Run, named: boolean): Omit<Lens, 'offset'> {
+  const { status, name, start_time, end_time, run_id, tags } = run;
+  const took = end_time === null ? [] : [formatDuration(Math.max(end_time - start_time, 0))];
+  return {
+    title: [STATUS[status], ...(named ? [plainText(shorten(name))] : []), ...took].join(' · '),
+    tooltip: tags[RUN_TAGS.error] ?? `Open this run, started ${formatRecentTime(start_time)}`,
+    action: action('openRun', { project, runId: run_id }),
+  };
+}
+
+/** The row over a `start_run` or a model: status, best metric, Train and Compare. */
+export function runLenses(project: Project, offset: number, summary: RunSummary): Lens[] {
+  const { latest, named = false, best, train, compared } = summary;
+  const ids = new Set(compared.map(({ run_id }) => run_id));
+  const selection = [...ids].map((runId) => ({ project, runId }));
+  const figure = best && { key: shorten(best.key), value: valueOf(best.run, best.key) };
+  const row = [
+    latest ? statusLens(project, latest, named) : { title: 'No runs yet' },
+    figure && {
+      title: `$(star-full) Best ${plainText(formatMetric(figure))}`,
+      tooltip: `Open ${best.run.name}, started ${formatRecentTime(best.run.start_time)}`,
+      action: action('openRun', { project, runId: best.run.run_id }),
+    },
+    train && { title: '$(play) Train', action: train },
+    ids.size > 1 && {
+      title: '$(git-compare) Compare',
+      tooltip: `Compare ${ids.size} runs`,
+      action: action('compareRuns', { project, selection }),
+    },
+  ];
+  return row.flatMap((lens) => (lens ? [{ ...lens, offset }] : []));
+}
