@@ -7,7 +7,7 @@ export default defineConfig(
   js.configs.recommended,
   {
     files: ['{src,webviews,examples,scripts,bench,bin}/**/*.{ts,tsx,js}'],
-    ignores: ['src/learn/kernels/assembly'],
+    ignores: ['src/learn/kernels/assembly/**'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

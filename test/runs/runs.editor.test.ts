@@ -39,11 +39,11 @@ describeWith([VS_CODE], "a script's runs", () => {
   beforeAll(async () => {
     window = await editor.open(folder);
     await window.showSideBar();
-    await window.command('Medallion: Open Run Table');
-    table = await window.view('runs');
   });
 
   test('appear in the table and the tree, nested', async () => {
+    await window.command('Medallion: Open Run Table');
+    table = await window.view('runs');
     await table.getByText('There are no runs yet.').waitFor();
     logSweep(folder);
     await eventually(names).toBe('sweep');
