@@ -15,9 +15,6 @@ export type Step = { id: string; location: SourceLocation; needs: Link[] } & (
   { kind: 'table'; table: TableSpec } | { kind: 'model' | 'scores' | 'drift'; model: ModelSpec }
 );
 
-export const modelStepId = (model: string): string => `model ${model}`;
-export const driftStepId = (model: string): string => `drift of ${model}`;
-
 /** Tables and models as one graph, since a table may read a model's scores. */
 export class Graph {
   readonly #steps: Map<string, Step>;
@@ -82,7 +79,7 @@ export class Graph {
 
 function modelSteps(model: ModelSpec): Step[] {
   const { table, into } = scoreSpecOf(model);
-  const trained = { id: modelStepId(model.name), location: model.locate() };
+  const trained = { id: `model ${model.name}`, location: model.locate() };
   const lookups = model.lookups.map((lookup, index) => ({
     id: lookup.table,
     location: model.locate('lookups', index, 'table'),
@@ -98,7 +95,7 @@ function modelSteps(model: ModelSpec): Step[] {
     { kind: 'scores', id: into, model, location: model.locate('score'), needs: scored },
     {
       kind: 'drift',
-      id: driftStepId(model.name),
+      id: `drift of ${model.name}`,
       model,
       location: model.locate('monitor'),
       needs: scored,

@@ -19,7 +19,7 @@ export const text = z.union([z.string().min(1), z.number().transform(String)], {
   error: 'Expected text',
 });
 
-export const columnName = text;
+export const columnName = text.clone();
 
 export const columnNames = z.union([z.array(columnName), columnName.transform((name) => [name])], {
   error: 'Expected a list of column names, such as [id, month]',

@@ -5,8 +5,6 @@ export const SUMMARIES = ['last', 'min', 'max'] as const;
 /** Which of a metric's values stands for it. */
 export type Summary = (typeof SUMMARIES)[number];
 
-export type RunAttribute = 'run_name' | 'start_time' | 'status' | 'user_id';
-
 export interface RunColumn {
   kind: 'attributes' | 'metrics' | 'params' | 'tags';
   key: string;
