@@ -81,7 +81,9 @@ export class ArtifactCopier {
 
 function isRealFolder(folder: string): boolean {
   try {
-    return [folder, path.dirname(folder)].every((each) => lstatSync(each).isDirectory());
+    return [folder, path.dirname(folder)].every((each) =>
+      lstatSync(each, { throwIfNoEntry: false })?.isDirectory(),
+    );
   } catch {
     // Another machine's path may be too long, forbidden or not even valid here.
     return false;

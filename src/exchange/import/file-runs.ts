@@ -11,7 +11,7 @@ type Warn = (message: string) => void;
 /** In the order of protobuf's numbers for them, from 1. */
 const STATUSES = ['RUNNING', 'SCHEDULED', 'FINISHED', 'FAILED', 'KILLED'] as const;
 
-const RUN = {
+const RUN = z.object({
   run_name: optionalText,
   user_id: optionalText,
   status: wholeNumber.default(1),
@@ -19,25 +19,25 @@ const RUN = {
   end_time: optionalNumber,
   artifact_uri: optionalText,
   lifecycle_stage: lifecycle,
-};
+});
 
-const LINK = {
+const LINK = z.object({
   source_type: z.string(),
   source_id: z.string().regex(/^[\w-]+$/),
   tags: z.record(z.string(), z.string()).default({}),
   step: optionalNumber,
-};
+});
 
-const DATASET = {
+const DATASET = z.object({
   name: z.string(),
   digest: z.string(),
   source_type: z.string(),
   source: z.string(),
   schema: optionalText,
   profile: optionalText,
-};
+});
 
-const LOGGED_MODEL = {
+const LOGGED_MODEL = z.object({
   name: z.string(),
   status: wholeNumber,
   artifact_location: optionalText,
@@ -46,7 +46,7 @@ const LOGGED_MODEL = {
   creation_timestamp: wholeNumber,
   last_updated_timestamp: wholeNumber,
   lifecycle_stage: lifecycle,
-};
+});
 
 export function readRun(folder: string, warn: Warn): ForeignRun {
   const { run_name = '', user_id = '', start_time = 0, ...meta } = readMeta(folder, RUN);

@@ -11,12 +11,12 @@ import { readEntries, readMeta, subfolders } from './store-files.ts';
 const TRASH = '.trash';
 const NOT_RUNS = ['tags', 'datasets', 'models', 'traces'];
 
-const EXPERIMENT = {
+const EXPERIMENT = z.object({
   name: z.string(),
   lifecycle_stage: lifecycle,
   creation_time: optionalNumber,
   last_update_time: optionalNumber,
-};
+});
 
 const DESCRIBED = {
   description: optionalText,
@@ -24,7 +24,9 @@ const DESCRIBED = {
   last_updated_timestamp: wholeNumber,
 };
 
-const VERSION = {
+const MODEL = z.object({ ...DESCRIBED, name: z.string() });
+
+const VERSION = z.object({
   ...DESCRIBED,
   version: wholeNumber,
   current_stage: z.string(),
@@ -32,7 +34,7 @@ const VERSION = {
   storage_location: optionalText,
   run_id: optionalText,
   run_link: optionalText,
-};
+});
 
 function experimentFolders(root: string): string[] {
   return [...subfolders(root), ...subfolders(path.join(root, TRASH))].filter(
@@ -59,7 +61,7 @@ export function openFileStore(root: string, report: Report): ForeignStore {
     experiments: () => each(experimentFolders(root), (folder) => readExperiment(folder, report)),
     registeredModels: () =>
       each(subfolders(path.join(root, 'models')), (folder) => ({
-        ...readMeta(folder, { ...DESCRIBED, name: z.string() }),
+        ...readMeta(folder, MODEL),
         tags: readEntries(folder, 'tags'),
         aliases: readEntries(folder, 'aliases').map(({ key, value }) => ({
           alias: key,

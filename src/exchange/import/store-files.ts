@@ -19,7 +19,7 @@ export const wholeNumber = z.coerce.number().int();
 export const lifecycle = z.enum(['active', 'deleted']).default('active');
 
 /** Every value is read as text, since an id may have 18 digits, or look like 12e45. */
-export function readMeta<Shape extends z.ZodRawShape>(folder: string, shape: Shape) {
+export function readMeta<Meta>(folder: string, schema: z.ZodType<Meta>): Meta {
   const file = path.join(folder, META);
   try {
     const options = {
@@ -27,7 +27,7 @@ export function readMeta<Shape extends z.ZodRawShape>(folder: string, shape: Sha
       customTags: ['null' as const],
       logLevel: 'error' as const,
     };
-    return z.object(shape).parse(parse(readFileSync(file, 'utf8'), options));
+    return schema.parse(parse(readFileSync(file, 'utf8'), options));
   } catch (error) {
     const fault = errorCode(error) === 'ENOENT' ? 'missing' : 'damaged';
     throw new MedallionError('data', `${file} is ${fault}.`, { cause: error });

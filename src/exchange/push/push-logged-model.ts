@@ -1,10 +1,10 @@
-import type { LoggedModel, MlflowMetric, MlflowRun } from '../../tracking/entities.ts';
+import type { Entry, LoggedModel, MlflowMetric, MlflowRun } from '../../tracking/entities.ts';
 import { entryValue } from '../../tracking/entries.ts';
 import { MLFLOW_TAGS } from '../../tracking/entities.ts';
 import { getLoggedModel } from '../../tracking/logged-models.ts';
 import { pointOf } from '../../tracking/remote/answers.ts';
 import { ignoring, NO_SUCH_ROUTE } from '../../tracking/remote/failures.ts';
-import { tagIs } from '../../tracking/remote/reading.ts';
+import { fetchRun, tagIs } from '../../tracking/remote/reading.ts';
 import { inBatches, ORIGIN_TAG, type Pushing } from './pushing.ts';
 import { sendPoints, without } from './send-data.ts';
 import { filesAt, uploadFiles } from './upload.ts';
@@ -59,16 +59,19 @@ export async function pushLoggedModel(
   const { model_id } = model.info;
   const route = `logged-models/${encodeURIComponent(model_id)}`;
 
-  const missing = data.params?.filter(
-    ({ key }) => entryValue(model.data?.params, key) === undefined,
-  );
-  for (const params of inBatches(missing ?? [], 100)) {
-    await client.call(`POST ${route}/params`, { model_id, params });
+  const hasParam = (there: Answer['model'], { key }: Entry): boolean =>
+    entryValue(there.data?.params, key) !== undefined;
+  const missing = data.params?.filter((param) => !hasParam(model, param)) ?? [];
+  for (const params of inBatches(missing, 100)) {
+    await client.once(`POST ${route}/params`, { model_id, params }, async () => {
+      const now = await client.call<Answer>(`GET ${route}`);
+      return params.every((param) => hasParam(now.model, param));
+    });
   }
-  if (!copy.outputs?.model_outputs?.some((output) => output.model_id === model_id)) {
-    const { step = 0 } =
-      run.outputs?.model_outputs?.find((it) => it.model_id === info.model_id) ?? {};
-    await client.call('POST runs/outputs', { run_id, models: [{ model_id, step }] });
+  if (!outputOf(copy, model_id)) {
+    const models = [{ model_id, step: outputOf(run, info.model_id)?.step ?? 0 }];
+    const isDone = async () => outputOf(await fetchRun(client, run_id), model_id) !== undefined;
+    await client.once('POST runs/outputs', { run_id, models }, isDone);
   }
   const points = ((data.metrics ?? []) as (MlflowMetric & { run_id?: string })[])
     .filter((point) => point.run_id === run.info.run_id)
@@ -81,3 +84,6 @@ export async function pushLoggedModel(
   }
   return isWhole;
 }
+
+const outputOf = ({ outputs }: MlflowRun, modelId: string) =>
+  outputs?.model_outputs?.find(({ model_id }) => model_id === modelId);

@@ -33,18 +33,15 @@ export async function pushVersion(
     return { name, server_version: Number(known.model_version.version), outcome: 'unchanged' };
 
   task.progress({ message: `Registering ${name}` });
-  const source = (pushed && (await sourceWithin(pushing, folder, pushed))) ?? {
-    source: `mlflow-artifacts:/registered/${origin}`,
-    isWhole: await uploadFiles(
-      pushing,
-      walkFiles(folder).files,
-      `mlflow-artifacts:/registered/${origin}`,
-    ),
+  const apart = `mlflow-artifacts:/registered/${origin}`;
+  const { source, isWhole } = (pushed && (await sourceWithin(pushing, folder, pushed))) ?? {
+    source: apart,
+    isWhole: await uploadFiles(pushing, walkFiles(folder).files, apart),
   };
-  if (!source.isWhole) {
+  if (!isWhole) {
     throw new MedallionError(
       'unsupported',
-      `${name} was not registered, since ${client.url} did not take its files.`,
+      `${name} was not registered, since ${client.url} did not take all its run's files.`,
     );
   }
   const model = getRegisteredModel(tracking.database, name);
@@ -60,7 +57,7 @@ export async function pushVersion(
     name,
     description,
     tags,
-    source: source.source,
+    source,
     run_id: pushed?.copy.info.run_id,
   };
   const { model_version } = await client.create('POST model-versions/create', fields, find);

@@ -79,6 +79,17 @@ export async function sendPoints(
       ...point,
       value: Number.isFinite(value) ? value : String(value),
     }));
-    await client.call('POST runs/log-batch', { run_id, metrics });
+    await client.once('POST runs/log-batch', { run_id, metrics }, async () => {
+      const last = batch.at(-1);
+      // A run's history does not say whether a point has been attached to its model.
+      if (!last || last.model_id) return false;
+      const history = await fetchHistory(client, run_id, last.key);
+      return (
+        without(
+          [last],
+          history.map((point) => ({ ...point, key: last.key })),
+        ).length === 0
+      );
+    });
   }
 }

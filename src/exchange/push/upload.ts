@@ -2,6 +2,7 @@ import pLimit from 'p-limit';
 import { MedallionError } from '../../core/errors.ts';
 import { storedPath } from '../../tracking/artifact-paths.ts';
 import { walkFiles, type WalkedFile } from '../../tracking/artifact-walk.ts';
+import { ServerError } from '../../tracking/remote/failures.ts';
 import type { Pushing } from './pushing.ts';
 
 const PROXY = '/api/2.0/mlflow-artifacts/artifacts/';
@@ -18,7 +19,7 @@ export function filesAt({ tracking, task }: Pushing, address: string): WalkedFil
   }
 }
 
-/** False if the server leaves artifacts to its clients. Any host in `address` is ignored. */
+/** Whether the server took them all. Any host in `address` is ignored. */
 export async function uploadFiles(
   { client, task }: Pushing,
   files: WalkedFile[],
@@ -33,14 +34,19 @@ export async function uploadFiles(
     );
     return false;
   }
-  const limit = pLimit(FILES_AT_ONCE);
-  try {
-    await limit.map(files, ({ file, size, relative }) => {
-      const names = `${folder}/${relative}`.split('/').map(encodeURIComponent);
-      return client.transfer('PUT', PROXY + names.join('/'), { body: { file, size } });
-    });
-  } finally {
-    limit.clearQueue();
+  async function send({ file, size, relative }: WalkedFile): Promise<boolean> {
+    const names = `${folder}/${relative}`.split('/').map(encodeURIComponent);
+    try {
+      await client.transfer('PUT', PROXY + names.join('/'), { body: { file, size } });
+      return true;
+    } catch (error) {
+      // A name with a "#", or a size over a proxy's limit, must not hold back all the rest.
+      if (!(error instanceof ServerError) || error.reason !== 'usage') throw error;
+      task.warn(`${relative} was not sent. ${error.message}`);
+      return false;
+    }
   }
-  return true;
+  const limit = pLimit(FILES_AT_ONCE);
+  const sent = await limit.map(files, send).finally(() => limit.clearQueue());
+  return sent.every(Boolean);
 }

@@ -55,9 +55,9 @@ export async function importRuns(services: Services, subject: Subject): Promise<
     (projects.all.length > 0
       ? await pickProject(services, subject)
       : await createProjectIn(services, folderForNewProject(store)));
+  await vscode.commands.executeCommand('medallion.experiments.focus');
   const title = `Importing ${shortName(store)}`;
   const result = await runJob(services, project, title, 'exchange/import', { path: store.fsPath });
-  await vscode.commands.executeCommand('medallion.experiments.focus');
   tell('info', describeImport(result));
 }
 

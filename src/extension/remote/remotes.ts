@@ -24,6 +24,8 @@ export class Remotes {
   constructor(storage: Storage, engine: Engine) {
     this.#storage = storage;
     this.#engine = engine;
+    this.#showTrees();
+    this.onDidChange(() => this.#showTrees());
   }
 
   /** The engine does not start in an untrusted workspace. */
@@ -49,6 +51,12 @@ export class Remotes {
       this.#addresses().filter((each) => each !== url),
     );
     this.#changes.fire();
+  }
+
+  /** Servers need no project, though the trees otherwise show only where there is one. */
+  #showTrees(): void {
+    const hasAny = this.#addresses().length > 0;
+    void vscode.commands.executeCommand('setContext', 'medallion.remotes', hasAny);
   }
 
   #addresses(): string[] {

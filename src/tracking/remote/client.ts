@@ -60,6 +60,11 @@ export class MlflowClient {
     );
   }
 
+  /** For a change that must not be made twice, and whose answer is of no interest. */
+  async once(address: string, fields: Fields, isDone: () => Promise<boolean>): Promise<void> {
+    await this.create(address, fields, async () => (await isDone()) || undefined);
+  }
+
   /** The items under `list` in every page. Pages are asked for only as they are needed. */
   async *pages<Item>(address: string, fields: Fields, list: string): AsyncGenerator<Item[]> {
     const seen = new Set<unknown>();

@@ -76,7 +76,7 @@ export function refusal(
   if (status === 401) return fail('system', 'wants a valid token or password (401). Give it one.');
   if (status === 403) return fail('system', `does not allow this (403). ${words}`);
   if (code === '404') return fail('system', 'has no MLflow API (404). Check the address.');
-  const reason = status === 404 ? 'not-found' : status === 400 ? 'usage' : 'system';
+  const reason = status === 404 ? 'not-found' : [400, 413].includes(status) ? 'usage' : 'system';
   return fail(reason, words ? `answered ${status}: ${words}` : `answered ${status}.`);
 }
 
