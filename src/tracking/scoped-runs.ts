@@ -1,8 +1,7 @@
 import type { RunScope, RunSource } from '../protocol/live.ts';
-import { RUN_TAGS, type Run } from '../protocol/runs.ts';
+import { MLFLOW_TAGS, RUN_TAGS, type Run } from '../protocol/runs.ts';
 import { lowerIsBetter } from '../protocol/views-metrics.ts';
 import type { StateDatabase } from './database.ts';
-import { MLFLOW_TAGS } from './entities.ts';
 import { readRuns } from './read-runs.ts';
 
 /** Of top-level runs and of nested ones, so that a long search cannot crowd out its parent. */
@@ -14,8 +13,8 @@ const tag = (key: string): string =>
 /** An MLproject's run has the project's folder as its source, and may name a script besides. */
 const SOURCE = `coalesce(
   (SELECT value FROM tags
-   WHERE owner = runs.id AND key = 'mlflow.project.entryPoint' AND value LIKE '%.py'),
-  ${tag('mlflow.source.name')})`;
+   WHERE owner = runs.id AND key = '${MLFLOW_TAGS.entryPoint}' AND value LIKE '%.py'),
+  ${tag(MLFLOW_TAGS.source)})`;
 const IS_CLIENTS = `${tag(RUN_TAGS.model)} IS NULL AND ${tag(RUN_TAGS.monitored)} IS NULL`;
 const IS_ACTIVE = `lifecycle = 'active'`;
 

@@ -66,6 +66,8 @@ const settings = (variables = {}) => ({
       ...variables,
     },
     'editor.minimap.enabled': false,
+    // This shows when VS Code has read the settings.
+    'window.title': `houses ${Object.keys(variables).join()}`,
   }),
 });
 
@@ -243,11 +245,12 @@ describeWith([VS_CODE, PYTHON], "MLflow's client in the editor", () => {
       const file = path.join(project, name);
       return existsSync(file) ? readFileSync(file, 'utf8').trim() : '';
     };
-    writeFiles(project, settings({ MLFLOW_TRACKING_URI: 'sqlite:///own.db' }));
     await code.open('probe.cjs');
     await window.command('Debug: Start Debugging');
     await eventually(() => written('debugged')).toBe(address());
 
+    writeFiles(project, settings({ MLFLOW_TRACKING_URI: 'sqlite:///own.db' }));
+    await eventually(() => window.page.title()).toContain('MLFLOW_TRACKING_URI');
     await newTerminal();
     await type('echo "$MLFLOW_TRACKING_URI$MLFLOW_TRACKING_TOKEN" > echoed');
     await eventually(() => written('echoed')).toBe('sqlite:///own.db');

@@ -26,17 +26,24 @@ export interface RunSummary {
   latest?: Run;
   /** Whether the run's name says anything that the line below does not. */
   named?: boolean;
+  /** Whose run it is, if not the file's own. */
+  owner?: string;
   best?: { run: Run; key: string };
   train?: Lens['action'];
   /** What Compare opens, if there are at least two. */
   compared: Run[];
 }
 
-function statusLens(project: Project, run: Run, named: boolean): Omit<Lens, 'offset'> {
+function statusLens(
+  project: Project,
+  run: Run,
+  { named, owner }: RunSummary,
+): Omit<Lens, 'offset'> {
   const { status, name, start_time, end_time, run_id, tags } = run;
-  const took = end_time === null ? [] : [formatDuration(Math.max(end_time - start_time, 0))];
+  const took = end_time !== null && formatDuration(Math.max(end_time - start_time, 0));
+  const details = [named && name, took, owner].filter((it) => typeof it === 'string');
   return {
-    title: [STATUS[status], ...(named ? [plainText(shorten(name))] : []), ...took].join(' · '),
+    title: [STATUS[status], ...details.map((it) => plainText(shorten(it)))].join(' · '),
     tooltip: tags[RUN_TAGS.error] ?? `Open this run, started ${formatRecentTime(start_time)}`,
     action: action('openRun', { project, runId: run_id }),
   };
@@ -44,12 +51,12 @@ function statusLens(project: Project, run: Run, named: boolean): Omit<Lens, 'off
 
 /** The row over a `start_run` or a model: status, best metric, Train and Compare. */
 export function runLenses(project: Project, offset: number, summary: RunSummary): Lens[] {
-  const { latest, named = false, best, train, compared } = summary;
+  const { latest, best, train, compared } = summary;
   const ids = new Set(compared.map(({ run_id }) => run_id));
   const selection = [...ids].map((runId) => ({ project, runId }));
   const figure = best && { key: shorten(best.key), value: valueOf(best.run, best.key) };
   const row = [
-    latest ? statusLens(project, latest, named) : { title: 'No runs yet' },
+    latest ? statusLens(project, latest, summary) : { title: 'No runs yet' },
     figure && {
       title: `$(star-full) Best ${plainText(formatMetric(figure))}`,
       tooltip: `Open ${best.run.name}, started ${formatRecentTime(best.run.start_time)}`,

@@ -18,7 +18,7 @@ export async function originsOf(
   scripts: ScriptFiles,
   project: Project,
   file: string,
-  createsRuns: boolean,
+  { createsRuns, isProgram }: { createsRuns: boolean; isProgram: boolean },
 ): Promise<Origins> {
   const [sources, listed] = await Promise.all([
     project.ask('live/sources', {}),
@@ -36,7 +36,8 @@ export async function originsOf(
   const doubt = names && `Some runs do not record whether they came from ${names.join(' or ')}.`;
 
   const own = sure.filter(({ meant }) => meant.includes(file)).map(({ source }) => source);
-  if (own.length > 0 || unsure) return { sources: own, imported: false, doubt };
+  // A program is often imported for one of its classes, by a script with metrics of its own.
+  if (own.length > 0 || unsure || isProgram) return { sources: own, imported: false, doubt };
 
   const importers = [];
   for (const {

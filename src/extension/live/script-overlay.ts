@@ -1,6 +1,6 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
-import type { Run } from '../../protocol/runs.ts';
+import { MLFLOW_TAGS, type Run } from '../../protocol/runs.ts';
 import type { Project } from '../projects/project.ts';
 import { action, MOST_COMPARED, runLenses } from './lenses.ts';
 import { findLogging, type Logging, type RunStart } from './python-logging.ts';
@@ -13,6 +13,7 @@ import { readSites, runsOfStart } from './script-readings.ts';
 /** A longer file is not written by hand, and would be slow to parse at each edit. */
 const LONGEST_SCRIPT = 500_000;
 const WORTH_PARSING = /log_metric|start_run|create_run/;
+const MAIN_GUARD = /^if __name__ *==/m;
 
 /** A Python file, or a notebook and its Python cells. */
 export interface Script {
@@ -47,7 +48,7 @@ function trainAction(
   return { command: 'notebook.cell.execute', arguments: [cell] };
 }
 
-const scriptOf = ({ tags }: Run): string => path.win32.basename(tags['mlflow.source.name'] ?? '');
+const scriptOf = ({ tags }: Run): string => path.win32.basename(tags[MLFLOW_TAGS.source] ?? '');
 
 /** An overlay for each of the script's documents, in their order. */
 export async function scriptOverlays(
@@ -63,12 +64,11 @@ export async function scriptOverlays(
   if (starts.length + sites.length === 0) return [];
 
   const createsRuns = starts.some(({ recordsSource }) => !recordsSource);
-  const { sources, imported, doubt } = await originsOf(
-    scripts,
-    project,
-    script.file.fsPath,
+  const isProgram = script.documents.some((it) => MAIN_GUARD.test(it.getText()));
+  const { sources, imported, doubt } = await originsOf(scripts, project, script.file.fsPath, {
     createsRuns,
-  );
+    isProgram,
+  });
   const scope = { sources };
   const runs = sources.length > 0 ? await project.ask('live/runs', { scope }) : [];
   const ownerOf = imported ? (run: Run) => `via ${scriptOf(run)}` : undefined;
@@ -83,6 +83,7 @@ export async function scriptOverlays(
     const row = runLenses(project, start.offset, {
       latest: own[0],
       named: true,
+      owner: own[0] && ownerOf?.(own[0]),
       best: best && key !== undefined ? { run: best, key } : undefined,
       // A module that other scripts import is not one to run.
       train: imported && runs.length > 0 ? undefined : trainAction(script, document, project),

@@ -22,7 +22,7 @@ export function trackDebugging({
       // A few debuggers take a list, each in a form of its own.
       if (request !== 'launch' || typeof env !== 'object' || Array.isArray(env)) return launch;
       if (!isAutomatic(folder)) return launch;
-      if (setsOwnTracking(process.env, { ...env }, await variablesIn(envFile))) return launch;
+      if (setsOwnTracking({ ...env }, await variablesIn(envFile))) return launch;
 
       await projects.found;
       const [project = soleProjectOf(projects, folder)] = [program, cwd]

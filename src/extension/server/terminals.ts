@@ -5,20 +5,7 @@ import { oneAtATime } from '../one-at-a-time.ts';
 import { pickProject } from '../pickers.ts';
 import { plainText } from '../plain-text.ts';
 import { AUTOMATIC_SETTING, isAutomatic, soleProjectOf } from './automatic.ts';
-import { notebookLines, setsOwnTracking, type TrackingEnvironment } from './variables.ts';
-
-const PLATFORM = { win32: 'windows', darwin: 'osx' }[process.platform as string] ?? 'linux';
-
-/** An extension's variables would override all of these. */
-function terminalVariables(folder: vscode.WorkspaceFolder): (object | undefined)[] {
-  const settings = vscode.workspace.getConfiguration('terminal.integrated', folder);
-  const profiles = settings.get<Record<string, { env?: object } | null>>(`profiles.${PLATFORM}`);
-  return [
-    process.env,
-    settings.get<object>(`env.${PLATFORM}`),
-    ...Object.values(profiles ?? {}).map((profile) => profile?.env),
-  ];
-}
+import { notebookLines, type TrackingEnvironment } from './variables.ts';
 
 /** Keeps the variables of each workspace folder's terminals and tasks up to date. */
 export function trackTerminals(
@@ -32,7 +19,7 @@ export function trackTerminals(
     folder: vscode.WorkspaceFolder,
   ): Promise<TrackingEnvironment | undefined> {
     const project = soleProjectOf(projects, folder);
-    if (!project || !isAutomatic(folder) || setsOwnTracking(...terminalVariables(folder))) return;
+    if (!project || !isAutomatic(folder)) return;
     return servers.tryEnvironment(project);
   }
 
