@@ -70,7 +70,10 @@ interface FieldProps<Value> {
 }
 
 export function Checkbox({ label, value, onChange }: FieldProps<boolean>): VNode {
-  const report = (event: Event): void => onChange(input(event).checked);
+  const report = (event: Event): void => {
+    // The toolkit also reports a value that it was just given, which would echo for ever.
+    if (input(event).checked !== value) onChange(!value);
+  };
   return toolkit('checkbox', { checked: value, onChange: report }, label);
 }
 
