@@ -1,6 +1,8 @@
 import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startMlflowServer } from '../../scripts/lib/servers.ts';
+import { insertVersion } from '../../src/registry/model-versions.ts';
+import { createRegisteredModel } from '../../src/registry/registered-models.ts';
 import { TrackingStore } from '../../src/tracking/tracking-store.ts';
 import { clientOf, serveHere } from '../serving/support.ts';
 import { scratchProject } from '../support/engine.ts';
@@ -204,6 +206,21 @@ describeWith([PYTHON], 'a real mlflow server', () => {
       `${to.url}/model-versions/get-artifact?name=price&version=1&path=MLmodel`,
     );
     expect(await file.text()).toContain('logged');
+  });
+
+  test('a version that no run made is given one', async () => {
+    const project = scratchProject(EMPTY);
+    {
+      using tracking = TrackingStore.open(project.folder);
+      createRegisteredModel(tracking.database, { name: 'loose' });
+      insertVersion(tracking.database, { name: 'loose', source: 'mlflow-artifacts:/loose' });
+      writeFiles(tracking.artifactRoot, { 'loose/MLmodel': 'flavors: {}' });
+    }
+    await project.ask('exchange/push', { model: 'loose', to });
+    const file = await fetch(
+      `${to.url}/model-versions/get-artifact?name=loose&version=1&path=MLmodel`,
+    );
+    expect(await file.text()).toBe('flavors: {}');
   });
 
   test('an experiment that keeps its artifacts elsewhere is said to', async () => {

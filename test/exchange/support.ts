@@ -46,7 +46,7 @@ export function proxyTo(target: string, meddle) {
   return mockServer(async (asked, response) => {
     const fate = meddle(asked);
     if (fate === 'refuse') return response.writeHead(403).end();
-    const { host, ...headers } = asked.headers;
+    const headers = { ...asked.headers, host: new URL(target).host };
     const passed = send(target + asked.url, { method: asked.method, headers }).end(asked.body);
     const [answer] = await once(passed, 'response');
     const body = await buffer(answer);

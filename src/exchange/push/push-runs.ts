@@ -45,7 +45,7 @@ export async function pushRuns(
   for (const id of family) {
     task.progress({ message: 'Finding runs', fraction: pairs.length / family.size });
     const run = getRun(tracking.database, id);
-    pairs.push({ run, ...(await serverRun(client, home, run)) });
+    pairs.push({ run, ...(await serverRun(client, home, run.info)) });
   }
   const ids = new Map(pairs.map(({ run, copy }) => [run.info.run_id, copy.info.run_id]));
   const serverId = async (id: string): Promise<string | undefined> =>

@@ -1,23 +1,21 @@
-import path from 'node:path';
 import { digestOf } from '../../core/digest.ts';
 import { MedallionError } from '../../core/errors.ts';
 import type { PushResult } from '../../protocol/exchange.ts';
 import type { ModelVersion } from '../../protocol/models.ts';
 import { getRegisteredModel } from '../../registry/records.ts';
 import { fetchVersions, type SentVersion } from '../../registry/remote/remote-models.ts';
-import { walkFiles } from '../../tracking/artifact-walk.ts';
 import { toEntries } from '../../tracking/entries.ts';
+import { currentUser } from '../../tracking/names.ts';
 import { ignoring } from '../../tracking/remote/failures.ts';
 import { tagIs } from '../../tracking/remote/reading.ts';
-import { findLoggedModel, loggedModelsOf } from './push-logged-model.ts';
 import type { PushedRun } from './push-runs.ts';
 import { ORIGIN_TAG, type Pushing } from './pushing.ts';
-import { uploadFiles } from './upload.ts';
+import { sourceInOwnRun, sourceWithin } from './version-source.ts';
 
 /** It arrives in no stage and with no alias: what the server's users run is theirs to decide. */
 export async function pushVersion(
   pushing: Pushing,
-  { version, folder }: { version: ModelVersion; folder: string },
+  { version, folder, experiment }: { version: ModelVersion; folder: string; experiment?: string },
   pushed: PushedRun | undefined,
 ): Promise<NonNullable<PushResult['version']>> {
   const { client, tracking, task } = pushing;
@@ -29,15 +27,20 @@ export async function pushVersion(
     return model_version && { model_version };
   }
   const known = await find();
-  if (known)
+  if (known) {
     return { name, server_version: Number(known.model_version.version), outcome: 'unchanged' };
+  }
 
   task.progress({ message: `Registering ${name}` });
-  const apart = `mlflow-artifacts:/registered/${origin}`;
-  const { source, isWhole } = (pushed && (await sourceWithin(pushing, folder, pushed))) ?? {
-    source: apart,
-    isWhole: await uploadFiles(pushing, walkFiles(folder).files, apart),
-  };
+  const { isWhole, ...source } =
+    (pushed && (await sourceWithin(pushing, folder, pushed))) ??
+    (await sourceInOwnRun(pushing, folder, {
+      experiment: experiment ?? name,
+      run_id: origin,
+      run_name: `${name} version ${version.version}`,
+      user_id: currentUser(),
+      start_time: created_at,
+    }));
   if (!isWhole) {
     throw new MedallionError(
       'unsupported',
@@ -53,39 +56,7 @@ export async function pushVersion(
     })
     .catch(ignoring('RESOURCE_ALREADY_EXISTS'));
   const tags = toEntries({ ...version.tags, [ORIGIN_TAG]: origin });
-  const fields = {
-    name,
-    description,
-    tags,
-    source,
-    run_id: pushed?.copy.info.run_id,
-  };
+  const fields = { name, description, tags, ...source };
   const { model_version } = await client.create('POST model-versions/create', fields, find);
   return { name, server_version: Number(model_version.version), outcome: 'created' };
-}
-
-/** The server's address for `folder`, if it went there with the run or one of its models. */
-async function sourceWithin(
-  pushing: Pushing,
-  folder: string,
-  { run, copy, isWhole }: PushedRun,
-): Promise<{ source: string; isWhole: boolean } | undefined> {
-  const [own, there = ''] = [run.info.artifact_uri, copy.info.artifact_uri];
-  const within = (address = ''): string[] | undefined => {
-    const names = path.relative(pushing.tracking.folderOf(address), folder).split(path.sep);
-    return names[0] === '..' ? undefined : names.filter(Boolean);
-  };
-  const names = within(own);
-  if (names) return { source: [there, ...names].join('/'), isWhole };
-
-  const { info } =
-    loggedModelsOf(pushing, run.info.run_id).find(
-      (it) => within(it.info.artifact_uri)?.length === 0,
-    ) ?? {};
-  if (!info) return undefined;
-  const found = await findLoggedModel(pushing, info.model_id, copy);
-  return {
-    source: found ? `models:/${found.model.info.model_id}` : `${there}/${info.name}`,
-    isWhole,
-  };
 }

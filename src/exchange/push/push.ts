@@ -37,7 +37,11 @@ export async function push(
   const { run_id } = version;
   const hasRun = run_id !== null && findRun(tracking.database, run_id);
   const runs = hasRun ? await pushRuns(pushing, run_id, experiment) : [];
-  return resultOf(client, runs, await pushVersion(pushing, { version, folder }, runs[0]));
+  return resultOf(
+    client,
+    runs,
+    await pushVersion(pushing, { version, folder, experiment }, runs[0]),
+  );
 }
 
 function resultOf(

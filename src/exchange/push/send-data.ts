@@ -63,8 +63,10 @@ export function without(
   points: Point[],
   known: (Partial<MlflowMetric> & { key: string })[],
 ): Point[] {
-  const identity = (point: (typeof known)[number]): string =>
-    [point.key, ...Object.values(pointOf(point))].join();
+  const identity = (point: (typeof known)[number]): string => {
+    const { step, timestamp, value } = pointOf(point);
+    return [point.key, step, timestamp, value].join();
+  };
   const there = new Set(known.map(identity));
   return points.filter((point) => !there.has(identity(point)));
 }

@@ -8,6 +8,8 @@ import { ORIGIN_TAG } from './pushing.ts';
 
 /** Finds or makes the server's side of an experiment or a run. */
 
+export type RunIdentity = Pick<MlflowRun['info'], 'run_id' | 'run_name' | 'user_id' | 'start_time'>;
+
 const ABSENT = 'RESOURCE_DOES_NOT_EXIST';
 
 export async function serverExperiment(client: MlflowClient, name: string): Promise<string> {
@@ -55,7 +57,7 @@ export async function findCopy(
 export async function serverRun(
   client: MlflowClient,
   experiment_id: string,
-  { info: { run_id, run_name, user_id, start_time } }: MlflowRun,
+  { run_id, run_name, user_id, start_time }: RunIdentity,
 ): Promise<{ copy: MlflowRun; isNew: boolean }> {
   async function find(): Promise<{ run: SentRun } | undefined> {
     const run = await findCopy(client, experiment_id, run_id);
