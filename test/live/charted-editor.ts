@@ -3,7 +3,7 @@ import type { Locator, Page } from 'playwright-core';
 const tidy = (text: string) => text.replace(/[\s\u200b]+/g, ' ').trim();
 
 /** The SVG at the end of each line that has one, from the top. Runs in the page. */
-export function sparklinesInPage() {
+function sparklinesInPage() {
   return [...document.querySelectorAll('.view-line [class*="ced-"]')]
     .sort((a, b) => a.getBoundingClientRect().top - b.getBoundingClientRect().top)
     .flatMap((mark) => {

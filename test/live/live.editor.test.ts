@@ -176,7 +176,7 @@ describeWith([VS_CODE, PYTHON], "MLflow's client in the editor", () => {
     await eventually(async () =>
       (await code.sparklines()).map((it) => /"\w+/.exec(it.code)![0]),
     ).toEqual(['"gap', '"val_loss', '"auc', '"f1_', '"gap']);
-    await window.page.keyboard.press('ControlOrMeta+z');
+    await window.page.keyboard.press('ControlOrMeta+/');
     await eventually(() => code.figures()).toHaveLength(4);
 
     await window.useTheme('light');

@@ -63,7 +63,7 @@ export interface Frame {
 }
 
 /** The stretches of a curve between its NaNs and infinities, as lists of `x,y`. */
-export function stretches(points: Point[], { x, y }: Frame): [number, number][][] {
+function stretches(points: Point[], { x, y }: Frame): [number, number][][] {
   const found: [number, number][][] = [[]];
   for (const { step, value } of points) {
     if (Number.isFinite(value)) found.at(-1)?.push([round(x(step)), round(y(value))]);
