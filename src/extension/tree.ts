@@ -116,7 +116,7 @@ export function registerTree(
     tree.showsServers ? remotes.all.map((each) => projectRow(tree, each)) : [];
   const below = (row: Row): Row[] | Promise<Row[]> =>
     row.project instanceof Remote
-      ? kept.of(row.key, row.project.revision, () => childrenOf(row))
+      ? kept.below(row, row.project.revision, () => childrenOf(row))
       : childrenOf(row);
   const roots = async (): Promise<Row[]> => {
     await projects.found;

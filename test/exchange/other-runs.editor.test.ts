@@ -38,11 +38,8 @@ describeWith([VS_CODE], "other people's runs, and running ours again", () => {
   let server, host;
 
   beforeAll(async () => {
-    [window, server] = await Promise.all([
-      editor.open(folder),
-      serveHere(),
-      medallion(folder, 'train', 'amount'),
-    ]);
+    await medallion(folder, 'train', 'amount');
+    [window, server] = await Promise.all([editor.open(folder), serveHere()]);
     host = new URL(server.url).host;
   });
   afterAll(() => server?.[Symbol.asyncDispose]());

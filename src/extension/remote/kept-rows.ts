@@ -9,13 +9,17 @@ import type { Row } from '../tree.ts';
 export class KeptRows {
   readonly #onArrival: () => void;
   readonly #kept = new Map<string, { rows: Row[]; revision: number }>();
+  readonly #revisions = new WeakMap<Row, number>();
 
   constructor(onArrival: () => void) {
     this.#onArrival = onArrival;
   }
 
   /** `load` must not fail. It is called again only for a new revision. */
-  of(key: string, revision: number, load: () => Promise<Row[]>): Row[] {
+  below(parent: Row, current: number, load: () => Promise<Row[]>): Row[] {
+    const { key } = parent;
+    // A row may hold its children's data, so they are no newer than it is.
+    const revision = this.#revisions.get(parent) ?? current;
     const before = this.#kept.get(key);
     if (before?.revision === revision) return before.rows;
     const waiting = {
@@ -27,6 +31,7 @@ export class KeptRows {
     this.#kept.set(key, entry);
     void load().then((rows) => {
       entry.rows = rows;
+      for (const row of rows) this.#revisions.set(row, revision);
       this.#onArrival();
     });
     return entry.rows;
