@@ -48,7 +48,7 @@ function failureRow(error: unknown, project?: Project): Row {
   const target = location && [vscode.Uri.file(location.file), { selection: rangeAt(location) }];
   return {
     key: 'failure',
-    label,
+    label: project instanceof Remote ? project.causeIn(label) : label,
     tooltip: label,
     icon: icon('error', 'list.errorForeground'),
     opens: target

@@ -109,8 +109,10 @@ describeWith([VS_CODE], "other people's runs, and running ours again", () => {
     await window.told('Reproduced: every metric is identical.');
     await window.experiments.row('amount', 1).waitFor();
     held.writeHead(401).end();
-    // On a slow machine the wait has run out by now, and either failure names the server.
-    await eventually(async () => (await window.experiments.rows()).join()).toContain(silent.url);
+    // On a slow machine the wait has run out by now.
+    await eventually(async () => (await window.experiments.rows()).join()).toMatch(
+      /Wants a valid token|It did not answer/,
+    );
     await window.screenshot('servers');
 
     await window.experiments.chooseFromMenu(label, 'Disconnect from Server');

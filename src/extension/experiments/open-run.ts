@@ -53,7 +53,7 @@ export async function openRun(services: Services, subject: Subject): Promise<voi
   const explanations = new Map<string | undefined, Explanation>();
   services.panels.open('run', {
     subject: [project.folder, runId],
-    title: `Run: ${run.name}`,
+    title: `Run: ${run.name}${project.isServer ? ` on ${project.label}` : ''}`,
     load: () => loadRunPage(project, runId),
     reloadOn: project.onChange('runs'),
     requests: {

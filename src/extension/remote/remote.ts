@@ -27,6 +27,14 @@ export class Remote extends Project {
     return 'MLflow server';
   }
 
+  /** A failure without its address, which would fill a narrow row that is under it anyway. */
+  causeIn(message: string): string {
+    const opening = [`Cannot reach ${this.folder}: `, `${this.folder} `].find((it) =>
+      message.startsWith(it),
+    );
+    return message.slice(opening?.length).replace(/^./, (first) => first.toUpperCase());
+  }
+
   override async call<M extends Method>(
     method: M,
     params: Params<M>,
