@@ -27,7 +27,7 @@ function Entry({ artifact, ...browsing }: Browsing & { artifact: Artifact }): VN
       >
         <Icon name={is_dir ? (open ? 'chevron-down' : 'chevron-right') : 'file'} />
         <span>{path.split('/').at(-1)}</span>
-        {file_size !== undefined && <small class="muted">{formatBytes(file_size)}</small>}
+        {file_size !== undefined && <small>{formatBytes(file_size)}</small>}
       </button>
       {open && <Folder folder={path} {...browsing} />}
     </li>
