@@ -3,8 +3,6 @@ import { quoteName } from '../core/sql-text.ts';
 import { suggest } from '../core/suggest.ts';
 import type { Column } from '../protocol/tables.ts';
 
-export { isNumeric } from '../protocol/column-types.ts';
-
 /** Finds a column in any letter case, as SQL would. `owner` names the table in the message. */
 export function columnNamed(
   name: string,

@@ -3,7 +3,8 @@ import { quoteName } from '../core/sql-text.ts';
 import type { Lookup } from '../project/model-schema.ts';
 import type { Column } from '../protocol/tables.ts';
 import { findTable, qualifiedName } from './catalog.ts';
-import { columnNamed, findColumn, isNumeric, nameList } from './columns.ts';
+import { isNumeric } from '../protocol/column-types.ts';
+import { columnNamed, findColumn, nameList } from './columns.ts';
 import type { Binder } from './query/binder.ts';
 
 interface Base {

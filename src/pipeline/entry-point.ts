@@ -8,7 +8,7 @@ import { commandLine, parameterValues } from '../project/mlproject/command-line.
 import { readMlproject } from '../project/mlproject/entry-points.ts';
 import type { EntryRequest } from '../protocol/mlproject.ts';
 import type { Services } from '../registry/services.ts';
-import { MLFLOW_TAGS } from '../tracking/entities.ts';
+import { MLFLOW_TAGS } from '../protocol/runs.ts';
 import { gitTags } from '../tracking/git-state.ts';
 import { withRun } from '../training/contest/run-log.ts';
 

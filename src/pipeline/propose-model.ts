@@ -1,7 +1,8 @@
 import { MedallionError } from '../core/errors.ts';
 import { quoteName } from '../core/sql-text.ts';
 import type { Task } from '../core/task.ts';
-import { columnNamed, isNumeric } from '../lakehouse/columns.ts';
+import { isNumeric } from '../protocol/column-types.ts';
+import { columnNamed } from '../lakehouse/columns.ts';
 import type { Lakehouse } from '../lakehouse/lakehouse.ts';
 
 /** A number with no more values than this, such as 0 and 1, is taken for a class. */

@@ -1,9 +1,6 @@
 import type { StateDatabase } from '../tracking/database.ts';
-import {
-  MLFLOW_TAGS,
-  type MlflowModelVersion,
-  type MlflowRegisteredModel,
-} from '../tracking/entities.ts';
+import { MLFLOW_TAGS } from '../protocol/runs.ts';
+import type { MlflowModelVersion, MlflowRegisteredModel } from '../tracking/entities.ts';
 import {
   column,
   entryFamily,

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { StateDatabase } from '../tracking/database.ts';
-import { MLFLOW_TAGS } from '../tracking/entities.ts';
+import { MLFLOW_TAGS } from '../protocol/runs.ts';
 import { entryValue } from '../tracking/entries.ts';
 import { getLoggedModel, setLoggedModelTags } from '../tracking/logged-models.ts';
 import { withItem } from '../tracking/logging.ts';

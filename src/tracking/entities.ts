@@ -111,5 +111,3 @@ export interface MlflowRegisteredModel {
   tags?: Entry[];
   aliases?: { alias: string; version: string }[];
 }
-
-export { MLFLOW_TAGS } from '../protocol/runs.ts';

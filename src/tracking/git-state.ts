@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { MLFLOW_TAGS } from './entities.ts';
+import { MLFLOW_TAGS } from '../protocol/runs.ts';
 
 /** A checkout's own settings could name a program to run, and a status must not take git's lock. */
 const GIT = ['-c', 'core.fsmonitor=false', '--no-optional-locks'];

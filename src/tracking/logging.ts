@@ -1,5 +1,6 @@
 import type { StateDatabase } from './database.ts';
-import { MLFLOW_TAGS, type Entry, type MlflowMetric, type MlflowRun } from './entities.ts';
+import { MLFLOW_TAGS } from '../protocol/runs.ts';
+import type { Entry, MlflowMetric, MlflowRun } from './entities.ts';
 import { putEntries, readEntry } from './entries.ts';
 import { checkKey, LONGEST, truncated } from './limits.ts';
 import { existingLoggedModel } from './logged-models.ts';

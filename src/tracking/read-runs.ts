@@ -1,6 +1,6 @@
-import type { Run } from '../protocol/runs.ts';
+import { MLFLOW_TAGS, type Run } from '../protocol/runs.ts';
 import type { StateDatabase } from './database.ts';
-import { MLFLOW_TAGS, type MlflowRun } from './entities.ts';
+import type { MlflowRun } from './entities.ts';
 import { entriesJson } from './entries.ts';
 import { POINT_JSON_FIELDS } from './metrics.ts';
 import { RUN_DATASETS, TABLE_VERSIONS_JSON } from './run-inputs.ts';

@@ -1,6 +1,7 @@
 import type { TableVersions } from '../protocol/tables.ts';
 import type { StateDatabase } from './database.ts';
-import { MLFLOW_TAGS, type DatasetInput, type MlflowRun } from './entities.ts';
+import { MLFLOW_TAGS } from '../protocol/runs.ts';
+import type { DatasetInput, MlflowRun } from './entities.ts';
 import { entryValue } from './entries.ts';
 import { experimentNumber } from './experiments.ts';
 import { checkLength } from './limits.ts';

@@ -1,6 +1,7 @@
 import { suggest } from '../core/suggest.ts';
 import type { StateDatabase } from './database.ts';
-import { MLFLOW_TAGS, type ViewType } from './entities.ts';
+import { MLFLOW_TAGS } from '../protocol/runs.ts';
+import type { ViewType } from './entities.ts';
 import { experimentNumber } from './experiments.ts';
 import { RUN_ARTIFACT_URI } from './read-runs.ts';
 import { invalid } from './refusals.ts';

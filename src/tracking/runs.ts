@@ -1,6 +1,6 @@
-import type { RunStatus } from '../protocol/runs.ts';
+import { MLFLOW_TAGS, type RunStatus } from '../protocol/runs.ts';
 import type { StateDatabase } from './database.ts';
-import { MLFLOW_TAGS, type Entry, type Lifecycle, type MlflowRun } from './entities.ts';
+import type { Entry, Lifecycle, MlflowRun } from './entities.ts';
 import { deleteEntry, entryValue, putEntries } from './entries.ts';
 import { activeExperiment, experimentNumber } from './experiments.ts';
 import { checkKey, LONGEST, truncated } from './limits.ts';

@@ -2,11 +2,16 @@ import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
-import { RUN_TAGS, type Experiment, type MetricPoint, type Run } from '../protocol/runs.ts';
+import {
+  MLFLOW_TAGS,
+  RUN_TAGS,
+  type Experiment,
+  type MetricPoint,
+  type Run,
+} from '../protocol/runs.ts';
 import type { TableVersions } from '../protocol/tables.ts';
 import { artifactRoot, placeUnder, storedPath } from './artifact-paths.ts';
 import { ownersFolder, StateDatabase } from './database.ts';
-import { MLFLOW_TAGS } from './entities.ts';
 import { putEntries, toEntries } from './entries.ts';
 import { createExperiment, experimentNamed } from './experiments.ts';
 import { metricPoints, writeMetrics } from './metrics.ts';

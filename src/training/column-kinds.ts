@@ -1,4 +1,4 @@
-import { isNumeric } from '../lakehouse/columns.ts';
+import { isNumeric } from '../protocol/column-types.ts';
 import type { Column } from '../protocol/tables.ts';
 
 /** Types of one kind are encoded alike, so a model accepts any of them in place of another. */

@@ -1,5 +1,6 @@
 import type { StateDatabase } from '../../tracking/database.ts';
-import { MLFLOW_TAGS, type MlflowMetric, type MlflowRun } from '../../tracking/entities.ts';
+import { MLFLOW_TAGS } from '../../protocol/runs.ts';
+import type { MlflowMetric, MlflowRun } from '../../tracking/entities.ts';
 import { entryValue, putEntries, readEntry } from '../../tracking/entries.ts';
 import * as logged from '../../tracking/logged-models.ts';
 import { writeMetrics } from '../../tracking/metrics.ts';

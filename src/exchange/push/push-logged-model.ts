@@ -1,6 +1,6 @@
 import type { Entry, LoggedModel, MlflowMetric, MlflowRun } from '../../tracking/entities.ts';
 import { entryValue } from '../../tracking/entries.ts';
-import { MLFLOW_TAGS } from '../../tracking/entities.ts';
+import { MLFLOW_TAGS } from '../../protocol/runs.ts';
 import { getLoggedModel } from '../../tracking/logged-models.ts';
 import { pointOf } from '../../tracking/remote/answers.ts';
 import { ignoring, NO_SUCH_ROUTE } from '../../tracking/remote/failures.ts';

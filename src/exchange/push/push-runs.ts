@@ -1,8 +1,8 @@
 import { digestOf } from '../../core/digest.ts';
 import type { PushResult } from '../../protocol/exchange.ts';
-import { RUN_TAGS } from '../../protocol/runs.ts';
+import { MLFLOW_TAGS, RUN_TAGS } from '../../protocol/runs.ts';
 import { BEST_RUN_TAG } from '../../protocol/training.ts';
-import { MLFLOW_TAGS, type Entry, type MlflowRun } from '../../tracking/entities.ts';
+import type { Entry, MlflowRun } from '../../tracking/entities.ts';
 import { entryValue } from '../../tracking/entries.ts';
 import { getExperiment } from '../../tracking/experiments.ts';
 import { getRun } from '../../tracking/read-runs.ts';

@@ -1,7 +1,7 @@
 import { FORMULA_START, HARMLESS } from '../../core/inert-text.ts';
 import { quoteName, quoteText } from '../../core/sql-text.ts';
 import type { Column } from '../../protocol/tables.ts';
-import { isNumeric } from '../columns.ts';
+import { isNumeric } from '../../protocol/column-types.ts';
 
 /** `inertText` as SQL. Numbers stay numbers. */
 export function inertSql(column: Column): string {

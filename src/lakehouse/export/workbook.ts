@@ -3,7 +3,7 @@ import type { CellObject } from '@e965/xlsx';
 import { MedallionError } from '../../core/errors.ts';
 import type { JsonValue } from '../../protocol/queries.ts';
 import type { Column } from '../../protocol/tables.ts';
-import { isNumeric } from '../columns.ts';
+import { isNumeric } from '../../protocol/column-types.ts';
 import type { Session } from '../duckdb.ts';
 import { toJson } from '../query/json-values.ts';
 

@@ -2,7 +2,8 @@ import { MedallionError } from '../../core/errors.ts';
 import { quoteName, quoteText } from '../../core/sql-text.ts';
 import { COMPARISONS, type RowFilter, type SortKey } from '../../protocol/queries.ts';
 import type { Column } from '../../protocol/tables.ts';
-import { columnNamed, isNumeric } from '../columns.ts';
+import { isNumeric } from '../../protocol/column-types.ts';
+import { columnNamed } from '../columns.ts';
 import type { Session } from '../duckdb.ts';
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;

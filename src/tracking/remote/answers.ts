@@ -1,5 +1,5 @@
-import type { MetricPoint, Run } from '../../protocol/runs.ts';
-import { MLFLOW_TAGS, type Entry, type MlflowMetric, type MlflowRun } from '../entities.ts';
+import { MLFLOW_TAGS, type MetricPoint, type Run } from '../../protocol/runs.ts';
+import type { Entry, MlflowMetric, MlflowRun } from '../entities.ts';
 import { entryValue } from '../entries.ts';
 import { unclamped } from '../metrics.ts';
 import { tableVersionsOf } from '../run-inputs.ts';

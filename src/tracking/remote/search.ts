@@ -1,5 +1,4 @@
-import type { Run } from '../../protocol/runs.ts';
-import { MLFLOW_TAGS } from '../entities.ts';
+import { MLFLOW_TAGS, type Run } from '../../protocol/runs.ts';
 import type { RunSearch } from '../run-search.ts';
 import { viewedRun } from './answers.ts';
 import type { MlflowClient } from './client.ts';
