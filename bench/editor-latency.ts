@@ -51,7 +51,9 @@ const timeOfShowing = (text: string): string => `
 
 await inEditor(makeProject(), async (page) => {
   await page.locator('.explorer-folders-view').getByText('train.py').click();
-  await page.waitForFunction(timeOfShowing(formatNumber(pointAt('loss', POINTS - 1).value)));
+  await page.waitForFunction(
+    timeOfShowing(formatNumber(Number(pointAt('loss', POINTS - 1).value))),
+  );
   const { url, token } = await serverOf(page);
   const random = seededRandom(1);
 

@@ -9,7 +9,7 @@ const OLDEST_NODE = 22;
 /** @returns {string | undefined} The newer Node that npm installed beside Medallion. */
 function bundledNode() {
   const { platform, arch } = process;
-  const system = { win32: 'win', darwin: 'bin-darwin' }[String(platform)] ?? platform;
+  const system = platform.replace('win32', 'win').replace('darwin', 'bin-darwin');
   try {
     const manifest = createRequire(import.meta.url).resolve(`node-${system}-${arch}/package.json`);
     return path.join(path.dirname(manifest), 'bin', platform === 'win32' ? 'node.exe' : 'node');

@@ -37,7 +37,7 @@ export function parseSettings<Schema extends z.ZodType>(
 }
 
 function explain(issue: Issue, path: KeyPath, root: z.ZodType): string {
-  const name = String(path.findLast((step) => typeof step === 'string') ?? 'The project file');
+  const name = path.findLast((step) => typeof step === 'string') ?? 'The project file';
   const inParent = (parent: KeyPath): string => (parent.length ? ` in ${parent.join('.')}` : '');
 
   if (issue.code === 'unrecognized_keys') {

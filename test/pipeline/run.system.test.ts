@@ -8,9 +8,9 @@ const built = ({ tables }) => tables.filter(({ skipped }) => !skipped).map(({ na
 const states = async (project) =>
   Object.fromEntries((await project.ask('project/lineage')).map(({ id, state }) => [id, state]));
 
-async function afterRun(edit = (_project) => {}) {
+async function afterRun(edit?) {
   const project = scratchProject(LOANS);
-  edit(project);
+  edit?.(project);
   await project.ask('pipeline/run');
   return project;
 }

@@ -92,7 +92,10 @@ export async function openRunTable(services: Services, subject: Subject): Promis
     reloadOn: table.onChange,
     requests: {
       cells: (request, signal) => project.ask('runs/cells', request, signal),
-      change: (changed) => Promise.resolve(table.change(changed)),
+      change: (changed) => {
+        table.change(changed);
+        return Promise.resolve();
+      },
       chooseColumns: () => table.chooseColumns().catch(tellFailure),
       exportCsv: () => table.exportCsv().catch(tellFailure),
       openRun: (runId) => execute('openRun', { project, runId }),

@@ -111,7 +111,7 @@ export class Heap {
 /** There is always some slack, because the kernels' loops may go a few items past their last. */
 const padded = (bytes: number): number => Math.ceil((bytes + ALIGNMENT) / ALIGNMENT) * ALIGNMENT;
 
-export function totalBytes(sizes: Sizes<string>): number {
+function totalBytes(sizes: Sizes<string>): number {
   return Object.values(sizes).reduce((sum, bytes) => sum + padded(bytes), 0);
 }
 

@@ -45,7 +45,7 @@ function edgeSlots(bins: FeatureBins): number {
   return bins.kind === 'numeric' ? 2 ** (32 - Math.clz32(bins.edges.length)) : 0;
 }
 
-export function binTableSizes(
+function binTableSizes(
   bins: FeatureBins[],
   rows: number,
   order: BinOrder,

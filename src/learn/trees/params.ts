@@ -48,7 +48,7 @@ export interface TreeParams {
 export type TreeLearner = keyof TreeParams;
 
 /** A bin number has 16 bits, and one of them stands for a missing value. */
-export const MOST_BINS = 65_535;
+const MOST_BINS = 65_535;
 
 const decisionTree: DecisionTreeParams = {
   max_depth: null,

@@ -1,7 +1,7 @@
 // A histogram holds two doubles for each bin of each feature: the sums of gradients and hessians.
 
 import { addPair, get, loadFloatPair, set, shareStart } from './arrays';
-import { Column, columnAt } from './records';
+import { columnAt } from './records';
 import { HISTOGRAM_BLOCK, buffer } from './scratch';
 
 /** The room for a one-byte feature. Exactly 4096 would map all features to the same cache sets. */
