@@ -56,6 +56,8 @@ describeWith([VS_CODE], "other people's runs, and running ours again", () => {
   test("the workspace's mlruns is offered, and imported", async () => {
     await window.showSideBar();
     await window.experiments.row('amount').waitFor();
+    // The other trees need its room. Folding it later would move rows under the mouse.
+    await window.lakehouse.pane.locator('.pane-header').click();
     await window.told('There are MLflow runs in mlruns');
     await window.screenshot('offer');
     await window.answer('There are MLflow runs', 'Import Runs');
@@ -69,10 +71,10 @@ describeWith([VS_CODE], "other people's runs, and running ours again", () => {
     expect((await window.experiments.rows()).join()).not.toContain(host);
     await connect(server.url, TOKEN);
     await window.told(`Connected to ${host}`);
+    await window.models.row(host).waitFor();
   });
 
   test('a version is pushed, and promoted there', async () => {
-    await window.lakehouse.pane.locator('.pane-header').click();
     await window.models.chooseFromMenu('Version 1', 'Push Model Version to Server…');
     await window.quickInput.pick(host);
     await window.answer('amount is now on', 'Open Run');
