@@ -119,6 +119,9 @@ describeWith([VS_CODE], "other people's runs, and running ours again", () => {
 
     await window.experiments.chooseFromMenu(label, 'Disconnect from Server');
     await eventually(async () => (await window.experiments.rows()).join()).not.toContain(label);
+    // Other test files use this profile too.
+    await window.command('Medallion: Disconnect from Server');
+    await eventually(async () => (await window.experiments.rows()).join()).not.toContain(host);
   });
 
   test('an MLproject entry point asks for its parameters, and logs here', async () => {
