@@ -20,9 +20,9 @@ const PAIRS = [
   { learner: 'random_forest', script: 'sklearn', peer: 'scikit-learn', params: { max_depth: 10 } },
 ] as const;
 
-if (!hasRealData) throw new Error('This benchmark needs the real data in ../shared/data.');
+if (!hasRealData) console.error('Skipped: this benchmark needs the real data in ../shared/data.');
 
-for (const [data, task, seeds] of DATA_SETS.filter(([name]) => isSelected(name))) {
+for (const [data, task, seeds] of DATA_SETS.filter(([name]) => hasRealData && isSelected(name))) {
   const table = await benchTable(data, REAL_ROWS[data]);
   const metric = task === 'regression' ? 'rmse' : 'auc';
   for (const { learner, script, peer, params } of PAIRS) {

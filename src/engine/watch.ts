@@ -21,6 +21,8 @@ export function watchProject(open: OpenProject, onChange: (topics: Topic[]) => v
     // A run whose process was killed changes no file, so it has to be looked for.
     if (entriesOf(ownersFolder(open.folder)).length > 0) endAbandonedRuns(open);
 
+    // What mends a project may be a file that is not watched, such as a missing query.
+    if (places.isBroken) places = placesToWatch(open);
     const now = stampsOf(open, places);
     const topics = TOPICS.filter((topic) => now[topic] !== seen[topic]);
     seen = now;
@@ -34,6 +36,7 @@ interface Places {
   settings: string[];
   layers: string[];
   externalTables: string[];
+  isBroken?: boolean;
 }
 
 function placesToWatch(open: OpenProject): Places {
@@ -50,7 +53,7 @@ function placesToWatch(open: OpenProject): Places {
     };
   } catch {
     // Requests report what is wrong with the file. Here it is enough to see it mended.
-    return { settings: [projectFile], layers: [], externalTables: [] };
+    return { settings: [projectFile], layers: [], externalTables: [], isBroken: true };
   }
 }
 

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { silentTask } from '../../src/core/task.ts';
 import { medallionJson, startMedallion } from '../support/cli.ts';
 import { watchingEngine } from '../support/engine-process.ts';
-import { scratchFolder } from '../support/folders.ts';
+import { scratchFolder, writeFiles } from '../support/folders.ts';
 
 const ENDLESS = {
   'medallion.yaml': `name: p
@@ -59,6 +59,17 @@ test('the engine writes nothing by looking, and reports what a terminal changes'
   await medallionJson(folder, 'build');
   await expect.poll(() => changes, PATIENTLY).toContain('tables');
   expect(await engine.call(folder, 'tables/list', {})).toMatchObject([{ rows: 50_000 }]);
+});
+
+test('a project that lacked a query is watched in full once the query appears', async () => {
+  const folder = scratchFolder({ 'medallion.yaml': 'name: p\ntables:\n  gold.a: { sql: a.sql }' });
+  const { engine, changes } = startEngine(folder);
+  expect(await engine.call(folder, 'project/check', {})).toMatchObject({ reason: 'project' });
+
+  writeFiles(folder, { 'a.sql': 'SELECT 1 AS one' });
+  await expect.poll(() => changes, PATIENTLY).toContain('project');
+  await medallionJson(folder, 'build');
+  await expect.poll(() => changes, PATIENTLY).toContain('tables');
 });
 
 test('a cancelled job has ended its runs by the time it answers', async () => {
