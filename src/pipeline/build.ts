@@ -1,6 +1,7 @@
 import { locatedAt, MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
 import { buildTable } from '../lakehouse/build/build-table.ts';
+import { hasRules } from '../lakehouse/build/rules.ts';
 import type { BuildResult, WaitingStep } from '../protocol/pipeline.ts';
 import type { BuiltTable } from '../protocol/tables.ts';
 import type { Services } from '../registry/services.ts';
@@ -26,11 +27,17 @@ export async function buildTables(
   for (const step of named) refuseIfWaiting(step, waitsFor.get(step));
 
   const ready = plan.filter((step) => isTable(step) && !waitsFor.has(step));
-  await checkPlan(services, graph, ready, task);
+  // A lone write is its own check, and its files need not be sampled twice.
+  if (ready.length > 1 || ready.some(writesSideTables))
+    await checkPlan(services, graph, ready, task);
   return {
     tables: await buildSteps(services, graph, ready, task, force ? targets : []),
     waiting: waitingSteps(plan.filter(isTable), waitsFor),
   };
+}
+
+function writesSideTables(step: Step): boolean {
+  return step.kind === 'table' && hasRules(step.table);
 }
 
 export async function buildSteps(

@@ -65,3 +65,21 @@ tables:
   await project.ask('tables/build');
   expect(await project.sql('FROM silver.a')).toEqual([{ last: 'x1' }]);
 });
+
+test.each([
+  ['source: none.csv', 'none.csv'],
+  ['sql: SELECT oops', 'oops'],
+  ['source: a.csv, key: [idd]', 'idd'],
+  ['source: a.csv, partition_by: [mes]', 'mes'],
+  ['source: a.csv, expect: [{ check: wage > 0 }]', 'wage'],
+])('a lone table with %s fails at its line and is not made', async (settings, word) => {
+  const project = scratchProject({
+    [YAML]: `name: p\ntables:\n  bronze.a:\n    { ${settings} }`,
+    'a.csv': 'id\n1\n',
+  });
+  await expect(project.ask('tables/build')).rejects.toMatchObject({
+    message: expect.stringContaining(word),
+    location: { line: 4 },
+  });
+  expect(existsSync(path.join(project.folder, 'lakehouse'))).toBe(false);
+});

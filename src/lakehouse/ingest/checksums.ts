@@ -7,6 +7,8 @@ import { byteChunks } from './files/bytes.ts';
 import type { SourceFile } from './source-files.ts';
 
 const FORMAT = 1;
+/** Every read wakes two threads, which takes a core from DuckDB, so reads are few and large. */
+const READ_BYTES = 8 * 2 ** 20;
 
 type Known = Record<string, [stamp: string, checksum: number] | undefined>;
 
@@ -42,7 +44,9 @@ export class Checksums {
     if (known?.[0] === file.stamp) return known[1];
 
     let checksum = 0;
-    for await (const bytes of byteChunks(file.path, signal)) checksum = crc32(bytes, checksum);
+    for await (const bytes of byteChunks(file.path, signal, READ_BYTES)) {
+      checksum = crc32(bytes, checksum);
+    }
     this.#known[file.name] = [file.stamp, checksum];
     this.#learned = true;
     return checksum;

@@ -13,9 +13,13 @@ export async function readBytes(file: string, start: number, length: number): Pr
 }
 
 /** Each chunk is overwritten by the next. */
-export async function* byteChunks(file: string, signal?: AbortSignal): AsyncIterable<Buffer> {
+export async function* byteChunks(
+  file: string,
+  signal?: AbortSignal,
+  size = CHUNK_BYTES,
+): AsyncIterable<Buffer> {
   await using handle = await open(file);
-  const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, (await handle.stat()).size));
+  const buffer = Buffer.allocUnsafe(Math.min(size, (await handle.stat()).size));
   for (;;) {
     signal?.throwIfAborted();
     const { bytesRead } = await handle.read(buffer, 0, buffer.length);
