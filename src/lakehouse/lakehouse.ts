@@ -1,6 +1,7 @@
 import type { DuckDBInstance } from '@duckdb/node-api';
 import { messageOf } from '../core/errors.ts';
 import type { Project } from '../project/project.ts';
+import type { Commit } from '../protocol/history.ts';
 import type { ListedTable, TableInfo, TableVersions } from '../protocol/tables.ts';
 import { findTable, listTables, missingTable, ownerOfDroppedRows } from './catalog.ts';
 import { countRows } from './delta/scan.ts';
@@ -95,6 +96,13 @@ export class Lakehouse implements Disposable {
   async describe(name: string): Promise<TableInfo | undefined> {
     using session = await this.session();
     return await this.#describe(session, name);
+  }
+
+  /** Newest first. */
+  async history(name: string): Promise<Commit[]> {
+    const table = this.table(name);
+    if (!(await table.exists())) throw missingTable(this.project, name);
+    return table.history();
   }
 
   /** `versions` pins the tables that it names, and the others are read at their latest. */

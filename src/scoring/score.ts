@@ -28,6 +28,9 @@ export async function scoreModel(
   const model = await loadModel(registry.modelFolder(production));
   const read = await lakehouse.read(session, source, { lookups: model.origin.lookups, where });
   const keep = carriedColumns(spec, read.columns).map(({ name }) => name);
+  if (spec.key.length === 0) {
+    task.warn(`${spec.name} has no key, so its scores cannot be joined to their rows. Add "key".`);
+  }
   const predicted = await predictRows(session, model, read.sql, { keep, task });
 
   const table = lakehouse.writableTable(into);

@@ -108,6 +108,7 @@ describe('mistakes', () => {
     [['init', 'x', '--example', 'taxi'], 2, 'taxi-tips'],
     [['score', 'amount'], 1, 'medallion train amount'],
     [['sql', 'SELECT oops'], 1, 'oops'],
+    [['history', 'silver.loan'], 1, 'Did you mean "silver.loans"?'],
   ])('%j exits with %i', async (args, code, message) => {
     const result = await medallion(folder, '--json', ...args);
     expect(result).toMatchObject({ code, stderr: expect.stringContaining(message) });

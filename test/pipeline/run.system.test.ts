@@ -130,6 +130,16 @@ describe('scores', () => {
     expect(await rescore(project, 'month = 2 AND id % 4 = 0')).toEqual([700, 100]);
   });
 
+  test('with neither replace all, and warn that they cannot be joined', async () => {
+    const project = await afterRun((p) => {
+      p.replace(YAML, 'period: month, ', '');
+      p.replace(YAML, 'key: [id]\n    exclude: [month]', 'exclude: [id, month]');
+      p.write({ 'sql/errors.sql': 'FROM gold.scores' });
+    });
+    expect(await rescore(project, 'month = 2 AND id % 4 = 0')).toEqual([100]);
+    expect(project.warnings).toContainEqual(expect.stringContaining('amount has no key'));
+  });
+
   test('of no rows, or of a retyped column, leave the table as it was', async () => {
     const project = await afterRun();
     const score = (where?) => project.ask('models/score', { model: 'amount', where });
