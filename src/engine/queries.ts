@@ -65,7 +65,7 @@ export const queries: Handlers<keyof Queries> = {
     return qualityOf(lakehouse, table, version);
   },
 
-  'tables/history': ({ lakehouse }, { table, limit }) => lakehouse.table(table).history(limit),
+  'tables/history': ({ lakehouse }, { table, limit }) => lakehouse.history(table, limit),
 
   async 'tables/page'({ lakehouse }, request, task) {
     const { queryPage } = await import('../lakehouse/query/page.ts');

@@ -99,10 +99,10 @@ export class Lakehouse implements Disposable {
   }
 
   /** Newest first. */
-  async history(name: string): Promise<Commit[]> {
+  async history(name: string, limit?: number): Promise<Commit[]> {
     const table = this.table(name);
     if (!(await table.exists())) throw missingTable(this.project, name);
-    return table.history();
+    return table.history(limit);
   }
 
   /** `versions` pins the tables that it names, and the others are read at their latest. */
