@@ -10,7 +10,7 @@ import {
   benchFolder,
   measureMedallion,
   measureProcess,
-  median,
+  mediansInTurns,
   scaled,
   type Measurement,
 } from './lib/measure.ts';
@@ -58,8 +58,7 @@ function copy(): Measurement {
 }
 
 await writeProject();
-const bare = await median(copy);
-const ours = await median(load);
+const [bare, ours] = mediansInTurns(copy, load);
 removeOutputs();
 
 const name = `CSV to Bronze, ${rows.toLocaleString('en')} rows`;

@@ -77,8 +77,22 @@ export async function measureCall(work: () => Promise<unknown>): Promise<{ secon
 export async function median<T extends { seconds: number }>(
   measure: () => T | Promise<T>,
 ): Promise<T> {
-  const first = await measure();
-  const tries = [first];
+  const tries: T[] = [];
   while (tries.length < Number(values.repeats)) tries.push(await measure());
-  return tries.sort((a, b) => a.seconds - b.seconds)[tries.length >> 1] ?? first;
+  return middleOf(tries);
+}
+
+/** For a close contest. The sides take turns, so that a slow minute of the machine falls on both. */
+export function mediansInTurns(
+  first: () => Measurement,
+  second: () => Measurement,
+): [Measurement, Measurement] {
+  const rounds = Array.from({ length: Number(values.repeats) }, () => [first(), second()] as const);
+  return [middleOf(rounds.map(([one]) => one)), middleOf(rounds.map(([, other]) => other))];
+}
+
+function middleOf<T extends { seconds: number }>(tries: T[]): T {
+  const middle = tries.toSorted((a, b) => a.seconds - b.seconds)[tries.length >> 1];
+  if (!middle) throw new Error('--repeats must be 1 or more.');
+  return middle;
 }
