@@ -47,9 +47,6 @@ export interface TreeParams {
 
 export type TreeLearner = keyof TreeParams;
 
-/** A bin number has 16 bits, and one of them stands for a missing value. */
-const MOST_BINS = 65_535;
-
 const decisionTree: DecisionTreeParams = {
   max_depth: null,
   max_leaves: null,
