@@ -1,4 +1,4 @@
-import { locatedAt, MedallionError } from '../core/errors.ts';
+import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
 import { buildTable } from '../lakehouse/build/build-table.ts';
 import { hasRules } from '../lakehouse/build/rules.ts';
@@ -6,7 +6,7 @@ import type { BuildResult, WaitingStep } from '../protocol/pipeline.ts';
 import type { BuiltTable } from '../protocol/tables.ts';
 import type { Services } from '../registry/services.ts';
 import { checkPlan } from './check.ts';
-import { Graph, type Step } from './graph.ts';
+import { Graph, isTable, type Step } from './graph.ts';
 import { performInOrder } from './schedule.ts';
 
 /** Brings tables up to date: the named ones and what they need, or all. It never trains or scores. */
@@ -16,7 +16,6 @@ export async function buildTables(
   task: Task,
 ): Promise<BuildResult> {
   const graph = await Graph.of(services);
-  const isTable = (step: Step): boolean => step.kind === 'table';
   const named = tables.map((name) => graph.tableStep(name));
   const targets = named.length > 0 ? named : graph.steps.filter(isTable);
   // A cycle through a model is as wrong here as in a run.
@@ -50,9 +49,8 @@ export async function buildSteps(
   const built = new Map<Step, BuiltTable>();
   await performInOrder(graph, plan, async (step) => {
     if (step.kind !== 'table') return;
-    const options = { force: forced.includes(step) };
-    const build = (): Promise<BuiltTable> => buildTable(lakehouse, step.table, task, options);
-    built.set(step, await locatedAt(step.location, build));
+    const force = forced.includes(step);
+    built.set(step, await buildTable(lakehouse, step.table, task, { force }));
   });
   return plan.flatMap((step) => built.get(step) ?? []);
 }

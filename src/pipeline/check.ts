@@ -87,7 +87,8 @@ async function checkModelStep(
   if (kind === 'model') {
     const { checkModel } = await import('../training/check-model.ts');
     checkModel(model, await columnsOf(model.table, model.where));
-    await columnsOf(model.table, model.split.test_where, 'split');
+    const { test_where } = model.split;
+    if (test_where !== undefined) await columnsOf(model.table, test_where, 'split');
   } else if (kind === 'scores') {
     const { expectedScoreColumns } = await import('../scoring/score-columns.ts');
     const scored = await columnsOf(score.table, score.where, 'score');

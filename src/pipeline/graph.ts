@@ -15,6 +15,8 @@ export type Step = { id: string; location: SourceLocation; needs: Link[] } & (
   { kind: 'table'; table: TableSpec } | { kind: 'model' | 'scores' | 'drift'; model: ModelSpec }
 );
 
+export const isTable = (step: Step): boolean => step.kind === 'table';
+
 /** Tables and models as one graph, since a table may read a model's scores. */
 export class Graph {
   readonly #steps: Map<string, Step>;
@@ -48,7 +50,7 @@ export class Graph {
   tableStep(name: string): Step {
     const step = this.find(name);
     if (step?.kind === 'table' || step?.kind === 'scores') return step;
-    const known = this.steps.filter(({ kind }) => kind === 'table').map(({ id }) => id);
+    const known = this.steps.filter(isTable).map(({ id }) => id);
     throw new MedallionError(
       'usage',
       `The project declares no table "${name}". ${suggest(name, known)}`,

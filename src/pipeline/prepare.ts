@@ -4,7 +4,7 @@ import { productionVersion } from '../registry/choose-version.ts';
 import type { Services } from '../registry/services.ts';
 import { buildSteps, modelsAwaited, refuseIfWaiting } from './build.ts';
 import { checkPlan } from './check.ts';
-import { Graph, type Step } from './graph.ts';
+import { Graph, isTable, type Step } from './graph.ts';
 import { statesOf } from './state.ts';
 
 /**
@@ -21,7 +21,6 @@ export async function prepareFor(
 
   const graph = await Graph.of(services);
   const targets = graph.steps.filter((step) => step.kind === kind && step.model === model);
-  const isTable = (step: Step): boolean => step.kind === 'table';
   const upstream = (follow: (step: Step) => boolean): Step[] =>
     graph.plan(targets, (step) => targets.includes(step) || follow(step)).slice(0, -1);
 

@@ -1,4 +1,5 @@
 import type { Task } from '../core/task.ts';
+import { sameName } from '../lakehouse/catalog.ts';
 import {
   compactWithSideTables,
   restoreWithSideTables,
@@ -39,7 +40,7 @@ export async function vacuum(
   const trainedOn = registry
     .models()
     .flatMap(({ versions }) => versions.flatMap(({ inputs }) => Object.entries(inputs)))
-    .filter(([name]) => name.toLowerCase() === table.toLowerCase())
+    .filter(([name]) => sameName(name, table))
     .map(([, version]) => version);
   const keepVersions = [...new Set(trainedOn)].sort((a, b) => a - b);
 

@@ -143,7 +143,7 @@ export class ThreadPool implements AsyncDisposable {
 }
 
 /** Like `Promise.all`, but nothing is still running when it fails. */
-export async function allEnded(work: Promise<void>[]): Promise<void> {
+export async function allEnded<T>(work: Promise<T>[]): Promise<T[]> {
   await Promise.allSettled(work);
-  await Promise.all(work);
+  return Promise.all(work);
 }

@@ -125,7 +125,7 @@ export async function treePredictor(
 }
 
 /** Cuts `total` rows into slices, and works on up to `lanes` of them at a time. */
-function inSlices(
+async function inSlices(
   total: number,
   sliceRows: number,
   lanes: number,
@@ -139,7 +139,7 @@ function inSlices(
       await work(lane, start, Math.min(sliceRows, total - start));
     }
   };
-  return allEnded(Array.from({ length: lanes }, (_, lane) => takeSlices(lane)));
+  await allEnded(Array.from({ length: lanes }, (_, lane) => takeSlices(lane)));
 }
 
 /** The coarsest bins that keep every split of the model, and the features that it splits on. */

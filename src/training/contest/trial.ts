@@ -2,6 +2,7 @@ import type { Task } from '../../core/task.ts';
 import { meanMetrics, measure } from '../../learn/metrics/measure.ts';
 import { pick } from '../../learn/row-batches.ts';
 import type { Fold } from '../../learn/splits/partition.ts';
+import { allEnded } from '../../learn/threads/pool.ts';
 import type { LearnerSpec } from '../../project/learner-schema.ts';
 import type { ModelSpec } from '../../project/project.ts';
 import { type Metrics, RUN_TAGS } from '../../protocol/runs.ts';
@@ -56,12 +57,6 @@ export async function measureFit(
     actual,
     predicted,
   };
-}
-
-/** Waits for them all even if one fails, so that nothing is still at work afterwards. */
-async function allEnded<T>(promises: Promise<T>[]): Promise<T[]> {
-  await Promise.allSettled(promises);
-  return Promise.all(promises);
 }
 
 async function fitOnFolds(training: Training, candidate: Candidate, runId: string) {
