@@ -5,21 +5,54 @@ import { installedPath } from '../../src/core/installation.ts';
 import { cachePath, installOnce, isInstalled } from './cache.ts';
 import { findOnPath, run } from './run.ts';
 
-const digestOf = (file: string): string =>
-  createHash('sha256').update(readFileSync(file)).digest('hex').slice(0, 12);
+export interface PythonEnvironment {
+  /** Where its interpreter and its packages' commands are. */
+  commands: string;
+  python: string;
+  isInstalled: () => boolean;
+  install: () => void;
+}
 
-const requirements = installedPath('scripts', 'python-peers.txt');
-const environment = cachePath(`python-${digestOf(requirements)}`);
-const mlflow2Requirements = installedPath('scripts', 'python-mlflow-2.txt');
+const requirementsOf = (name: string): string => installedPath('scripts', `python-${name}.txt`);
 
-/** On `PYTHONPATH`, this puts MLflow 2's client in front of the current one. */
-export const MLFLOW_2_FOLDER = cachePath(`mlflow-2-${digestOf(mlflow2Requirements)}`);
+/** Named after its requirements, so that a change to them is installed afresh. */
+function folderFor(name: string): string {
+  const digest = createHash('sha256').update(readFileSync(requirementsOf(name)));
+  return cachePath(`python-${name}-${digest.digest('hex').slice(0, 12)}`);
+}
+
+/** Compiling every module would take most of the time, and few of them are ever imported. */
+const PIP_INSTALL = ['-m', 'pip', 'install', '--quiet', '--no-compile'];
+
+/** A virtual environment that holds what `scripts/python-<name>.txt` pins. */
+export function pythonEnvironment(name: string): PythonEnvironment {
+  const folder = folderFor(name);
+  const windows = process.platform === 'win32';
+  const commands = path.join(folder, windows ? 'Scripts' : 'bin');
+  const python = path.join(commands, windows ? 'python.exe' : 'python');
+  const install = (): void => {
+    const base = findOnPath('python3', 'python');
+    if (!base) throw new Error('Python 3.11 or later is not on PATH.');
+    run(base, ['-m', 'venv', folder]);
+    run(python, [...PIP_INSTALL, '--requirement', requirementsOf(name)]);
+  };
+  return {
+    commands,
+    python,
+    isInstalled: () => isInstalled(folder),
+    install: () => installOnce(folder, install),
+  };
+}
+
+const peers = pythonEnvironment('peers');
 
 /** The interpreter that has the pinned peers: delta-rs, MLflow, LightGBM and the rest. */
-export const PEER_PYTHON = path.join(
-  environment,
-  process.platform === 'win32' ? 'Scripts/python.exe' : 'bin/python',
-);
+export const PEER_PYTHON = peers.python;
+export const hasPythonPeers = peers.isInstalled;
+export const installPythonPeers = peers.install;
+
+/** On `PYTHONPATH`, this puts MLflow 2's client in front of the current one. */
+export const MLFLOW_2_FOLDER = folderFor('mlflow-2');
 
 /** Keeps the peers from calling home. */
 export const PEER_ENV = {
@@ -30,22 +63,9 @@ export const PEER_ENV = {
   PYTHONUTF8: '1',
 };
 
-export function hasPythonPeers(): boolean {
-  return isInstalled(environment);
-}
-
-export function installPythonPeers(): void {
-  installOnce(environment, () => {
-    const python = findOnPath('python3', 'python');
-    if (!python) throw new Error('Python 3.11 or later is not on PATH.');
-    run(python, ['-m', 'venv', environment]);
-    run(PEER_PYTHON, ['-m', 'pip', 'install', '--quiet', '--requirement', requirements]);
-  });
-}
-
 export function installMlflow2(): void {
   installOnce(MLFLOW_2_FOLDER, () => {
     const place = ['--no-deps', '--target', MLFLOW_2_FOLDER];
-    run(PEER_PYTHON, ['-m', 'pip', 'install', '--quiet', ...place, '-r', mlflow2Requirements]);
+    run(PEER_PYTHON, [...PIP_INSTALL, ...place, '--requirement', requirementsOf('mlflow-2')]);
   });
 }

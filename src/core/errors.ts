@@ -14,6 +14,8 @@ export type ErrorReason =
   | 'conflict'
   /** The disk or the operating system refused. */
   | 'system'
+  /** Another system could not be reached, or did not accept who we are. */
+  | 'connection'
   | 'gate'
   | 'expectation'
   | 'cancelled'
