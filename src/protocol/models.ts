@@ -1,7 +1,16 @@
 import type { Metrics } from './runs.ts';
 import type { Column, TableVersions } from './tables.ts';
 
-export type Stage = 'None' | 'Staging' | 'Production' | 'Archived';
+export const STAGES = ['None', 'Staging', 'Production', 'Archived'] as const;
+export type Stage = (typeof STAGES)[number];
+
+/** At most one of these. With none, it is the Production version. */
+export interface VersionChoice {
+  /** In any letter case. It stands for the newest version in that stage. */
+  stage?: string;
+  alias?: string;
+  version?: number;
+}
 
 export interface ModelVersion {
   name: string;

@@ -41,7 +41,7 @@ export function aliasedVersion(database: StateDatabase, name: string, alias: str
   return { name, version };
 }
 
-const isLatest = (alias: string): boolean => alias.toLowerCase() === 'latest';
+export const isLatest = (alias: string): boolean => alias.toLowerCase() === 'latest';
 
 function checkAlias(alias: string): void {
   checkLength('Registered model alias name', alias, LONGEST.alias);

@@ -1,8 +1,10 @@
 import { MedallionError } from '../core/errors.ts';
 import { declaredModel } from '../project/project.ts';
-import type { ModelVersion } from '../protocol/models.ts';
+import type { ModelVersion, VersionChoice } from '../protocol/models.ts';
+import { isLatest } from './aliases.ts';
 import type { Registry } from './registry.ts';
 import type { Services } from './services.ts';
+import { stageNamed } from './stages.ts';
 
 /** The version asked for, or else the newest that is not archived. */
 export function candidateVersion(registry: Registry, name: string, wanted?: number): ModelVersion {
@@ -36,6 +38,45 @@ export function productionVersion(registry: Registry, name: string): ModelVersio
     `${name} has no version in Production. Promote version ${version} with ` +
       `"medallion promote ${name}".`,
   );
+}
+
+/** The version that a stage, an alias or a number stands for now. */
+export function chosenVersion(
+  registry: Registry,
+  name: string,
+  choice: VersionChoice,
+): ModelVersion {
+  const found = findVersion(registry, name, choice);
+  if (found) return found;
+  const { stage = 'Production', alias, version } = choice;
+  const newest = candidateVersion(registry, name, version);
+  if (alias === undefined && stageNamed(stage) === 'Production') {
+    return productionVersion(registry, name);
+  }
+  throw new MedallionError(
+    'not-found',
+    alias === undefined
+      ? `${name} has no version in ${stageNamed(stage)}. "medallion models" lists its versions.`
+      : `No version of ${name} has the alias "${alias}". Give it to one with ` +
+          `"medallion alias ${name} ${alias} --version ${newest.version}".`,
+  );
+}
+
+export function findVersion(
+  registry: Registry,
+  name: string,
+  { stage, alias, version }: VersionChoice,
+): ModelVersion | undefined {
+  if ([stage, alias, version].filter((given) => given !== undefined).length > 1) {
+    throw new MedallionError('usage', 'Give only one of --stage, --alias and --version.');
+  }
+  const versions = registry.versions(name);
+  if (version !== undefined) return versions.find((each) => each.version === version);
+  if (alias !== undefined) {
+    return versions.findLast(({ aliases }) => isLatest(alias) || aliases.includes(alias));
+  }
+  const wanted = stageNamed(stage ?? 'Production');
+  return versions.findLast((each) => each.stage === wanted);
 }
 
 /** The model of a run, or of a registered model: its Production version unless one is named. */

@@ -1,10 +1,8 @@
-import type { Stage } from '../protocol/models.ts';
+import { STAGES, type Stage } from '../protocol/models.ts';
 import type { StateDatabase } from '../tracking/database.ts';
 import { invalid } from '../tracking/refusals.ts';
 import { record, type Change } from './history.ts';
 import { existingVersion, touchModel, type VersionKey } from './records.ts';
-
-const STAGES: Stage[] = ['None', 'Staging', 'Production', 'Archived'];
 
 export function stageNamed(text: string): Stage {
   const stage = STAGES.find((each) => each.toLowerCase() === text.toLowerCase());

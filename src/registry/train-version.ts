@@ -7,7 +7,15 @@ import type { TrainingResult } from '../protocol/training.ts';
 import type { Services } from './services.ts';
 
 /** Settings that act only after training, so that changing one is no reason to train again. */
-const NOT_OF_TRAINING = ['locate', 'description', 'gates', 'promote', 'score', 'monitor'];
+const NOT_OF_TRAINING = [
+  'locate',
+  'description',
+  'gates',
+  'validate',
+  'promote',
+  'score',
+  'monitor',
+];
 
 function recipeOf(spec: ModelSpec): string {
   return digestOf(Object.entries(spec).filter(([key]) => !NOT_OF_TRAINING.includes(key)));
