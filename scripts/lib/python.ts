@@ -21,8 +21,7 @@ function folderFor(name: string): string {
   return cachePath(`python-${name}-${digest.digest('hex').slice(0, 12)}`);
 }
 
-/** Compiling every module would take most of the time, and few of them are ever imported. */
-const PIP_INSTALL = ['-m', 'pip', 'install', '--quiet', '--no-compile'];
+const PIP_INSTALL = ['-m', 'pip', 'install', '--quiet'];
 
 /** A virtual environment that holds what `scripts/python-<name>.txt` pins. */
 export function pythonEnvironment(name: string): PythonEnvironment {

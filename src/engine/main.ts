@@ -2,6 +2,7 @@ import {
   createMessageConnection,
   IPCMessageReader,
   IPCMessageWriter,
+  RequestType,
   type CancellationToken,
 } from 'vscode-jsonrpc/node';
 import type { Task } from '../core/task.ts';
@@ -17,6 +18,7 @@ import { runInOwnProcess } from './job-process.ts';
 import { OpenProject } from './open-project.ts';
 import { isJob, replyTo } from './perform.ts';
 import { stopServerThread } from './server-threads.ts';
+import { adoptVariables } from './variables.ts';
 import { watchProject } from './watch.ts';
 
 const connection = createMessageConnection(
@@ -47,6 +49,7 @@ function taskOf({ id }: Call, token: CancellationToken): Task {
 }
 
 async function answer(call: Call, token: CancellationToken): Promise<Reply> {
+  adoptVariables(call.variables);
   if (isJob(call.method)) return runInOwnProcess(call, taskOf(call, token));
 
   // Nothing is remembered between requests that a terminal could have changed meanwhile.
@@ -78,7 +81,7 @@ function watch({ folders }: ClientEvents['watch']): void {
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 
 assertSqliteWorks();
-connection.onRequest(CALL, answer);
+connection.onRequest(new RequestType<Call, Reply, never>(CALL), answer);
 connection.onNotification('watch', watch);
 connection.listen();
 notify('ready', { node: process.versions.node });

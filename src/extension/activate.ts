@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { registerCommands } from './commands.ts';
 import { createEngine } from './engine/editor-engine.ts';
+import { Secrets } from './engine/secrets.ts';
 import { experimentsTree } from './experiments/experiments-tree.ts';
 import { offerImports } from './imports/import-runs.ts';
 import { lakehouseTree } from './lakehouse/lakehouse-tree.ts';
@@ -22,7 +23,8 @@ import { registerTree } from './tree.ts';
 /** Only wires things up. The engine starts when something first asks it about a project. */
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel('Medallion', { log: true });
-  const engine = createEngine(context, log, (change) => projects.announce(change));
+  const secrets = new Secrets(context.secrets);
+  const engine = createEngine(context, { log, secrets }, (change) => projects.announce(change));
   const projects: Projects = new Projects(engine);
   const diagnostics = new Diagnostics(projects);
   const queryProblems = new QueryProblems();
@@ -40,10 +42,12 @@ export function activate(context: vscode.ExtensionContext): void {
     panels,
     servers,
     remotes,
+    secrets,
   };
 
   context.subscriptions.push(
     log,
+    secrets,
     projects,
     diagnostics,
     queryProblems,

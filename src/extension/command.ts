@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { Engine } from './engine/engine.ts';
+import type { Secrets } from './engine/secrets.ts';
 import type { Panels } from './panels/panels.ts';
 import type { Diagnostics } from './projects/diagnostics.ts';
 import type { Project } from './projects/project.ts';
@@ -17,6 +18,7 @@ export interface Services {
   queryProblems: QueryProblems;
   servers: Servers;
   remotes: Remotes;
+  secrets: Secrets;
   log: vscode.LogOutputChannel;
   /** The folder of the extension's pictures. */
   media: vscode.Uri;

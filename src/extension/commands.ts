@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { Command, Services, Subject } from './command.ts';
+import { setSecret } from './engine/secrets.ts';
 import { compareRuns } from './experiments/compare-runs.ts';
 import { deleteRuns, noteRun, renameRun, restoreRuns, tagRuns } from './experiments/edit-runs.ts';
 import { openRun } from './experiments/open-run.ts';
@@ -73,6 +74,7 @@ export const COMMANDS: Record<string, Command> = {
   toggleInlineCharts,
   openTerminal,
   copyNotebookLines,
+  setSecret,
   restartEngine: ({ engine }) => engine.restart(),
   showLog: ({ log }) => log.show(),
 };

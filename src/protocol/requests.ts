@@ -138,6 +138,8 @@ export interface Call<M extends Method = Method> {
   params: Params<M>;
   /** For a job, values to use in place of the params in `medallion.yaml`. */
   overrides?: Record<string, string>;
+  /** Environment variables that stand for the editor's settings and secrets. */
+  variables?: Record<string, string>;
   /** Asks this MLflow server in place of a project. A new `revision` drops what was kept of it. */
   server?: ServerAccess & { revision: number };
 }

@@ -10,6 +10,7 @@ function standIn(runtimes = [THIS_NODE], script = 'stand-in-engine.ts') {
   const host = {
     script: path.join(import.meta.dirname, 'support', script),
     runtimes: vi.fn(() => runtimes),
+    variables: async () => ({}),
     log: vi.fn(),
     onFallback: vi.fn(),
     onFailedStart: vi.fn(),

@@ -8,6 +8,7 @@ export function watchingEngine(folder: string) {
   const engine = new Engine({
     script: installedPath('dist', 'engine.js'),
     runtimes: () => [{ name: 'Node', executable: process.execPath }],
+    variables: async () => ({}),
     log: () => {},
     onFallback: () => {},
     onDeath: () => {},

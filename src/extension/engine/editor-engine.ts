@@ -3,8 +3,11 @@ import { messageOf } from '../../core/errors.ts';
 import { tell } from '../notifications.ts';
 import { Engine, type EngineHost } from './engine.ts';
 import type { Runtime } from './launch.ts';
+import type { Secrets } from './secrets.ts';
+import { variablesFor } from './variables.ts';
 
 const NODE_SETTING = 'medallion.nodePath';
+const NEED_RESTART = [NODE_SETTING, 'medallion.environment'];
 
 function runtimes(): Runtime[] {
   const chosen = vscode.workspace.getConfiguration().get<string>(NODE_SETTING);
@@ -18,13 +21,14 @@ function runtimes(): Runtime[] {
 /** An engine that takes its settings from the editor, and reports its troubles there. */
 export function createEngine(
   context: vscode.ExtensionContext,
-  log: vscode.LogOutputChannel,
+  { log, secrets }: { log: vscode.LogOutputChannel; secrets: Secrets },
   onChange: EngineHost['onChange'],
 ): Engine {
   const showLog = { 'Show Log': () => log.show() };
   const engine: Engine = new Engine({
     script: context.asAbsolutePath('dist/engine.js'),
     runtimes,
+    variables: (folder, method) => variablesFor({ folder, method, secrets }),
     log: (line) => log.info(line),
     onChange,
     onFallback: (wanted, used) => {
@@ -49,7 +53,7 @@ export function createEngine(
   context.subscriptions.push(
     engine,
     vscode.workspace.onDidChangeConfiguration((change) => {
-      if (change.affectsConfiguration(NODE_SETTING)) engine.restart();
+      if (NEED_RESTART.some((name) => change.affectsConfiguration(name))) engine.restart();
     }),
   );
   return engine;

@@ -21,6 +21,7 @@ export interface EngineHost {
   script: string;
   /** In order of preference. */
   runtimes: () => Runtime[];
+  variables: (folder: string, method: Method) => Promise<Call['variables']>;
   log: (line: string) => void;
   onFallback: (wanted: Runtime, used: Runtime) => void;
   onFailedStart: (error: unknown) => void;
@@ -48,9 +49,12 @@ export class Engine {
     task: Task = silentTask(),
     server?: Call['server'],
   ): Promise<Result<M>> {
-    const { connection } = await (this.#process ??= this.#start());
+    const [{ connection }, variables] = await Promise.all([
+      (this.#process ??= this.#start()),
+      this.#host.variables(folder, method),
+    ]);
     task.signal.throwIfAborted();
-    const call: Call<M> = { id: ++this.#lastId, method, folder, params, server };
+    const call: Call<M> = { id: ++this.#lastId, method, folder, params, variables, server };
     const cancellation = new CancellationTokenSource();
     const cancel = (): void => cancellation.cancel();
     task.signal.addEventListener('abort', cancel);

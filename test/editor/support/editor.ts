@@ -25,6 +25,15 @@ export async function medallion(folder: string, ...args: string[]) {
   return JSON.parse((await promisify(execFile)(process.execPath, command)).stdout);
 }
 
+/**
+ * VS Code shows no toast for the fourth notification within 800 ms. No person works that fast, but
+ * a test on a quick machine does, and would then wait for a toast that never comes.
+ */
+function showEveryToast() {
+  const unlimited = { get: () => ({ interval: 0, limit: Infinity }), set: () => {} };
+  Object.defineProperty(Function.prototype, 'SPAM_PROTECTION', unlimited);
+}
+
 /** Real VS Code with the packaged extension, for as long as the suite that calls this runs. */
 export function useEditor({ trusted = true } = {}) {
   let server: CodeServer;
@@ -66,6 +75,7 @@ export function useEditor({ trusted = true } = {}) {
         permissions: ['clipboard-read', 'clipboard-write'],
       });
       context.setDefaultTimeout(PATIENCE);
+      await context.addInitScript(showEveryToast);
       window = new Workbench(await context.newPage());
       await window.page.goto(`${server.url}/?folder=${encodeURIComponent(folder)}`);
       return window;

@@ -1,0 +1,33 @@
+import * as vscode from 'vscode';
+import type { Method } from '../../protocol/requests.ts';
+import type { Secrets } from './secrets.ts';
+
+/** The call that a variable is wanted for. */
+export interface Occasion {
+  folder: string;
+  method: Method;
+  secrets: Secrets;
+}
+
+type Source = (occasion: Occasion) => string | undefined | Promise<string | undefined>;
+
+/** A setting that names a program or a host is machine-scoped, so that no workspace can set it. */
+const setting =
+  (name: string): Source =>
+  () =>
+    vscode.workspace.getConfiguration('medallion').get<string | string[]>(name)?.toString();
+
+/** The command line takes these from its environment, and the editor from here. */
+const VARIABLES: Record<string, Source> = {
+  MEDALLION_LLM_URL: setting('ask.url'),
+};
+
+/** Those that have a value in the editor, secrets included. Others stay as VS Code inherited them. */
+export async function variablesFor(occasion: Occasion): Promise<Record<string, string>> {
+  const variables = await occasion.secrets.all();
+  for (const [name, source] of Object.entries(VARIABLES)) {
+    const value = await source(occasion);
+    if (value) variables[name] = value;
+  }
+  return variables;
+}
