@@ -3,6 +3,28 @@ import type { TableVersions } from './tables.ts';
 
 export type DriftStatus = 'GREEN' | 'YELLOW' | 'RED';
 
+export interface PsiLimits {
+  yellow: number;
+  red: number;
+}
+
+export interface DriftThresholds {
+  score_psi: PsiLimits;
+  feature_psi: PsiLimits;
+  score_ks: { p_value: number; statistic: number };
+  ks_drop: number;
+  auc_drop: number;
+  rmse_rise: number;
+}
+
+/** The settings under `monitor` that decide the figures and the verdict. */
+export interface DriftSettings {
+  bins: number;
+  category_bins: number;
+  min_rows: number;
+  thresholds: DriftThresholds;
+}
+
 export interface DriftBin {
   label: string;
   /** The share of training rows in this bin, from 0 to 1. */
