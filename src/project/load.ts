@@ -16,6 +16,7 @@ import {
   type TableSpec,
 } from './project.ts';
 import { parseSettings } from './schema-errors.ts';
+import { predictionLogOf } from './serve-schema.ts';
 import { sqlText } from './sql-source.ts';
 import type { TableSettings } from './table-schema.ts';
 import { readTextFile } from './text-file.ts';
@@ -144,6 +145,11 @@ function refuseSharedNames(tables: TableSpec[], models: ModelSpec[]): void {
       owner: `the scores of ${model.name}`,
       location: model.locate('score', 'into'),
     })),
+    ...models.flatMap((model) => {
+      const name = predictionLogOf(model);
+      const owner = `the served predictions of ${model.name}`;
+      return name === undefined ? [] : [{ name, owner, location: model.locate('serve', 'log') }];
+    }),
   ];
   const owners = new Map<string, string>();
   for (const { name, owner, location } of claims) {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { learnersSchema } from './learner-schema.ts';
 import { columnName, columnNames, modelName, tableName } from './names.ts';
+import { serveSchema } from './serve-schema.ts';
 
 export const MOST_TRIALS = 10_000;
 
@@ -69,6 +70,7 @@ export const modelSchema = z.strictObject({
   promote: z.enum(['manual', 'auto']).default('manual'),
   score: score.nullable().optional(),
   monitor: monitor.nullable().optional(),
+  serve: serveSchema.nullable().optional(),
 });
 
 export const modelsSchema = z.record(modelName, modelSchema);
