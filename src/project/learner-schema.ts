@@ -111,7 +111,7 @@ function unknownLearner(name: string): string {
 function underItsOwnName(kind: LearnerKind) {
   const use = z.string().refine((name) => name === kind, {
     error: ({ input }) =>
-      BUILT_IN_LEARNERS.some((other) => other === input)
+      isBuiltIn(String(input))
         ? `A learner named "${kind}" cannot be anything else. Give it another name`
         : unknownLearner(String(input)),
   });
@@ -127,6 +127,11 @@ function underAnotherName(kind: LearnerKind) {
   return z.strictObject(PARAMETERS[kind]).partial().extend({ use });
 }
 
+function onSpark(kind: LearnerKind) {
+  const use = z.literal(`spark:${kind}`).describe('Trains on a Spark cluster, with MLlib.');
+  return z.strictObject(PARAMETERS[kind]).partial().extend({ use });
+}
+
 const renamed = z.discriminatedUnion(
   'use',
   [
@@ -134,6 +139,7 @@ const renamed = z.discriminatedUnion(
     underAnotherName('decision_tree'),
     underAnotherName('random_forest'),
     underAnotherName('gradient_boosting'),
+    ...BUILT_IN_LEARNERS.map(onSpark),
   ],
   {
     error: ({ input, path = [] }) => {
@@ -155,12 +161,24 @@ export const learnersSchema = z
   .transform((learners) =>
     Object.entries(learners).map(([name, declared]): LearnerSpec => {
       const { use, ...settings } = declared ?? {};
-      return { name, kind: (use ?? name) as LearnerKind, settings };
+      return { name, kind: (use ?? name) as LearnerSpec['kind'], settings };
     }),
   );
 
 export interface LearnerSpec {
   name: string;
-  kind: LearnerKind;
+  /** What `use` says. */
+  kind: LearnerKind | `spark:${LearnerKind}` | `python:${string}`;
   settings: Record<string, ParamSetting>;
+}
+
+const PLATFORMS = ['python', 'spark'] as const;
+export type PlatformName = (typeof PLATFORMS)[number];
+
+export function platformOf({ kind }: LearnerSpec): PlatformName | undefined {
+  return PLATFORMS.find((name) => kind.startsWith(`${name}:`));
+}
+
+export function isBuiltIn(kind: string): kind is LearnerKind {
+  return BUILT_IN_LEARNERS.some((other) => other === kind);
 }

@@ -77,6 +77,7 @@ function explainedClass({ task, classes, target, targetType }: StoredModel, name
 /** Each row's prediction, its SHAP value for each column, and the value that those start from. */
 async function attribute(session: Session, model: StoredModel, label: number, task: Task) {
   const { fitted, encoding } = model;
+  if (fitted.kind === 'python') throw new MedallionError('unsupported', 'Not a built-in model.');
   const width = outputCount(fitted.objective);
   const output = width === 1 ? 0 : label;
   // A binary model scores only its positive class, and the other class is its mirror image.

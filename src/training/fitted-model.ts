@@ -31,6 +31,11 @@ export function shapValues(fitted: FittedModel, batch: RowBatch): Float64Array {
 export function importanceOf(fitted: FittedModel, encoding: FeatureEncoding[]): [string, number][] {
   const amounts =
     fitted.kind === 'linear' ? fitted.terms.map(({ spread }) => spread) : gainImportance(fitted);
+  return sharesByColumn(amounts, encoding);
+}
+
+/** `amounts` has one for each feature. */
+export function sharesByColumn(amounts: number[], encoding: FeatureEncoding[]): [string, number][] {
   const total = amounts.reduce((sum, amount) => sum + amount, 0) || 1;
   const shares = amounts.map((amount) => amount / total);
   return [...sumByColumn(encoding, shares)].sort((a, b) => b[1] - a[1]);

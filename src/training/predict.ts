@@ -9,14 +9,11 @@ import { measure } from '../learn/metrics/measure.ts';
 import type { Metrics } from '../protocol/runs.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { ModelTask } from '../protocol/training.ts';
-import { featureSql } from './encoding.ts';
-import { openPredictor } from './fitted-model.ts';
-import { streamNumbers } from './number-stream.ts';
+import { predictions } from './predict-stream.ts';
 import { attachColumn, checksumSql } from './side-table.ts';
 import { checkSignature } from './signature.ts';
 import type { StoredModel } from './stored-model.ts';
 import { labelledRows, objectiveOf, targetSql } from './target.ts';
-import { withCommas } from './wording.ts';
 
 /** A column by name, or an expression that gives the same value each time it is read. */
 type Kept = string | { sql: string; as: string };
@@ -25,24 +22,6 @@ type Kept = string | { sql: string; as: string };
 export function predictionColumns(task: ModelTask, targetType: string): Column[] {
   const prediction = { name: 'prediction', type: task === 'regression' ? 'DOUBLE' : targetType };
   return task === 'binary' ? [prediction, { name: 'probability', type: 'DOUBLE' }] : [prediction];
-}
-
-/** Predicts batch by batch, and reads one further expression along with the features. */
-async function* predictions(
-  session: Session,
-  model: StoredModel,
-  { relation, alongside }: { relation: string; alongside: string },
-  task: Task,
-): AsyncGenerator<{ predicted: Float64Array; other: Float64Array }> {
-  await using predictor = await openPredictor(model.fitted);
-  const expressions = [alongside, ...model.encoding.map(featureSql)];
-  let done = 0;
-  for await (const { rows, columns } of streamNumbers(session, relation, expressions)) {
-    task.signal.throwIfAborted();
-    const predicted = await predictor.predict({ rows, columns: columns.slice(1) });
-    yield { predicted, other: columns[0]!.slice() };
-    task.progress({ message: `Predicted ${withCommas((done += rows))} rows` });
-  }
 }
 
 /** The `keep` columns of each row, then its `predictionColumns`. The relation is read twice. */

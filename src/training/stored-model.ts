@@ -1,9 +1,12 @@
 import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
+import type { Task } from '../core/task.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { Origin } from './data/origin.ts';
 import type { FeatureEncoding } from './encoding.ts';
 import type { FittedModel } from './fitted-model.ts';
+import type { OutsideModel } from './outside-model.ts';
+import type { ModelPlatforms } from './platforms.ts';
 import { readStored } from './stored-file.ts';
 import type { Target } from './target.ts';
 
@@ -21,14 +24,28 @@ export interface ModelContext extends Target {
   origin: Origin;
 }
 
-export interface StoredModel extends ModelContext {
-  /** Each input's share of the whole. */
+export interface StoredModel<Fitted = FittedModel | OutsideModel> extends ModelContext {
+  /** Each input's share of the whole. Empty for a model that a user logged. */
   importance: Record<string, number>;
-  fitted: FittedModel;
+  fitted: Fitted;
 }
 
-export async function loadModel(folder: string): Promise<StoredModel> {
-  const model = await readStored<StoredModel>(path.join(folder, MODEL_FILE), MODEL_FORMAT);
+/** Undefined where Medallion did not train what the folder holds. No model's code runs yet. */
+export async function findModel(
+  folder: string,
+  platforms: ModelPlatforms,
+): Promise<StoredModel | undefined> {
+  const file = path.join(folder, MODEL_FILE);
+  const model = await readStored<StoredModel<FittedModel | { kind: 'python' }>>(file, MODEL_FORMAT);
+  if (!model) return undefined;
+  const { fitted } = model;
+  if (fitted.kind !== 'python') return { ...model, fitted };
+  const open = (task: Task) => platforms.openModel(folder, model, task);
+  return { ...model, fitted: { kind: 'python', logged: false, open } };
+}
+
+export async function loadModel(folder: string, platforms?: ModelPlatforms): Promise<StoredModel> {
+  const model = await findModel(folder, platforms!);
   if (model) return model;
   throw new MedallionError(
     'not-found',

@@ -1,41 +1,32 @@
-import type { Task } from '../core/task.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
-import type { Lakehouse } from '../lakehouse/lakehouse.ts';
 import type { ModelSpec } from '../project/project.ts';
-import { RUN_TAGS, type Run } from '../protocol/runs.ts';
-import type { TableVersions } from '../protocol/tables.ts';
+import { RUN_TAGS } from '../protocol/runs.ts';
 import { BEST_RUN_TAG, type TrainingResult } from '../protocol/training.ts';
 import { gitTags } from '../tracking/git-state.ts';
 import type { TrackingStore } from '../tracking/tracking-store.ts';
 import { checkModel, chosenMetric } from './check-model.ts';
-import { type Entrant, holdContest } from './contest/contest.ts';
+import { holdContest } from './contest/contest.ts';
+import { openEntrants, solePlatform } from './contest/entrants.ts';
 import { baselineMetrics } from './contest/finish.ts';
 import { metricPoints, paramTexts, withRun } from './contest/run-log.ts';
-import { candidateCount, planSearch } from './contest/search-plan.ts';
+import { candidateCount } from './contest/search-plan.ts';
 import { validationFolds } from './contest/validation.ts';
 import { type Dataset, readDataset } from './data/dataset.ts';
 import { readOrigin } from './data/origin.ts';
 import { readPopulation } from './data/population.ts';
-import { BinCache } from './learners/bin-cache.ts';
-import { defaultLearners } from './learners/default-learners.ts';
-import { linearLearner } from './learners/linear-learner.ts';
-import { treeLearner } from './learners/tree-learner.ts';
+import type { TrainingServices } from './platforms.ts';
 import { describeTables, writeRunSettings } from './reproduce/run-settings.ts';
 import type { ModelContext } from './stored-model.ts';
 import { threadLimit } from './thread-limit.ts';
 
-interface Services {
-  lakehouse: Lakehouse;
-  tracking: TrackingStore;
-  task: Task;
-  /** Read these versions rather than the newest. */
-  versions?: TableVersions;
-  /** The training that this one reproduces and, if a clock ended it, each learner's trials. */
-  repeating?: { run: Run; trials?: Map<string, number> };
-}
-
 /** Trains a model as one parent run, with a child run for each learner or trial. */
-export async function trainModel(model: ModelSpec, services: Services): Promise<TrainingResult> {
+export async function trainModel(
+  model: ModelSpec,
+  services: TrainingServices,
+): Promise<TrainingResult> {
+  const platform = await solePlatform(model, services);
+  if (platform?.train) return platform.train(model, services);
+
   const { lakehouse, tracking, repeating } = services;
   const git = gitTags(lakehouse.project.folder);
   const warnings: string[] = [];
@@ -47,11 +38,8 @@ export async function trainModel(model: ModelSpec, services: Services): Promise<
 
   using session = await lakehouse.session(task.signal);
   const { dataset, context, metric } = await prepare(session, model, { ...services, task });
-  await using bins = new BinCache(dataset, task.signal);
-  const entrants = entrantsOf(model, dataset, bins, task).map((entrant) => ({
-    ...entrant,
-    stopAfter: repeating?.trials?.get(entrant.spec.name),
-  }));
+  await using field = await openEntrants({ ...services, task, model, dataset, context });
+  const { entrants } = field;
   const candidates = candidateCount(entrants);
   const folds = await validationFolds(model, dataset, entrants);
   const baseline = baselineMetrics(dataset, model.tolerance);
@@ -104,7 +92,7 @@ function tagFamily(tracking: TrackingStore, parent: string, tags: Record<string,
 async function prepare(
   session: Session,
   model: ModelSpec,
-  { lakehouse, task, versions = {} }: Services,
+  { lakehouse, task, versions = {} }: TrainingServices,
 ): Promise<{ dataset: Dataset; context: ModelContext; metric: string }> {
   task.progress({ message: `Reading ${model.table}` });
   const threads = threadLimit();
@@ -126,18 +114,6 @@ async function prepare(
     metric,
     context: { ...target, key: rows.key, inputs, encoding, tolerance, origin },
   };
-}
-
-function entrantsOf(model: ModelSpec, dataset: Dataset, bins: BinCache, task: Task): Entrant[] {
-  const entrants = (model.learners ?? defaultLearners(dataset)).map((spec) => ({
-    ...planSearch(model, spec, task.warn),
-    learner:
-      spec.kind === 'linear' ? linearLearner(dataset) : treeLearner(spec.kind, dataset, bins),
-  }));
-  if ((model.search?.trials ?? 1) > 1 && entrants.every(({ trials }) => trials === 1)) {
-    task.warn('"search" has nothing to vary. Give a parameter a list, or a range as { min, max }.');
-  }
-  return entrants;
 }
 
 function parentParams(

@@ -4,7 +4,7 @@ import { pick, thinned } from '../../learn/row-batches.ts';
 import { type Metrics, RUN_TAGS } from '../../protocol/runs.ts';
 import { FITTED_ON_TAG } from '../../protocol/training.ts';
 import type { Dataset } from '../data/dataset.ts';
-import { importanceOf } from '../fitted-model.ts';
+import { importanceOf, sharesByColumn } from '../fitted-model.ts';
 import type { Fit } from '../learners/learner.ts';
 import { writeRunPlots } from '../plots.ts';
 import { saveModel } from '../save-model.ts';
@@ -51,16 +51,19 @@ export async function finishTrial(
   const { fit, rows } = await finalFit(training, trial, context !== undefined);
   const test = await measureFit(training, fit, dataset.testRows);
   const train = await measureFit(training, fit, thinned(rows, MOST_TRAINING_ROWS_MEASURED));
-  const importance = importanceOf(fit.model, dataset.encoding);
+  const fitted = fit.model;
+  const importance =
+    fitted.kind === 'outside'
+      ? sharesByColumn(await fitted.importance(), dataset.encoding)
+      : importanceOf(fitted, dataset.encoding);
 
   const folder = tracking.artifactFolder(run.run_id);
   await writeRunPlots(folder, plotData(dataset, test, importance));
   if (context) {
-    await saveModel(path.join(folder, 'model'), run.run_id, {
-      ...context,
-      importance: Object.fromEntries(importance),
-      fitted: fit.model,
-    });
+    const into = path.join(folder, 'model');
+    const described = { ...context, importance: Object.fromEntries(importance) };
+    if (fitted.kind === 'outside') await fitted.save(into, run.run_id, described);
+    else await saveModel(into, run.run_id, { ...described, fitted });
   }
 
   const measured = { ...test.metrics, ...prefixed('train_', train.metrics) };

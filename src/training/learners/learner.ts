@@ -1,5 +1,6 @@
 import type { Params } from '../../protocol/training.ts';
 import type { FittedModel } from '../fitted-model.ts';
+import type { StoredModel } from '../stored-model.ts';
 
 export interface FitRequest {
   trainRows: Uint32Array;
@@ -10,8 +11,17 @@ export interface FitRequest {
   signal: AbortSignal;
 }
 
+/** A fitted model that stays in the system that made it. */
+export interface OutsideFit {
+  kind: 'outside';
+  /** An amount for each feature, in any unit. */
+  importance(): Promise<number[]>;
+  /** Writes an MLflow model folder. */
+  save(folder: string, runId: string, model: Omit<StoredModel, 'fitted'>): Promise<void>;
+}
+
 export interface Fit {
-  model: FittedModel;
+  model: FittedModel | OutsideFit;
   /** For rows of the dataset: values, P(class 1), or rows × classes probabilities. */
   predict(rows: Uint32Array): Promise<Float64Array>;
   /** How many rounds early stopping kept. */

@@ -6,13 +6,18 @@ import type { ModelSpec, Project } from '../../project/project.ts';
 import type { Reproduction } from '../../protocol/exchange.ts';
 import { RUN_TAGS, type Run } from '../../protocol/runs.ts';
 import type { TrackingStore } from '../../tracking/tracking-store.ts';
+import type { ModelPlatforms } from '../platforms.ts';
 import { trainModel } from '../train-model.ts';
 import { readRunSettings, SETTINGS_FILE } from './run-settings.ts';
 import { checkTablesRemain, projectAsItWas } from './tables-as-read.ts';
 
 /** Repeats the whole training that a run is part of, from what it recorded. Nothing is registered. */
 export async function reproduceRun(
-  { project, tracking }: { project: Project; tracking: TrackingStore },
+  {
+    project,
+    tracking,
+    platforms,
+  }: { project: Project; tracking: TrackingStore; platforms: ModelPlatforms },
   runId: string,
   task: Task,
 ): Promise<Reproduction> {
@@ -39,7 +44,7 @@ export async function reproduceRun(
   };
   const before = childrenOf(tracking, original);
   const { parent_run_id, best } = await trainModel(model, {
-    ...{ lakehouse, tracking, task },
+    ...{ lakehouse, tracking, platforms, task },
     versions: Object.fromEntries(Object.entries(tables).map(([table, it]) => [table, it.version])),
     repeating: { run: original, trials: search?.max_seconds ? trialCounts(before) : undefined },
   });

@@ -1,0 +1,47 @@
+/** What training needs from systems outside Medallion. The engine supplies it. */
+import type { Task } from '../core/task.ts';
+import type { Lakehouse } from '../lakehouse/lakehouse.ts';
+import type { LearnerSpec, PlatformName } from '../project/learner-schema.ts';
+import type { ModelSpec } from '../project/project.ts';
+import type { Run } from '../protocol/runs.ts';
+import type { TableVersions } from '../protocol/tables.ts';
+import type { TrainingResult } from '../protocol/training.ts';
+import type { TrackingStore } from '../tracking/tracking-store.ts';
+import type { Dataset } from './data/dataset.ts';
+import type { Learner } from './learners/learner.ts';
+import type { OutsidePredictor } from './outside-model.ts';
+import type { ModelContext } from './stored-model.ts';
+
+export interface TrainingServices {
+  lakehouse: Lakehouse;
+  tracking: TrackingStore;
+  platforms: ModelPlatforms;
+  task: Task;
+  /** Read these versions rather than the newest. */
+  versions?: TableVersions;
+  /** The training that this one reproduces and, if a clock ended it, each learner's trials. */
+  repeating?: { run: Run; trials?: Map<string, number> };
+}
+
+/** A training whose rows have been read on this machine. */
+export interface LocalTraining extends TrainingServices {
+  model: ModelSpec;
+  dataset: Dataset;
+  context: ModelContext;
+  /** Whatever is added here is disposed of when the training ends. */
+  resources: { defer(dispose: () => Promise<void>): void };
+}
+
+/** The system behind the learners that start with `python:`, say. */
+export interface LearnerPlatform {
+  /** Its learners for one contest, in the order of `specs`. */
+  learners(specs: LearnerSpec[], training: LocalTraining): Promise<Learner[]>;
+  /** Does the whole training where all its learners are this platform's. No row is read here. */
+  train?(model: ModelSpec, services: TrainingServices): Promise<TrainingResult>;
+}
+
+export interface ModelPlatforms {
+  load(name: PlatformName): Promise<LearnerPlatform>;
+  /** Loads an MLflow model folder in Python, which runs the model's own code. */
+  openModel(folder: string, context: ModelContext, task: Task): Promise<OutsidePredictor>;
+}
