@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { learnersSchema } from './learner-schema.ts';
 import { columnName, columnNames, modelName, tableName } from './names.ts';
 import { serveSchema } from './serve-schema.ts';
+import { scoreSchema, validateSchema } from './score-schema.ts';
 
 export const MOST_TRIALS = 10_000;
 
@@ -36,12 +37,6 @@ const search = z
   })
   .partial();
 
-const score = z.strictObject({
-  table: tableName.optional().describe('The table to score. Default: the training table.'),
-  where: z.string().optional().describe('A SQL condition that picks the rows to score.'),
-  into: tableName.optional().describe('The table of scores. Default: gold.<model>_scores.'),
-});
-
 const monitor = z.strictObject({
   period: columnName.optional().describe('The column that says which period a row is from.'),
   where: z.string().optional().describe('The rows to check for drift. Default: the scored rows.'),
@@ -67,8 +62,9 @@ export const modelSchema = z.strictObject({
   learners: learnersSchema.optional().describe('Default: all four built-in learners.'),
   search: search.optional(),
   gates: z.array(z.string()).default([]).describe('Such as "auc >= production.auc - 0.01".'),
+  validate: validateSchema.optional().describe('Judge the gates on these rows, not the test rows.'),
   promote: z.enum(['manual', 'auto']).default('manual'),
-  score: score.nullable().optional(),
+  score: scoreSchema.nullable().optional(),
   monitor: monitor.nullable().optional(),
   serve: serveSchema.nullable().optional(),
 });

@@ -4,6 +4,7 @@ import type { ChartSettings } from '../protocol/charts.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
 import type { Gate } from './gate-syntax.ts';
 import type { ModelSettings } from './model-schema.ts';
+import type { ScoreSettings } from './score-schema.ts';
 import type { SourceOptions } from './source-schema.ts';
 import type { TableSettings } from './table-schema.ts';
 
@@ -30,9 +31,8 @@ export type SqlTable = TableRules & { kind: 'sql'; sql: SqlText };
 export type ExternalTable = TableRules & { kind: 'delta'; folder: string };
 export type TableSpec = SourceTable | SqlTable | ExternalTable;
 
-export interface ScoreSpec {
+export interface ScoreSpec extends ScoreSettings {
   table: string;
-  where?: string;
   into: string;
 }
 
@@ -81,8 +81,8 @@ export function scoreSpecOf(
   model: Pick<ModelSpec, 'name' | 'table'> & { score?: Partial<ScoreSpec> | null },
 ): ScoreSpec {
   return {
+    ...model.score,
     table: model.score?.table ?? model.table,
-    where: model.score?.where,
     into: model.score?.into ?? `gold.${model.name.replaceAll('-', '_')}_scores`,
   };
 }
