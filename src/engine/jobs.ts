@@ -101,7 +101,7 @@ export const jobs: Handlers<keyof Jobs> = {
     const { explainModel } = await import('../training/explain.ts');
     const { loadModel } = await import('../training/stored-model.ts');
     const { explainedFolder } = await import('../registry/choose-version.ts');
-    const model = await loadModel(explainedFolder(open, request));
+    const model = await loadModel(explainedFolder(open, request), open.platforms);
     return explainModel(open.lakehouse, model, request, task);
   },
 };

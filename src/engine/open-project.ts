@@ -8,7 +8,9 @@ import type { Services } from '../registry/services.ts';
 import { localRuns } from '../tracking/local-runs.ts';
 import type { RunStore } from '../tracking/run-store.ts';
 import { TrackingStore } from '../tracking/tracking-store.ts';
+import type { ModelPlatforms } from '../training/platforms.ts';
 import type { Handlers } from './handler.ts';
+import { modelPlatforms } from './model-platforms.ts';
 
 /**
  * A project folder and its stores, each opened on first use. Runs can therefore be browsed while
@@ -48,6 +50,10 @@ export class OpenProject implements Services, Disposable {
 
   get registry(): Registry {
     return new Registry(this.tracking);
+  }
+
+  get platforms(): ModelPlatforms {
+    return modelPlatforms(this.folder);
   }
 
   /** Throws what is wrong with `medallion.yaml`, if anything is. */

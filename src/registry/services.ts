@@ -1,6 +1,7 @@
 import type { Lakehouse } from '../lakehouse/lakehouse.ts';
 import type { Project } from '../project/project.ts';
 import type { TrackingStore } from '../tracking/tracking-store.ts';
+import type { ModelPlatforms } from '../training/platforms.ts';
 import type { Registry } from './registry.ts';
 
 /** One project and its three stores: what every step from validation onwards works with. */
@@ -9,4 +10,5 @@ export interface Services {
   readonly lakehouse: Lakehouse;
   readonly tracking: TrackingStore;
   readonly registry: Registry;
+  readonly platforms: ModelPlatforms;
 }

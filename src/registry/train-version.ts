@@ -23,15 +23,15 @@ function recipeOf(spec: ModelSpec): string {
 
 /** Trains a model and registers its best run as a new version in Staging. */
 export async function trainVersion(
-  { lakehouse, tracking, registry }: Services,
+  { lakehouse, tracking, registry, platforms }: Services,
   spec: ModelSpec,
   task: Task,
 ): Promise<TrainingResult & { version: number }> {
   const { trainModel } = await import('../training/train-model.ts');
   const { loadModel } = await import('../training/stored-model.ts');
 
-  const result = await trainModel(spec, { lakehouse, tracking, task });
-  const { inputs: signature } = await loadModel(registry.modelFolder(result.best));
+  const result = await trainModel(spec, { lakehouse, tracking, platforms, task });
+  const { inputs: signature } = await loadModel(registry.modelFolder(result.best), platforms);
   const source = { runId: result.best.run_id, signature, recipe: recipeOf(spec) };
   return { version: registry.register(spec.name, source), ...result };
 }
