@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { learnersSchema } from './learner-schema.ts';
+import { monitorSchema } from './monitor-schema.ts';
 import { columnName, columnNames, modelName, tableName } from './names.ts';
 import { serveSchema } from './serve-schema.ts';
 import { scoreSchema, validateSchema } from './score-schema.ts';
@@ -37,11 +38,6 @@ const search = z
   })
   .partial();
 
-const monitor = z.strictObject({
-  period: columnName.optional().describe('The column that says which period a row is from.'),
-  where: z.string().optional().describe('The rows to check for drift. Default: the scored rows.'),
-});
-
 export const modelSchema = z.strictObject({
   description: z.string().optional(),
   table: tableName.describe('The table to learn from.'),
@@ -65,7 +61,7 @@ export const modelSchema = z.strictObject({
   validate: validateSchema.optional().describe('Judge the gates on these rows, not the test rows.'),
   promote: z.enum(['manual', 'auto']).default('manual'),
   score: scoreSchema.nullable().optional(),
-  monitor: monitor.nullable().optional(),
+  monitor: monitorSchema.nullable().optional(),
   serve: serveSchema.nullable().optional(),
 });
 
