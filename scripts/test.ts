@@ -1,5 +1,6 @@
 import { messageOf } from '../src/core/errors.ts';
 import { installedPath } from '../src/core/installation.ts';
+import { installAzurite } from './lib/azurite.ts';
 import { installBrowser } from './lib/browser.ts';
 import { installCodeServer } from './lib/code-server.ts';
 import { installMlflow2, installPythonPeers } from './lib/python.ts';
@@ -9,6 +10,7 @@ import { runTool } from './lib/tools.ts';
 const prerequisites: Record<string, () => unknown> = {
   'the Python peers': installPythonPeers,
   'MLflow 2': installMlflow2,
+  Azurite: installAzurite,
   'VS Code': installCodeServer,
   'a browser': installBrowser,
 };

@@ -34,6 +34,8 @@ export interface Problem {
   reason: ErrorReason;
   message: string;
   location?: SourceLocation;
+  /** The host that the user must approve before this can work. */
+  unapprovedHost?: string;
 }
 
 /** A failure the user can act on. Its message names the cause and then the fix. */
@@ -41,15 +43,19 @@ export class MedallionError extends Error {
   override readonly name = 'MedallionError';
   readonly reason: ErrorReason;
   readonly location: SourceLocation | undefined;
+  readonly unapprovedHost: string | undefined;
 
   constructor(
     reason: ErrorReason,
     message: string,
-    details: { location?: SourceLocation; cause?: unknown } = {},
+    details: { location?: SourceLocation; cause?: unknown; unapprovedHost?: string } = {},
   ) {
     super(message, { cause: details.cause });
     this.reason = reason;
     this.location = details.location;
+    this.unapprovedHost = (
+      details.cause instanceof MedallionError ? details.cause : details
+    ).unapprovedHost;
   }
 }
 
@@ -66,7 +72,8 @@ export function errorCode(error: unknown): string | undefined {
 
 export function toProblem(error: unknown): Problem {
   if (error instanceof MedallionError) {
-    return { reason: error.reason, message: error.message, location: error.location };
+    const { reason, message, location, unapprovedHost } = error;
+    return { reason, message, location, unapprovedHost };
   }
   if (error instanceof Error && error.name === 'AbortError') {
     return { reason: 'cancelled', message: 'Cancelled.' };
@@ -75,8 +82,8 @@ export function toProblem(error: unknown): Problem {
   return { reason: refusedBySystem ? 'system' : 'internal', message: messageOf(error) };
 }
 
-export function fromProblem({ reason, message, location }: Problem): MedallionError {
-  return new MedallionError(reason, message, { location });
+export function fromProblem({ reason, message, ...details }: Problem): MedallionError {
+  return new MedallionError(reason, message, details);
 }
 
 /** Runs `work`, and points any failure that has no place of its own at `location`. */

@@ -3,6 +3,12 @@ import * as vscode from 'vscode';
 
 /** The environment variables that hold a secret, each with what it is for. */
 const purposes = (): Record<string, string> => ({
+  AWS_ACCESS_KEY_ID: t('The access key for s3:// addresses'),
+  AWS_SECRET_ACCESS_KEY: t('The secret of that access key'),
+  AWS_SESSION_TOKEN: t('The session token of a temporary access key'),
+  AZURE_STORAGE_CONNECTION_STRING: t('The connection string of an Azure storage account'),
+  AZURE_STORAGE_ACCOUNT_KEY: t('The key of an Azure storage account'),
+  AZURE_STORAGE_SAS_TOKEN: t('A shared access signature for an Azure storage account'),
   MEDALLION_WEBHOOK_URL: t('The address that alerts are posted to'),
   MEDALLION_SMTP_URL: t('The mail server for alerts, as smtps://user:password@host'),
 });

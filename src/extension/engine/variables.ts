@@ -19,6 +19,14 @@ const setting =
 
 /** The command line takes these from its environment, and the editor from here. */
 const VARIABLES: Record<string, Source> = {
+  MEDALLION_APPROVED_HOSTS: async (occasion) =>
+    [process.env.MEDALLION_APPROVED_HOSTS, await setting('approvedHosts')(occasion)].join(),
+  AWS_ENDPOINT_URL: setting('s3.endpoint'),
+  AWS_PROFILE: setting('s3.profile'),
+  AWS_REGION: setting('s3.region'),
+  AZURE_STORAGE_ACCOUNT_NAME: setting('azure.account'),
+  MEDALLION_STORAGE_CACHE: setting('storageCache.folder'),
+  MEDALLION_STORAGE_CACHE_GB: setting('storageCache.gigabytes'),
   MEDALLION_LLM_URL: setting('ask.url'),
 };
 
