@@ -70,7 +70,7 @@ export async function startMlflowServer(folder: string): Promise<RunningServer> 
   return { url, token: 'unused', pid, [Symbol.asyncDispose]: stop };
 }
 
-async function freePort(): Promise<number> {
+export async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
