@@ -1,6 +1,8 @@
 import path from 'node:path';
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { toProblem, type Problem, type SourceLocation } from '../core/errors.ts';
+import { approveHost } from './approve-host.ts';
 import { plainText } from './plain-text.ts';
 
 /** Buttons, by their label. */
@@ -38,11 +40,10 @@ export function describeProblem({ message, location }: Problem): string {
 /** Says nothing of work that the user cancelled. */
 export function tellFailure(error: unknown): void {
   const problem = toProblem(error);
-  const { reason, location } = problem;
+  const { reason, location, unapprovedHost: host } = problem;
   if (reason === 'cancelled') return;
-  tell(
-    'error',
-    describeProblem(problem),
-    location && { 'Go to Line': () => showLocation(location) },
-  );
+  tell('error', describeProblem(problem), {
+    ...(host && { [t('Approve {0}', host)]: () => approveHost(host) }),
+    ...(location && { 'Go to Line': () => showLocation(location) }),
+  });
 }

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
+import { holdLock, isLockHeld } from '../core/process-lock.ts';
 import {
   MLFLOW_TAGS,
   RUN_TAGS,
@@ -16,7 +17,6 @@ import { putEntries, toEntries } from './entries.ts';
 import { createExperiment, experimentNamed } from './experiments.ts';
 import { metricPoints, writeMetrics } from './metrics.ts';
 import { currentUser, newId } from './names.ts';
-import { holdLock, isLockHeld } from './process-lock.ts';
 import { readRuns } from './read-runs.ts';
 import { tableDatasets } from './run-inputs.ts';
 import { findRuns, type RunSearch } from './run-search.ts';

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import Database from 'better-sqlite3';
-import { errorCode } from '../core/errors.ts';
+import { errorCode } from './errors.ts';
 
 /**
  * A file lock that the operating system releases when its process ends, however it ends. Unlike a
