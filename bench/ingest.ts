@@ -4,7 +4,7 @@ import path from 'node:path';
 import { installedPath } from '../src/core/installation.ts';
 import { quoteText } from '../src/core/sql-text.ts';
 import { openDatabase, Session } from '../src/lakehouse/duckdb.ts';
-import { STATE_FOLDER } from '../src/protocol/project.ts';
+import { STATE_FOLDER } from '../src/core/environment.ts';
 import type { BuiltTable } from '../src/protocol/tables.ts';
 import {
   benchFolder,

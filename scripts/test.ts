@@ -3,7 +3,7 @@ import { installedPath } from '../src/core/installation.ts';
 import { installAzurite } from './lib/azurite.ts';
 import { installBrowser } from './lib/browser.ts';
 import { installCodeServer } from './lib/code-server.ts';
-import { installMlflow2, installPythonPeers } from './lib/python.ts';
+import { AIRFLOW, installMlflow2, installPythonPeers } from './lib/python.ts';
 import { run } from './lib/run.ts';
 import { runTool } from './lib/tools.ts';
 
@@ -11,6 +11,7 @@ const prerequisites: Record<string, () => unknown> = {
   'the Python peers': installPythonPeers,
   'MLflow 2': installMlflow2,
   Azurite: installAzurite,
+  Airflow: AIRFLOW.install,
   'VS Code': installCodeServer,
   'a browser': installBrowser,
 };

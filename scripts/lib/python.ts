@@ -50,6 +50,9 @@ export const PEER_PYTHON = peers.python;
 export const hasPythonPeers = peers.isInstalled;
 export const installPythonPeers = peers.install;
 
+/** Apart from the other peers, whose versions it would hold back. */
+export const AIRFLOW = pythonEnvironment('airflow');
+
 /** On `PYTHONPATH`, this puts MLflow 2's client in front of the current one. */
 export const MLFLOW_2_FOLDER = folderFor('mlflow-2');
 

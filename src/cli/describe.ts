@@ -76,5 +76,6 @@ export function describePipeline(result: PipelineResult): string {
       .map((each) => (each.skipped ? `${each.table} is up to date.` : describeScoring(each)))
       .join('\n'),
     ...result.drift.map(driftVerdict),
+    ...result.paused.map((model) => `Scoring with ${model} is paused until its drift is not RED.`),
   );
 }

@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { MedallionError, toProblem } from '../core/errors.ts';
 import { installedPath } from '../core/installation.ts';
 import type { OpenProject } from '../engine/open-project.ts';
+import { addAutomationCommands } from './commands/automation.ts';
 import { addExchangeCommands } from './commands/exchange.ts';
 import { addModelCommands } from './commands/models.ts';
 import { addProjectCommands } from './commands/project.ts';
@@ -55,6 +56,7 @@ export async function runCommandLine(args: string[], terminal: Terminal): Promis
   addRunCommands(program, context);
   addExchangeCommands(program, context);
   addServeCommand(program, context);
+  addAutomationCommands(program, context);
 
   try {
     await program.parseAsync(args, { from: 'user' });
@@ -74,6 +76,8 @@ function createProgram(): Command {
     .option('-C <dir>', "the project's folder, if not the current one")
     .option('--json', 'print the result as one JSON value')
     .option('--param <name=value>', 'override a param of medallion.yaml', repeated)
+    .option('--env <name>', 'dev, test, prod or another of the environments in medallion.yaml')
+    .on('option:env', (name: string) => (process.env.MEDALLION_ENV = name))
     .configureOutput({ outputError: () => undefined })
     .exitOverride();
 }

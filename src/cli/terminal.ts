@@ -27,7 +27,8 @@ export class Terminal implements Task {
     this.signal = signal;
   }
 
-  readonly progress = ({ message, fraction }: Progress): void => {
+  readonly progress = ({ message, fraction, lasting }: Progress): void => {
+    if (lasting) return this.#say(message);
     const share = fraction === undefined ? '' : ` ${Math.round(100 * fraction)}%`;
     const line = printable(message + share);
     if (process.stderr.isTTY) {

@@ -2,6 +2,8 @@ export interface Progress {
   message: string;
   /** How much of the current step is done, from 0 to 1, where that is known. */
   fraction?: number;
+  /** News to keep in a log, where other progress is soon replaced. */
+  lasting?: boolean;
 }
 
 /** What long work needs from its caller: a way to be stopped and a way to speak. */

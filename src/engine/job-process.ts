@@ -27,10 +27,11 @@ export function runInOwnProcess(call: Call, task: Task): Promise<Reply> {
     else if ('warning' in message) task.warn(message.warning);
     else reply = message.reply;
   });
-  task.signal.addEventListener('abort', () => {
+  const cancel = (): void => {
     send({ cancel: true });
     setTimeout(() => child.kill('SIGKILL'), GRACE_MS).unref();
-  });
+  };
+  task.signal.addEventListener('abort', cancel);
   send({ call });
 
   return new Promise((resolve) => {
@@ -38,6 +39,7 @@ export function runInOwnProcess(call: Call, task: Task): Promise<Reply> {
       resolve({ problem: { reason: 'system', message: `The job could not start: ${message}` } });
     });
     child.on('close', (code, signal) => {
+      task.signal.removeEventListener('abort', cancel);
       resolve(reply ?? { problem: endedEarly(task, signal ?? `exit code ${String(code)}`) });
     });
   });

@@ -1,9 +1,12 @@
 import { declaredModel } from '../project/project.ts';
 import type { Jobs } from '../protocol/requests.ts';
+import { automationJobs } from './automation-handlers.ts';
 import type { Handlers } from './handler.ts';
 
 /** Each job loads its own code, so that a command starts as fast as its work allows. */
 export const jobs: Handlers<keyof Jobs> = {
+  ...automationJobs,
+
   async 'project/create'({ folder }, { example }) {
     const { createProject } = await import('../project/create.ts');
     await createProject(folder, example);
@@ -16,9 +19,9 @@ export const jobs: Handlers<keyof Jobs> = {
     return previewSource(folder, source, parseTypedOptions(options), task.signal);
   },
 
-  async 'pipeline/run'(open, { force = false }, task) {
+  async 'pipeline/run'(open, options, task) {
     const { runPipeline } = await import('../pipeline/run.ts');
-    return runPipeline(open, { force }, task);
+    return runPipeline(open, options, task);
   },
 
   async 'tables/build'(open, { tables = [], force = false }, task) {

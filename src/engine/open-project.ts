@@ -20,18 +20,18 @@ export class OpenProject implements Services, Disposable {
   readonly folder: string;
   /** Requests that this kind of place answers in a way of its own. */
   readonly ownHandlers: Partial<Handlers<Method>> = {};
-  readonly #params: Params;
+  readonly overrides: Params;
   #project: Project | undefined;
   #lakehouse: Lakehouse | undefined;
   #tracking: TrackingStore | undefined;
 
-  constructor(folder: string, params: Params = {}) {
+  constructor(folder: string, overrides: Params = {}) {
     this.folder = folder;
-    this.#params = params;
+    this.overrides = overrides;
   }
 
   get project(): Project {
-    return (this.#project ??= loadProject(this.folder, this.#params));
+    return (this.#project ??= loadProject(this.folder, this.overrides));
   }
 
   get lakehouse(): Lakehouse {

@@ -1,6 +1,7 @@
 import { toProblem } from '../core/errors.ts';
 import type { Queries } from '../protocol/requests.ts';
 import { compareRuns } from '../tracking/compare.ts';
+import { automationQueries } from './automation-handlers.ts';
 import type { Handlers } from './handler.ts';
 import { liveQueries } from './live-queries.ts';
 import { runQueries } from './run-queries.ts';
@@ -115,6 +116,7 @@ export const queries: Handlers<keyof Queries> = {
 
   'models/list': ({ registry }) => registry.models(),
 
+  ...automationQueries,
   ...liveQueries,
 
   'server/start': ({ folder }, options) => startServerThread(folder, options),

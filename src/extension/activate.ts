@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { followAlerts } from './automation/alerts.ts';
 import { registerCommands } from './commands.ts';
 import { createEngine } from './engine/editor-engine.ts';
 import { Secrets } from './engine/secrets.ts';
@@ -56,6 +57,7 @@ export function activate(context: vscode.ExtensionContext): void {
     trackDebugging(services),
     followRunLinks(services),
     offerImports(context.workspaceState, services),
+    followAlerts(context.workspaceState, services),
     registerInlineCharts(services),
     registerSqlLanguage(projects),
     registerSettingsLanguage(context.extensionUri),

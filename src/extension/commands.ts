@@ -1,4 +1,7 @@
 import * as vscode from 'vscode';
+import { showAlerts, testAlerts } from './automation/alerts.ts';
+import { generate } from './automation/generate.ts';
+import { startSchedule, stopSchedule } from './automation/schedule.ts';
 import type { Command, Services, Subject } from './command.ts';
 import { setSecret } from './engine/secrets.ts';
 import { compareRuns } from './experiments/compare-runs.ts';
@@ -74,6 +77,12 @@ export const COMMANDS: Record<string, Command> = {
   toggleInlineCharts,
   openTerminal,
   copyNotebookLines,
+  startSchedule,
+  stopSchedule,
+  showAlerts,
+  testAlerts,
+  generateAirflow: generate('airflow'),
+  generateWorkflow: generate('ci'),
   setSecret,
   restartEngine: ({ engine }) => engine.restart(),
   showLog: ({ log }) => log.show(),

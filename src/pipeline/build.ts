@@ -7,7 +7,7 @@ import type { BuiltTable } from '../protocol/tables.ts';
 import type { Services } from '../registry/services.ts';
 import { checkPlan } from './check.ts';
 import { Graph, isTable, type Step } from './graph.ts';
-import { performInOrder } from './schedule.ts';
+import { performInOrder } from './in-order.ts';
 
 /** Brings tables up to date: the named ones and what they need, or all. It never trains or scores. */
 export async function buildTables(

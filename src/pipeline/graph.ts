@@ -15,6 +15,8 @@ export type Step = { id: string; location: SourceLocation; needs: Link[] } & (
   { kind: 'table'; table: TableSpec } | { kind: 'model' | 'scores' | 'drift'; model: ModelSpec }
 );
 
+export const driftId = (model: ModelSpec): string => `drift of ${model.name}`;
+
 export const isTable = (step: Step): boolean => step.kind === 'table';
 
 /** Tables and models as one graph, since a table may read a model's scores. */
@@ -44,6 +46,14 @@ export class Graph {
 
   find(id: string): Step | undefined {
     return this.#steps.get(id.toLowerCase());
+  }
+
+  /** The step that the user named. */
+  step(id: string): Step {
+    const step = this.find(id);
+    if (step) return step;
+    const known = this.steps.map((each) => each.id);
+    throw new MedallionError('usage', `The project has no step "${id}". ${suggest(id, known)}`);
   }
 
   /** The step that writes a table which the user named. */
@@ -97,7 +107,7 @@ function modelSteps(model: ModelSpec): Step[] {
     { kind: 'scores', id: into, model, location: model.locate('score'), needs: scored },
     {
       kind: 'drift',
-      id: `drift of ${model.name}`,
+      id: driftId(model),
       model,
       location: model.locate('monitor'),
       needs: scored,

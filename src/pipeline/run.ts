@@ -1,106 +1,157 @@
-import { locatedAt, MedallionError } from '../core/errors.ts';
+import { locatedAt } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
 import { buildTable } from '../lakehouse/build/build-table.ts';
-import { checkDrift, currentReport } from '../monitoring/drift.ts';
 import type { ModelSpec } from '../project/project.ts';
-import type { DriftReport } from '../protocol/drift.ts';
-import type { Validation } from '../protocol/models.ts';
-import type { ModelOutcome, PipelineResult } from '../protocol/pipeline.ts';
-import { candidateVersion } from '../registry/choose-version.ts';
+import type { ModelVersion } from '../protocol/models.ts';
+import type { PipelineResult, RunOptions } from '../protocol/pipeline.ts';
 import type { Services } from '../registry/services.ts';
-import { currentVersion, trainVersion } from '../registry/train-version.ts';
-import { promoteModel, validateModel } from '../registry/validate.ts';
-import { currentScores, scoreModel } from '../scoring/score.ts';
+import { currentVersion, versionAsDeclared } from '../registry/train-version.ts';
 import { awaitedBefore, waitingSteps } from './build.ts';
 import { checkPlan } from './check.ts';
 import { Graph, isDeclared, type Step } from './graph.ts';
-import { performInOrder } from './schedule.ts';
+import { performInOrder } from './in-order.ts';
+import { advanceModel, ensureDrift, ensureScores } from './model-steps.ts';
 
 /** Does every step of the project that is out of date, or with `force` every step. */
 export async function runPipeline(
   services: Services,
-  { force }: { force: boolean },
+  options: RunOptions,
   task: Task,
 ): Promise<PipelineResult> {
   const graph = await Graph.of(services);
-  const plan = graph.plan(graph.steps.filter(isDeclared));
-  await checkPlan(services, graph, plan, task);
+  const whole = graph.plan(graph.steps.filter(isDeclared));
+  const chosen = options.only?.map((id) => graph.step(id));
+  const plan = chosen ? graph.plan(chosen).filter((step) => chosen.includes(step)) : whole;
+  const run = new PipelineRun(services, graph, options, task);
+  await run.perform(plan);
 
-  const done: Omit<PipelineResult, 'passed' | 'waiting'> = {
-    tables: [],
-    models: [],
-    scores: [],
-    drift: [],
-  };
-  const waitsFor = new Map<Step, string>();
+  // Drift is known only after the model's own step, so retraining takes a second pass.
+  const retrained = whole.filter((step) => step.kind === 'model' && run.isDue(step.model));
+  if (retrained.length > 0) {
+    const follows = (step: Step): boolean =>
+      graph.plan([step]).some((it) => retrained.includes(it));
+    await run.perform(whole.filter(follows));
+  }
+  return run.result(graph.plan([...whole, ...plan]));
+}
 
-  async function perform(step: Step): Promise<void> {
-    const awaited = awaitedBefore(graph, step, waitsFor) ?? missingProduction(services, step);
-    if (awaited) {
-      waitsFor.set(step, awaited);
-    } else if (step.kind === 'table') {
-      done.tables.push(await buildTable(services.lakehouse, step.table, task, { force }));
-    } else if (step.kind === 'model') {
-      done.models.push(await advanceModel(services, step.model, force, task));
-    } else if (step.kind === 'scores') {
-      const current = force ? undefined : await currentScores(services, step.model);
-      const scores = current ?? (await scoreModel(services, step.model, {}, task));
-      done.scores.push({ ...scores, skipped: current !== undefined });
-    } else {
-      const current = force ? undefined : await currentReport(services, step.model);
-      const report = current ?? (await driftIfPossible(services, step.model, task));
-      if (report) done.drift.push(report);
+/** What one run has done so far. */
+class PipelineRun {
+  readonly #services: Services;
+  readonly #graph: Graph;
+  readonly #options: RunOptions;
+  readonly #task: Task;
+  readonly #tables = new Map<Step, PipelineResult['tables'][number]>();
+  readonly #models = new Map<Step, PipelineResult['models'][number]>();
+  readonly #scores = new Map<Step, PipelineResult['scores'][number]>();
+  readonly #drift: PipelineResult['drift'] = [];
+  readonly #paused = new Set<string>();
+  readonly #waitsFor = new Map<Step, string>();
+
+  constructor(services: Services, graph: Graph, options: RunOptions, task: Task) {
+    this.#services = services;
+    this.#graph = graph;
+    this.#options = options;
+    this.#task = task;
+  }
+
+  async perform(plan: Step[]): Promise<void> {
+    const graph = this.#graph;
+    await this.#awaitStepsOutside(plan);
+    const ready = plan.filter((step) => !this.#waitsFor.has(step));
+    await checkPlan(this.#services, graph, ready, this.#task);
+    await performInOrder(graph, ready, (step) => locatedAt(step.location, () => this.#do(step)));
+  }
+
+  /** Whether this run was the first to see RED, on a version that it did not train itself. */
+  isDue(model: ModelSpec): boolean {
+    return (
+      this.#onRed(model, 'retrain') &&
+      this.#drift.some((it) => it.model === model.name && it.status === 'RED' && !it.skipped) &&
+      ![...this.#models.values()].some(({ name, trained }) => name === model.name && trained)
+    );
+  }
+
+  result(order: Step[]): PipelineResult {
+    const inOrder = <Done>(done: Map<Step, Done>): Done[] =>
+      order.flatMap((step) => done.get(step) ?? []);
+    const models = inOrder(this.#models);
+    return {
+      passed: models.every(({ validation }) => validation?.passed ?? true),
+      tables: inOrder(this.#tables),
+      models,
+      scores: inOrder(this.#scores),
+      drift: this.#drift,
+      paused: [...this.#paused],
+      waiting: waitingSteps(order, this.#waitsFor),
+    };
+  }
+
+  /** A step that is run alone waits, as in a whole run, for scores that were never made. */
+  async #awaitStepsOutside(plan: Step[]): Promise<void> {
+    for (const step of this.#graph.plan(plan)) {
+      this.#waitsFor.delete(step);
+      const isMissing =
+        step.kind === 'scores' &&
+        !plan.includes(step) &&
+        !(await this.#services.lakehouse.table(step.id).exists());
+      const awaited = isMissing
+        ? step.model.name
+        : awaitedBefore(this.#graph, step, this.#waitsFor);
+      if (awaited) this.#waitsFor.set(step, awaited);
     }
   }
 
-  await performInOrder(graph, plan, (step) => locatedAt(step.location, () => perform(step)));
-  const order = plan.map(({ id }) => id);
-  done.tables.sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
-  return {
-    passed: done.models.every(({ validation }) => validation?.passed ?? true),
-    ...done,
-    waiting: waitingSteps(plan, waitsFor),
-  };
-}
-
-function missingProduction({ registry }: Services, step: Step): string | undefined {
-  if (step.kind !== 'scores' && step.kind !== 'drift') return undefined;
-  return registry.production(step.model.name) ? undefined : step.model.name;
-}
-
-/** Trains if need be, and then validates the version in Staging, promoting it where `auto` says. */
-async function advanceModel(
-  services: Services,
-  spec: ModelSpec,
-  force: boolean,
-  task: Task,
-): Promise<ModelOutcome> {
-  const { registry } = services;
-  const current = force ? undefined : await currentVersion(services, spec);
-  const { version } = current ?? (await trainVersion(services, spec, task));
-
-  // A version that was rolled back must not be promoted again by the next run.
-  let validation: Validation | null = null;
-  if (candidateVersion(registry, spec.name, version).stage === 'Staging') {
-    validation = await (spec.promote === 'auto'
-      ? promoteModel(services, spec, { version }, task)
-      : validateModel(services, spec, version, task));
+  async #do(step: Step): Promise<void> {
+    const [services, task, force = false] = [this.#services, this.#task, this.#options.force];
+    const awaited = awaitedBefore(this.#graph, step, this.#waitsFor) ?? this.#lacksProduction(step);
+    if (awaited) {
+      this.#waitsFor.set(step, awaited);
+    } else if (step.kind === 'table') {
+      const built = await buildTable(services.lakehouse, step.table, task, { force });
+      if (!built.skipped || !this.#tables.has(step)) this.#tables.set(step, built);
+    } else if (step.kind === 'model') {
+      const current = force ? undefined : await this.#versionToKeep(step.model);
+      this.#models.set(step, await advanceModel(services, step.model, current, task));
+    } else if (step.kind === 'drift') {
+      await this.#driftOf(step.model);
+    } else if (this.#onRed(step.model, 'pause') && (await this.#driftOf(step.model)) === 'RED') {
+      this.#paused.add(step.model.name);
+      const exists = await services.lakehouse.table(step.id).exists();
+      if (!exists) this.#waitsFor.set(step, step.model.name);
+    } else {
+      this.#paused.delete(step.model.name);
+      const scores = await ensureScores(services, step.model, force, task);
+      if (!scores.skipped || !this.#scores.has(step)) this.#scores.set(step, scores);
+    }
   }
-  const production = registry.production(spec.name)?.version ?? null;
-  return { name: spec.name, version, trained: !current, validation, production };
-}
 
-/** Drift never decides how a run ends, and neither does having too few rows to measure it. */
-async function driftIfPossible(
-  services: Services,
-  spec: ModelSpec,
-  task: Task,
-): Promise<DriftReport | undefined> {
-  try {
-    return await checkDrift(services, spec, {}, task);
-  } catch (error) {
-    if (!(error instanceof MedallionError) || error.reason !== 'data') throw error;
-    task.warn(error.message);
-    return undefined;
+  #onRed({ monitor }: ModelSpec, response: 'retrain' | 'pause'): boolean {
+    return Boolean(this.#options.scheduled && monitor?.on_red?.includes(response));
+  }
+
+  #lacksProduction(step: Step): string | undefined {
+    if (step.kind !== 'scores' && step.kind !== 'drift') return undefined;
+    return this.#services.registry.production(step.model.name) ? undefined : step.model.name;
+  }
+
+  /** A model that retrains on RED does not also retrain for every new row. */
+  async #versionToKeep(model: ModelSpec): Promise<ModelVersion | undefined> {
+    const { registry } = this.#services;
+    if (this.isDue(model)) return undefined;
+    return this.#onRed(model, 'retrain') && registry.production(model.name)
+      ? versionAsDeclared(registry, model)
+      : currentVersion(this.#services, model);
+  }
+
+  /** Checks each Production version once, though both pausing and the drift step ask. */
+  async #driftOf(model: ModelSpec): Promise<string | undefined> {
+    const version = this.#services.registry.production(model.name)?.version;
+    const known = this.#drift.find((it) => it.model === model.name && it.version === version);
+    if (known) return known.status;
+    const { force = false } = this.#options;
+    const report = await ensureDrift(this.#services, model, force, this.#task);
+    if (report) this.#drift.push(report);
+    return report?.status;
   }
 }

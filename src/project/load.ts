@@ -3,6 +3,7 @@ import { MedallionError, messageOf } from '../core/errors.ts';
 import { refuseNewerFormat } from '../core/stored-format.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
 import type { DashboardSettings } from './dashboard-schema.ts';
+import { defaultLakehouse, environmentOf } from './environments.ts';
 import { parseGate } from './gate-syntax.ts';
 import type { ModelSettings } from './model-schema.ts';
 import { applyParams, resolveParams, type Params } from './params.ts';
@@ -36,7 +37,8 @@ export function loadProject(folder: string, overrides: Params = {}): Project {
   const format = source.document.get('format');
   if (typeof format === 'number') refuseNewerFormat(PROJECT_FILE, format, PROJECT_FORMAT);
 
-  const params = resolveParams(source, overrides);
+  const environment = environmentOf(source);
+  const params = resolveParams(source, environment, overrides);
   applyParams(source, params);
   const settings = parseSettings(projectSchema, plainValue(source), source);
   const tables = Object.entries(settings.tables ?? {}).map(([name, table]) =>
@@ -49,12 +51,16 @@ export function loadProject(folder: string, overrides: Params = {}): Project {
     dashboardSpec(name, dashboard, source, params),
   );
   refuseSharedNames(tables, models);
+  const own = environment === undefined ? undefined : settings.environments?.[environment];
+  const lakehouse = own?.lakehouse ?? settings.lakehouse ?? defaultLakehouse(environment);
 
   return {
     name: settings.name,
     folder: path.dirname(file),
-    lakehouseFolder: path.resolve(folder, settings.lakehouse),
+    lakehouseFolder: path.resolve(folder, lakehouse),
     params,
+    schedule: settings.schedule,
+    alerts: settings.alerts,
     tables: new Map(tables.map((table) => [table.name, table])),
     models: new Map(models.map((model) => [model.name, model])),
     dashboards: new Map(dashboards.map((dashboard) => [dashboard.name, dashboard])),

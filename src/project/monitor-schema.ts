@@ -39,6 +39,10 @@ const driftSettings = z.object({
 export const monitorSchema = z.strictObject({
   period: columnName.optional().describe('The column that says which period a row is from.'),
   where: z.string().optional().describe('The rows to check for drift. Default: the scored rows.'),
+  on_red: z
+    .array(z.enum(['retrain', 'pause']))
+    .optional()
+    .describe('What a scheduled run does about RED: train again, or hold scoring back.'),
   ...driftSettings.partial().shape,
 });
 

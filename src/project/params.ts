@@ -45,27 +45,44 @@ export function substitute(
   };
 }
 
-/** The declared params with their overrides. Values stay as typed, so `007` keeps its zeros. */
-export function resolveParams(source: YamlSource, overrides: Params): Params {
-  const block = source.document.get('params', true);
-  const declared = (isMap(block) ? block.items : []).map(({ key, value }): [string, string] => {
+/** The declared params, overridden by the environment's and then by the command line's. */
+export function resolveParams(
+  source: YamlSource,
+  environment: string | undefined,
+  overrides: Params,
+): Params {
+  const declared = paramsAt(source, ['params']);
+  const names = Object.keys(declared);
+  const unknownIn = (params: Params): string | undefined =>
+    Object.keys(params).find((name) => !names.includes(name));
+  const noSuch = (name: string): string =>
+    `The project has no param "${name}". ${suggest(name, names)}`;
+
+  const at = ['environments', environment ?? '', 'params'];
+  const ofEnvironment = paramsAt(source, at);
+  const undeclared = unknownIn(ofEnvironment);
+  if (undeclared !== undefined) {
+    const location = source.locate([...at, undeclared]);
+    throw new MedallionError('project', noSuch(undeclared), { location });
+  }
+  const mistyped = unknownIn(overrides);
+  if (mistyped !== undefined) throw new MedallionError('usage', noSuch(mistyped));
+  return { ...declared, ...ofEnvironment, ...overrides };
+}
+
+/** Values stay as typed, so `007` keeps its zeros. */
+function paramsAt(source: YamlSource, at: string[]): Params {
+  const block = source.valueAt(at);
+  const entries = (isMap(block) ? block.items : []).map(({ key, value }): [string, string] => {
     const name = String(key);
     if (!isScalar(value)) {
       throw new MedallionError('project', `The param "${name}" must be one value, not a list.`, {
-        location: source.locate(['params', name]),
+        location: source.locate([...at, name]),
       });
     }
     return [name, value.source ?? String(value.value)];
   });
-  const names = declared.map(([name]) => name);
-  const unknown = Object.keys(overrides).find((name) => !names.includes(name));
-  if (unknown !== undefined) {
-    throw new MedallionError(
-      'usage',
-      `The project has no param "${unknown}". ${suggest(unknown, names)}`,
-    );
-  }
-  return { ...Object.fromEntries(declared), ...overrides };
+  return Object.fromEntries(entries);
 }
 
 /** Fills in every `${name}` of the document. Queries are left to `sqlText`, which maps offsets. */

@@ -2,6 +2,7 @@ import { MedallionError, type SourceLocation } from '../core/errors.ts';
 import { suggest } from '../core/suggest.ts';
 import type { ChartSettings } from '../protocol/charts.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
+import type { AlertSettings, Schedule } from './automation-schema.ts';
 import type { Gate } from './gate-syntax.ts';
 import type { ModelSettings } from './model-schema.ts';
 import type { ScoreSettings } from './score-schema.ts';
@@ -65,6 +66,8 @@ export interface Project {
   tables: ReadonlyMap<string, TableSpec>;
   models: ReadonlyMap<string, ModelSpec>;
   dashboards: ReadonlyMap<string, DashboardSpec>;
+  schedule?: Schedule;
+  alerts?: AlertSettings;
 }
 
 export function declaredModel(project: Project, name: string): ModelSpec {

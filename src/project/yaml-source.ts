@@ -51,6 +51,13 @@ export class YamlSource {
     return complete && value?.range ? { start: value.range[0], end: value.range[1] } : undefined;
   }
 
+  /** The value at `path`, through any aliases. */
+  valueAt(path: KeyPath): Node | undefined {
+    const { value, complete } = this.#descend(path);
+    if (!complete) return undefined;
+    return isAlias(value) ? value.resolve(this.document) : value;
+  }
+
   #descend(path: KeyPath): { label?: Node; value?: Node; complete: boolean } {
     let label: Node | undefined;
     let value: Node | undefined = this.document.contents ?? undefined;

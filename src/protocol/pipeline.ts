@@ -26,12 +26,23 @@ export interface ModelOutcome {
   production: number | null;
 }
 
+export interface RunOptions {
+  force?: boolean;
+  /** The ids of the steps to do, without those that they need. */
+  only?: string[];
+  /** Obeys each model's `on_red`. */
+  scheduled?: boolean;
+}
+
 export interface PipelineResult extends BuildResult {
   /** False when a gate failed. */
   passed: boolean;
   models: ModelOutcome[];
   scores: (Scoring & { skipped: boolean })[];
-  drift: DriftReport[];
+  /** A model that was retrained on RED has the report of its old version, and then of its new. */
+  drift: (DriftReport & { skipped: boolean })[];
+  /** The models whose scoring was held back by RED drift. */
+  paused: string[];
 }
 
 export interface LineageNode {

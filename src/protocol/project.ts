@@ -1,8 +1,6 @@
 import type { SourceLocation } from '../core/errors.ts';
 
 export const PROJECT_FILE = 'medallion.yaml';
-/** Where runs, the registry and artifacts live. */
-export const STATE_FOLDER = '.medallion';
 
 export interface DeclaredTable {
   name: string;

@@ -1,5 +1,6 @@
 import type { Problem } from '../core/errors.ts';
 import type { Progress } from '../core/task.ts';
+import type { AutomationJobs, AutomationQueries } from './automation.ts';
 import type { Quality } from './builds.ts';
 import type { ChartAddress, ChartData, ChartSettings } from './charts.ts';
 import type { SqlCompletion, SqlCursor, SqlMeaning } from './completion.ts';
@@ -10,7 +11,7 @@ import type { Commit } from './history.ts';
 import type { LiveQueries } from './live.ts';
 import type { EntryPoint, EntryRequest } from './mlproject.ts';
 import type { Promotion, RegisteredModel, Scoring, StageChange, Validation } from './models.ts';
-import type { BuildResult, LineageNode, PipelineResult } from './pipeline.ts';
+import type { BuildResult, LineageNode, PipelineResult, RunOptions } from './pipeline.ts';
 import type { TableProfile } from './profile.ts';
 import type { Example, ProjectEdit, ProjectOutline } from './project.ts';
 import type { CopyRequest, Page, PageRequest, RowSelection } from './queries.ts';
@@ -24,7 +25,7 @@ import type { Compaction, TableChange, Vacuum } from './upkeep.ts';
 type Nothing = Record<string, never>;
 
 /** Requests that the engine answers itself, because they are quick. None writes a table. */
-export interface Queries extends LiveQueries, RunQueries {
+export interface Queries extends AutomationQueries, LiveQueries, RunQueries {
   'examples/list': (params: Nothing) => Example[];
   'project/outline': (params: Nothing) => ProjectOutline;
   /** The first thing that would stop a run, found without reading rows or writing. */
@@ -75,11 +76,11 @@ export interface Queries extends LiveQueries, RunQueries {
 }
 
 /** Requests that get a process of their own, which cancelling ends. */
-export interface Jobs {
+export interface Jobs extends AutomationJobs {
   'project/create': (params: { example?: string }) => { folder: string };
   /** The folder need not hold a project yet. */
   'sources/inspect': (params: { source: string; options: TypedOptions }) => SourceInspection;
-  'pipeline/run': (params: { force?: boolean }) => PipelineResult;
+  'pipeline/run': (params: RunOptions) => PipelineResult;
   'tables/build': (params: { tables?: string[]; force?: boolean }) => BuildResult;
   'tables/profile': (params: { table: string; version?: number }) => TableProfile;
   'tables/export': (params: { rows: string | RowSelection; file: string }) => { rows: number };

@@ -36,12 +36,20 @@ export async function trainVersion(
   return { version: registry.register(spec.name, source), ...result };
 }
 
+/** The newest version, provided that it was trained with today's settings. */
+export function versionAsDeclared(
+  registry: Services['registry'],
+  spec: ModelSpec,
+): ModelVersion | undefined {
+  const newest = registry.versions(spec.name).at(-1);
+  return newest && registry.recipe(newest) === recipeOf(spec) ? newest : undefined;
+}
+
 /** The newest version, provided that training again would only repeat it. */
 export async function currentVersion(
   { lakehouse, registry }: Services,
   spec: ModelSpec,
 ): Promise<ModelVersion | undefined> {
-  const newest = registry.versions(spec.name).at(-1);
-  if (!newest || registry.recipe(newest) !== recipeOf(spec)) return undefined;
-  return (await areLatest(lakehouse, newest.inputs)) ? newest : undefined;
+  const newest = versionAsDeclared(registry, spec);
+  return newest && (await areLatest(lakehouse, newest.inputs)) ? newest : undefined;
 }

@@ -1,7 +1,7 @@
 import { lstatSync } from 'node:fs';
 import path from 'node:path';
 import { errorCode } from '../core/errors.ts';
-import { STATE_FOLDER } from '../protocol/project.ts';
+import { stateFolder } from '../core/environment.ts';
 import { invalid } from './refusals.ts';
 
 const LONGEST_NAME_BYTES = 255;
@@ -13,7 +13,7 @@ const WINDOWS_ALIAS =
 
 /** The folder that `mlflow-artifacts:/` stands for. */
 export function artifactRoot(projectFolder: string): string {
-  return path.join(projectFolder, STATE_FOLDER, 'artifacts');
+  return path.join(stateFolder(projectFolder), 'artifacts');
 }
 
 /** The names along a relative path with forward slashes. Any other kind of path is refused. */

@@ -3,7 +3,7 @@ import path from 'node:path';
 import Database from 'better-sqlite3';
 import { errorCode, MedallionError } from '../core/errors.ts';
 import { refuseNewerFormat } from '../core/stored-format.ts';
-import { STATE_FOLDER } from '../protocol/project.ts';
+import { stateFolder } from '../core/environment.ts';
 import { MIGRATIONS } from './migrations.ts';
 
 const LONGEST_WAIT_FOR_WRITER_MS = 30_000;
@@ -11,12 +11,12 @@ const LONGEST_WAIT_FOR_WRITER_MS = 30_000;
 const MOST_STATEMENTS_KEPT = 500;
 
 export function databaseFile(projectFolder: string): string {
-  return path.join(projectFolder, STATE_FOLDER, 'medallion.db');
+  return path.join(stateFolder(projectFolder), 'medallion.db');
 }
 
 /** Holds a lock file for each process that has a run going. */
 export function ownersFolder(projectFolder: string): string {
-  return path.join(projectFolder, STATE_FOLDER, 'owners');
+  return path.join(stateFolder(projectFolder), 'owners');
 }
 
 /** SQLite's native module loads on first use. This makes a runtime that cannot load it fail now. */

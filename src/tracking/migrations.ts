@@ -184,5 +184,7 @@ export const MIGRATIONS: readonly string[] = [
     checks TEXT
   ) STRICT;
   CREATE INDEX history_by_model ON model_history (model);
+
+  CREATE TABLE alerts (id INTEGER PRIMARY KEY, alert TEXT NOT NULL) STRICT;
   `,
 ];

@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { OpenProject } from '../../src/engine/open-project.ts';
 import { Graph } from '../../src/pipeline/graph.ts';
-import { performInOrder } from '../../src/pipeline/schedule.ts';
+import { performInOrder } from '../../src/pipeline/in-order.ts';
 import { scratchFolder } from '../support/folders.ts';
 
 const DIAMOND = `name: p

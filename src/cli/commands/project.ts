@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import type { Context } from '../context.ts';
+import type { RunOptions } from '../../protocol/pipeline.ts';
+import { repeated, type Context } from '../context.ts';
 import { describePipeline } from '../describe.ts';
 import { EXIT } from '../terminal.ts';
 
@@ -17,11 +18,22 @@ export function addProjectCommands(program: Command, { ask, terminal, folder }: 
     });
 
   program
+    .command('check')
+    .description('find what would stop a run, without reading rows or writing')
+    .action(async () => {
+      const problem = await ask('project/check', {});
+      if (problem) terminal.fail(problem);
+      else terminal.show({ passed: true }, () => 'Nothing is wrong.');
+    });
+
+  program
     .command('run')
     .description('build, train, validate, promote, score and check drift, where out of date')
     .option('--force', 'redo what is up to date too')
-    .action(async (options: { force?: boolean }) => {
-      const result = await ask('pipeline/run', options);
+    .option('--only <step>', 'a table, "model NAME" or "drift of NAME", and no other', repeated)
+    .option('--scheduled', 'obey on_red and send alerts, as when another scheduler calls')
+    .action(async (options: RunOptions) => {
+      const result = await ask(options.scheduled ? 'schedule/once' : 'pipeline/run', options);
       terminal.show(result, describePipeline);
       if (!result.passed) process.exitCode = EXIT.refused;
     });

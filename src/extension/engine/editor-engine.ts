@@ -7,15 +7,19 @@ import type { Secrets } from './secrets.ts';
 import { variablesFor } from './variables.ts';
 
 const NODE_SETTING = 'medallion.nodePath';
-const NEED_RESTART = [NODE_SETTING, 'medallion.environment'];
+const ENVIRONMENT_SETTING = 'medallion.environment';
+const NEED_RESTART = [NODE_SETTING, ENVIRONMENT_SETTING];
 
 function runtimes(): Runtime[] {
-  const chosen = vscode.workspace.getConfiguration().get<string>(NODE_SETTING);
+  const settings = vscode.workspace.getConfiguration();
+  const chosen = settings.get<string>(NODE_SETTING);
+  const environment = settings.get<string>(ENVIRONMENT_SETTING);
+  const variables = environment ? { MEDALLION_ENV: environment } : undefined;
   return [
     ...(chosen ? [{ name: chosen, executable: chosen }] : []),
     { name: "VS Code's own Node", executable: process.execPath },
     { name: 'the Node on PATH', executable: 'node' },
-  ];
+  ].map((runtime) => ({ ...runtime, variables }));
 }
 
 /** An engine that takes its settings from the editor, and reports its troubles there. */

@@ -16,6 +16,8 @@ export interface Runtime {
   /** How messages refer to it. */
   name: string;
   executable: string;
+  /** Environment variables that must hold from the engine's start. */
+  variables?: Record<string, string>;
 }
 
 export interface EngineProcess {
@@ -39,7 +41,7 @@ function launchOn(
     execArgv: [],
     // Windows looks for programs in the working folder first, so that must not be the user's.
     cwd: path.dirname(script),
-    env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' },
+    env: { ...process.env, ...runtime.variables, ELECTRON_RUN_AS_NODE: '1' },
     serialization: 'advanced',
     stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
   });

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { STATE_FOLDER } from '../../protocol/project.ts';
+import { STATE_FOLDER } from '../../core/environment.ts';
 import type { Project } from '../projects/project.ts';
 import type { Projects } from '../projects/projects.ts';
 import { projectOfScript } from '../server/automatic.ts';

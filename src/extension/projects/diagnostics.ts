@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { Problem } from '../../core/errors.ts';
-import { STATE_FOLDER } from '../../protocol/project.ts';
+import { STATE_FOLDER } from '../../core/environment.ts';
 import { rangeAt } from '../notifications.ts';
 import { oneAtATime } from '../one-at-a-time.ts';
 import type { Project } from './project.ts';

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { STATE_FOLDER } from '../../protocol/project.ts';
+import { STATE_FOLDER } from '../../core/environment.ts';
 import type { Topic } from '../../protocol/requests.ts';
 import type { Project } from './project.ts';
 

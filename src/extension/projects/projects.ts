@@ -1,6 +1,7 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
-import { PROJECT_FILE, STATE_FOLDER } from '../../protocol/project.ts';
+import { STATE_FOLDER } from '../../core/environment.ts';
+import { PROJECT_FILE } from '../../protocol/project.ts';
 import type { EngineEvents, Topic } from '../../protocol/requests.ts';
 import { LAYERS } from '../../protocol/tables.ts';
 import type { Engine } from '../engine/engine.ts';

@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
-import { STATE_FOLDER } from '../../protocol/project.ts';
+import { stateFolder } from '../../core/environment.ts';
 import { byteChunks } from './files/bytes.ts';
 import type { SourceFile } from './source-files.ts';
 
@@ -28,7 +28,7 @@ export class Checksums {
 
   static async open(projectFolder: string, source: string): Promise<Checksums> {
     const name = createHash('sha256').update(source).digest('hex').slice(0, 16);
-    const file = path.join(projectFolder, STATE_FOLDER, 'checksums', `${name}.json`);
+    const file = path.join(stateFolder(projectFolder), 'checksums', `${name}.json`);
     try {
       const stored = JSON.parse(await readFile(file, 'utf8')) as { format: number; files: Known };
       return new Checksums(file, stored.format === FORMAT ? { ...stored.files } : {});

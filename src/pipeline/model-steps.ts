@@ -1,0 +1,64 @@
+import { MedallionError } from '../core/errors.ts';
+import type { Task } from '../core/task.ts';
+import { checkDrift, currentReport } from '../monitoring/drift.ts';
+import type { ModelSpec } from '../project/project.ts';
+import type { ModelVersion, Validation } from '../protocol/models.ts';
+import type { ModelOutcome, PipelineResult } from '../protocol/pipeline.ts';
+import { candidateVersion } from '../registry/choose-version.ts';
+import type { Services } from '../registry/services.ts';
+import { trainVersion } from '../registry/train-version.ts';
+import { promoteModel, validateModel } from '../registry/validate.ts';
+import { currentScores, scoreModel } from '../scoring/score.ts';
+
+/**
+ * Trains unless there is a `current` version, and then validates the version in Staging, promoting
+ * it where `auto` says.
+ */
+export async function advanceModel(
+  services: Services,
+  spec: ModelSpec,
+  current: ModelVersion | undefined,
+  task: Task,
+): Promise<ModelOutcome> {
+  const { registry } = services;
+  const { version } = current ?? (await trainVersion(services, spec, task));
+
+  // A version that was rolled back must not be promoted again by the next run.
+  let validation: Validation | null = null;
+  if (candidateVersion(registry, spec.name, version).stage === 'Staging') {
+    validation = await (spec.promote === 'auto'
+      ? promoteModel(services, spec, { version }, task)
+      : validateModel(services, spec, version, task));
+  }
+  const production = registry.production(spec.name)?.version ?? null;
+  return { name: spec.name, version, trained: !current, validation, production };
+}
+
+export async function ensureScores(
+  services: Services,
+  spec: ModelSpec,
+  force: boolean,
+  task: Task,
+): Promise<PipelineResult['scores'][number]> {
+  const current = force ? undefined : await currentScores(services, spec);
+  const scores = current ?? (await scoreModel(services, spec, {}, task));
+  return { ...scores, skipped: current !== undefined };
+}
+
+/** Drift never decides how a run ends, and neither does having too few rows to measure it. */
+export async function ensureDrift(
+  services: Services,
+  spec: ModelSpec,
+  force: boolean,
+  task: Task,
+): Promise<PipelineResult['drift'][number] | undefined> {
+  try {
+    const current = force ? undefined : await currentReport(services, spec);
+    const report = current ?? (await checkDrift(services, spec, {}, task));
+    return { ...report, skipped: current !== undefined };
+  } catch (error) {
+    if (!(error instanceof MedallionError) || error.reason !== 'data') throw error;
+    task.warn(error.message);
+    return undefined;
+  }
+}

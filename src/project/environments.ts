@@ -1,0 +1,26 @@
+import { isMap } from 'yaml';
+import { MedallionError } from '../core/errors.ts';
+import { currentEnvironment } from '../core/environment.ts';
+import { suggest } from '../core/suggest.ts';
+import type { YamlSource } from './yaml-source.ts';
+
+/** These need no declaring. */
+const USUAL = ['dev', 'test', 'prod'];
+
+/** The current environment, provided that the project has it. */
+export function environmentOf(source: YamlSource): string | undefined {
+  const name = currentEnvironment();
+  const block = source.document.get('environments', true);
+  const declared = isMap(block) ? block.items.map(({ key }) => String(key)) : [];
+  const known = [...new Set([...USUAL, ...declared])];
+  if (name === undefined || known.includes(name)) return name;
+  throw new MedallionError(
+    'usage',
+    `The project has no environment "${name}". ${suggest(name, known)}`,
+  );
+}
+
+/** Tables that are given no place stay apart from those of every other environment. */
+export function defaultLakehouse(environment: string | undefined): string {
+  return environment === undefined ? 'lakehouse' : `lakehouse/environments/${environment}`;
+}
