@@ -1,43 +1,74 @@
-import { writeFile } from 'node:fs/promises';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { stringify } from 'yaml';
+import { installedPath } from '../core/installation.ts';
 import type { Column } from '../protocol/tables.ts';
 import { kindOf } from './column-kinds.ts';
 import { predictionColumns } from './predict.ts';
 import { writeStored } from './stored-file.ts';
 import { MODEL_FILE, MODEL_FORMAT, type StoredModel } from './stored-model.ts';
 
-/** Numbers go in as doubles, since MLflow's integers cannot be missing. */
-const MLFLOW_TYPES = {
-  number: 'double',
-  boolean: 'boolean',
-  text: 'string',
-  date: 'datetime',
-  timestamp: 'datetime',
-};
+const LOADER = 'medallion_model';
+const PYTHON = '3.12';
+const REQUIREMENTS = ['mlflow>=2.19', 'numpy>=1.24', 'pandas>=2'];
 
-function signatureOf({ inputs, task, targetType }: StoredModel): Record<string, string> {
-  const described = (column: Column) => ({
-    type: MLFLOW_TYPES[kindOf(column) ?? 'text'],
-    name: column.name,
-    required: true,
-  });
-  const outputs = predictionColumns(task, targetType).map((column) =>
-    /INT/.test(column.type) ? { ...described(column), type: 'long' } : described(column),
-  );
-  return { inputs: JSON.stringify(inputs.map(described)), outputs: JSON.stringify(outputs) };
+function outputType(column: Column): string {
+  const kind = kindOf(column);
+  if (kind === 'number') return column.type.includes('INT') ? 'long' : 'double';
+  return kind === 'boolean' ? kind : 'string';
 }
 
-/** Writes an MLflow model folder. */
+/**
+ * No other type of MLflow's admits a raw column: `double` refuses integers, `long` missing values
+ * and `datetime` time zones. So MLflow checks the names, and the loader the types.
+ */
+function signatureOf({ inputs, task, targetType }: StoredModel): Record<string, string> {
+  const described = (columns: Column[], typeOf: (column: Column) => string): string =>
+    JSON.stringify(columns.map((it) => ({ type: typeOf(it), name: it.name, required: true })));
+  return {
+    inputs: described(inputs, () => 'any'),
+    outputs: described(predictionColumns(task, targetType), outputType),
+  };
+}
+
+/** MLflow reads YAML 1.1, in which an unquoted time is not text. */
+const toYaml = (value: object): string => stringify(value, { version: '1.1' });
+
+/** Writes an MLflow model folder, with the Python that predicts from it. */
 export async function saveModel(folder: string, runId: string, model: StoredModel): Promise<void> {
   await writeStored(path.join(folder, MODEL_FILE), MODEL_FORMAT, model);
-  const description = {
-    artifact_path: path.basename(folder),
-    flavors: { medallion: { data: MODEL_FILE, format: MODEL_FORMAT } },
-    run_id: runId,
-    signature: signatureOf(model),
-    utc_time_created: new Date().toISOString().replace('T', ' ').replace('Z', '000'),
+  await mkdir(path.join(folder, 'code'), { recursive: true });
+  const files = {
+    [`code/${LOADER}.py`]: await readFile(installedPath('python', `${LOADER}.py`)),
+    'requirements.txt': `${REQUIREMENTS.join('\n')}\n`,
+    'python_env.yaml': toYaml({
+      python: PYTHON,
+      build_dependencies: ['pip'],
+      dependencies: ['-r requirements.txt'],
+    }),
+    'conda.yaml': toYaml({
+      name: 'medallion-model',
+      channels: ['conda-forge'],
+      dependencies: [`python=${PYTHON}`, 'pip', { pip: REQUIREMENTS }],
+    }),
+    MLmodel: toYaml({
+      artifact_path: path.basename(folder),
+      flavors: {
+        medallion: { data: MODEL_FILE, format: MODEL_FORMAT },
+        python_function: {
+          loader_module: LOADER,
+          code: 'code',
+          data: MODEL_FILE,
+          env: { conda: 'conda.yaml', virtualenv: 'python_env.yaml' },
+          python_version: PYTHON,
+        },
+      },
+      run_id: runId,
+      signature: signatureOf(model),
+      utc_time_created: new Date().toISOString().replace('T', ' ').replace('Z', '000'),
+    }),
   };
-  // MLflow reads YAML 1.1, in which an unquoted time is not text.
-  await writeFile(path.join(folder, 'MLmodel'), stringify(description, { version: '1.1' }));
+  for (const [name, content] of Object.entries(files)) {
+    await writeFile(path.join(folder, name), content);
+  }
 }
