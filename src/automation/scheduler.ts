@@ -7,7 +7,7 @@ import type { Task } from '../core/task.ts';
 import type { Schedule } from '../project/automation-schema.ts';
 import type { Project } from '../project/project.ts';
 import type { Alert } from '../protocol/automation.ts';
-import { holdLock } from '../tracking/process-lock.ts';
+import { holdLock } from '../core/process-lock.ts';
 import { alertsOf, type Outcome } from './compose-alerts.ts';
 
 /** Timers stand still while a machine sleeps, so the clock and the settings are read this often. */
