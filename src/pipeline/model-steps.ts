@@ -4,6 +4,7 @@ import { checkDrift, currentReport } from '../monitoring/drift.ts';
 import type { ModelSpec } from '../project/project.ts';
 import type { ModelVersion, Validation } from '../protocol/models.ts';
 import type { ModelOutcome, PipelineResult } from '../protocol/pipeline.ts';
+import { setAlias } from '../registry/aliases.ts';
 import { candidateVersion } from '../registry/choose-version.ts';
 import type { Services } from '../registry/services.ts';
 import { trainVersion } from '../registry/train-version.ts';
@@ -11,8 +12,8 @@ import { promoteModel, validateModel } from '../registry/validate.ts';
 import { currentScores, scoreModel } from '../scoring/score.ts';
 
 /**
- * Trains unless there is a `current` version, and then validates the version in Staging, promoting
- * it where `auto` says.
+ * Trains unless there is a `current` version, and then validates the version in Staging, which goes
+ * where `promote` says.
  */
 export async function advanceModel(
   services: Services,
@@ -26,12 +27,23 @@ export async function advanceModel(
   // A version that was rolled back must not be promoted again by the next run.
   let validation: Validation | null = null;
   if (candidateVersion(registry, spec.name, version).stage === 'Staging') {
-    validation = await (spec.promote === 'auto'
-      ? promoteModel(services, spec, { version }, task)
-      : validateModel(services, spec, version, task));
+    const challenges =
+      spec.promote === 'challenger' && registry.production(spec.name) !== undefined;
+    validation = await (spec.promote === 'manual' || challenges
+      ? validateModel(services, spec, version, task)
+      : promoteModel(services, spec, { version }, task));
+    if (challenges && validation.passed) enterChallenger(services, spec.name, version);
   }
   const production = registry.production(spec.name)?.version ?? null;
   return { name: spec.name, version, trained: !current, validation, production };
+}
+
+/** A version gets one turn, so a challenger that someone withdrew stays withdrawn. */
+function enterChallenger({ registry, tracking }: Services, name: string, version: number): void {
+  const hadItsTurn = registry
+    .history(name)
+    .some((it) => it.action === 'alias' && it.version === version && it.detail === 'challenger');
+  if (!hadItsTurn) setAlias(tracking.database, { name, version }, 'challenger');
 }
 
 export async function ensureScores(

@@ -55,11 +55,14 @@ export const modelSchema = z.strictObject({
   split: split.prefault({}),
   metric: z.string().optional().describe('Picks the best run. Default: rmse, auc or log_loss.'),
   tolerance: z.number().min(0).optional().describe('The error that within_tolerance allows.'),
+  baseline: columnName
+    .optional()
+    .describe('A column of simple forecasts to beat. Default: the mean.'),
   learners: learnersSchema.optional().describe('Default: all four built-in learners.'),
   search: search.optional(),
   gates: z.array(z.string()).default([]).describe('Such as "auc >= production.auc - 0.01".'),
   validate: validateSchema.optional().describe('Judge the gates on these rows, not the test rows.'),
-  promote: z.enum(['manual', 'auto']).default('manual'),
+  promote: z.enum(['manual', 'auto', 'challenger']).default('manual'),
   score: scoreSchema.nullable().optional(),
   monitor: monitorSchema.nullable().optional(),
   serve: serveSchema.nullable().optional(),

@@ -36,6 +36,7 @@ export function checkModel(model: ModelSpec, columns: Column[]): ModelColumns {
   checkTask(model, target);
   if (key.includes(target)) refuse(model, ['key'], `The target "${target.name}" cannot be a key.`);
   if (model.split.time !== undefined) checkTime(model, named(model.split.time, 'split', 'time'));
+  if (model.baseline !== undefined) checkBaseline(model, named(model.baseline, 'baseline'), target);
 
   listed.forEach((column, index) => {
     const role = column === target ? 'the target' : key.includes(column) ? 'a key' : undefined;
@@ -75,6 +76,7 @@ function checkTask(model: ModelSpec, target: Column): void {
     refuse(model, path, `"${path.at(-1)}" is only for ${task}. Remove it.`);
   if (regression && model.positive !== undefined) onlyFor('classification', ['positive']);
   if (!regression && model.tolerance !== undefined) onlyFor('regression', ['tolerance']);
+  if (!regression && model.baseline !== undefined) onlyFor('regression', ['baseline']);
   const weighted = model.learners?.find(({ settings }) => settings.class_weight);
   if (regression && weighted)
     onlyFor('classification', ['learners', weighted.name, 'class_weight']);
@@ -89,6 +91,16 @@ function checkTime(model: ModelSpec, column: Column): void {
     model,
     ['split', 'time'],
     `"${column.name}" is of type ${column.type}. Cast it to a date, a timestamp or a number.`,
+  );
+}
+
+function checkBaseline(model: ModelSpec, column: Column, target: Column): void {
+  if (kindOf(column) === 'number' && column !== target) return;
+  const fault = column === target ? 'the target' : `of type ${column.type}`;
+  refuse(
+    model,
+    ['baseline'],
+    `"${column.name}" is ${fault}. Name a column of numbers that forecast the target.`,
   );
 }
 

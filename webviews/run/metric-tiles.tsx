@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { Metrics } from '../../src/protocol/runs.ts';
 import { formatNumber } from '../../src/protocol/views-format.ts';
@@ -17,7 +18,12 @@ function Verdict(props: { metric: string; value: number; baseline: number }): VN
         ? ['warning', 'warning', 'Worse than']
         : ['neutral', 'dash', 'No better than'];
   return (
-    <p class={`verdict ${tone}`} title="The baseline gives every row the same, average answer.">
+    <p
+      class={`verdict ${tone}`}
+      title={t(
+        'The baseline is the average answer, or the column that the model names as its baseline.',
+      )}
+    >
       <Icon name={icon} /> {words} baseline {negligible ? '≈ 0' : formatNumber(props.baseline)}
     </p>
   );

@@ -17,12 +17,17 @@ import { type Training, type Trial, measureFit } from './trial.ts';
 /** Enough to show overfitting, where predicting every training row would rival the fit's cost. */
 const MOST_TRAINING_ROWS_MEASURED = 20_000;
 
-/** The test metrics of always predicting the training rows' mean, or their shares of classes. */
+/** The test metrics of the `baseline` column or, lacking it, the training rows' mean or class shares. */
 export function baselineMetrics(dataset: Dataset, tolerance: number | undefined): Metrics {
-  const { objective, targets, trainRows, testRows } = dataset;
+  const { objective, targets, trainRows, testRows, forecasts } = dataset;
   const naive = naivePrediction(objective, pick(targets, trainRows));
   const predicted = new Float64Array(testRows.length * naive.length);
   for (let at = 0; at < predicted.length; at++) predicted[at] = naive[at % naive.length]!;
+  if (forecasts) {
+    pick(forecasts, testRows).forEach((value, at) => {
+      if (!Number.isNaN(value)) predicted[at] = value;
+    });
+  }
   return prefixed('baseline_', measure(objective, pick(targets, testRows), predicted, tolerance));
 }
 

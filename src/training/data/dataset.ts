@@ -1,4 +1,5 @@
 import { locatedAt, MedallionError } from '../../core/errors.ts';
+import { quoteName } from '../../core/sql-text.ts';
 import type { Task } from '../../core/task.ts';
 import type { Session } from '../../lakehouse/duckdb.ts';
 import type { Objective, RowSource } from '../../learn/data.ts';
@@ -6,6 +7,7 @@ import type { ModelSpec } from '../../project/project.ts';
 import type { Column } from '../../protocol/tables.ts';
 import { kindOf } from '../column-kinds.ts';
 import { type FeatureEncoding, encodingsOf, featureSql } from '../encoding.ts';
+import { type Reader, collector } from '../number-stream.ts';
 import { type Split, readSplit } from '../splits.ts';
 import { type Target, objectiveOf, oneClassOnly } from '../target.ts';
 import { withCommas } from '../wording.ts';
@@ -25,6 +27,8 @@ export interface Dataset extends Split {
   encoding: FeatureEncoding[];
   source: RowSource;
   sample: Sample;
+  /** The model's `baseline` column, if it names one. */
+  forecasts?: Float64Array;
 }
 
 /** Makes one pass over the rows, and one over each text column. */
@@ -40,7 +44,13 @@ export async function readDataset(
   }
   const offered = features.flatMap((c) => encodingsOf(c, vocabularies.get(c.name)?.categories));
   const found = survey(offered.map(featureSql), rows.count);
-  const split = await locatedAt(model.locate('split'), () => readSplit(session, rows, [found]));
+  const readers: Reader[] = [found];
+  let forecasts: Float64Array | undefined;
+  if (model.baseline !== undefined) {
+    forecasts = new Float64Array(rows.count);
+    readers.push(collector(quoteName(model.baseline), forecasts));
+  }
+  const split = await locatedAt(model.locate('split'), () => readSplit(session, rows, readers));
   checkSizes(model, split.trainRows.length, split.testRows.length);
   if (rows.task !== 'regression') checkClasses(model, split, rows.classes, warn);
 
@@ -56,6 +66,7 @@ export async function readDataset(
     encoding,
     source: rowSource(session, rows, encoding, batch),
     sample: { batch, rows: found.sampled },
+    forecasts,
   };
   warnOfColumns(features, { ...dataset, vocabularies }, warn);
   if (encoding.length > 0) return dataset;
