@@ -89,6 +89,8 @@ async function checkModelStep(
     checkModel(model, await columnsOf(model.table, model.where));
     const { test_where } = model.split;
     if (test_where !== undefined) await columnsOf(model.table, test_where, 'split');
+    const { validate } = model;
+    if (validate) await columnsOf(validate.table ?? model.table, validate.where, 'validate');
   } else if (kind === 'scores') {
     const { expectedScoreColumns } = await import('../scoring/score-columns.ts');
     const scored = await columnsOf(score.table, score.where, 'score');

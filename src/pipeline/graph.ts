@@ -96,13 +96,16 @@ function modelSteps(model: ModelSpec): Step[] {
     id: lookup.table,
     location: model.locate('lookups', index, 'table'),
   }));
+  const judgedOn = model.validate?.table
+    ? [{ id: model.validate.table, location: model.locate('validate', 'table') }]
+    : [];
   const scored = [trained, { id: table, location: model.locate('score', 'table') }, ...lookups];
   return [
     {
       kind: 'model',
       ...trained,
       model,
-      needs: [{ id: model.table, location: model.locate('table') }, ...lookups],
+      needs: [{ id: model.table, location: model.locate('table') }, ...judgedOn, ...lookups],
     },
     { kind: 'scores', id: into, model, location: model.locate('score'), needs: scored },
     {

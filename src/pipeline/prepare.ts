@@ -17,7 +17,7 @@ export async function prepareFor(
   model: ModelSpec,
   task: Task,
 ): Promise<void> {
-  if (kind !== 'model') productionVersion(services.registry, model.name);
+  if (kind === 'drift') productionVersion(services.registry, model.name);
 
   const graph = await Graph.of(services);
   const targets = graph.steps.filter((step) => step.kind === kind && step.model === model);

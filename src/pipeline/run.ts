@@ -4,6 +4,7 @@ import { buildTable } from '../lakehouse/build/build-table.ts';
 import type { ModelSpec } from '../project/project.ts';
 import type { ModelVersion } from '../protocol/models.ts';
 import type { PipelineResult, RunOptions } from '../protocol/pipeline.ts';
+import { findVersion } from '../registry/choose-version.ts';
 import type { Services } from '../registry/services.ts';
 import { currentVersion, versionAsDeclared } from '../registry/train-version.ts';
 import { awaitedBefore, waitingSteps } from './build.ts';
@@ -132,7 +133,9 @@ class PipelineRun {
 
   #lacksProduction(step: Step): string | undefined {
     if (step.kind !== 'scores' && step.kind !== 'drift') return undefined;
-    return this.#services.registry.production(step.model.name) ? undefined : step.model.name;
+    const { name, score = {} } = step.model;
+    const choice = step.kind === 'scores' ? score : {};
+    return findVersion(this.#services.registry, name, choice) ? undefined : name;
   }
 
   /** A model that retrains on RED does not also retrain for every new row. */

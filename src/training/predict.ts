@@ -24,6 +24,16 @@ export function predictionColumns(task: ModelTask, targetType: string): Column[]
   return task === 'binary' ? [prediction, { name: 'probability', type: 'DOUBLE' }] : [prediction];
 }
 
+/** The `predictionColumns` from a predicted value, P(class 1) or, with more classes, a class number. */
+export function predictionSql({ task, classes, targetType }: StoredModel, value: string): string {
+  const labels = classes.map((label) => `CAST(${quoteText(label)} AS ${targetType})`);
+  return {
+    regression: `${value} AS prediction`,
+    binary: `if(${value} > 0.5, ${labels[1]}, ${labels[0]}) AS prediction, ${value} AS probability`,
+    multiclass: `[${labels.join(', ')}][${value} + 1] AS prediction`,
+  }[task];
+}
+
 /** The `keep` columns of each row, then its `predictionColumns`. The relation is read twice. */
 export async function predictRows(
   session: Session,
@@ -36,7 +46,7 @@ export async function predictRows(
     typeof each === 'string' ? { sql: quoteName(each), as: each } : each,
   );
   const checksum = checksumSql(kept.map(({ sql }) => sql));
-  const { classes, targetType } = model;
+  const { classes } = model;
   const multiclass = model.task === 'multiclass';
 
   const batches: RowBatch[] = [];
@@ -50,12 +60,7 @@ export async function predictRows(
   const type = multiclass ? 'UTINYINT' : 'DOUBLE';
   const { from, value } = await attachColumn(session, { relation, checksum, type }, batches);
 
-  const labels = classes.map((label) => `CAST(${quoteText(label)} AS ${targetType})`);
-  const added = {
-    regression: `${value} AS prediction`,
-    binary: `if(${value} > 0.5, ${labels[1]}, ${labels[0]}) AS prediction, ${value} AS probability`,
-    multiclass: `[${labels.join(', ')}][${value} + 1] AS prediction`,
-  }[model.task];
+  const added = predictionSql(model, value);
   const selected = [...kept.map(({ sql, as }) => `${sql} AS ${quoteName(as)}`), added];
   return `SELECT ${selected.join(', ')} FROM ${from}`;
 }
