@@ -18,7 +18,15 @@ export default defineConfig({
         },
       },
       { test: { name: 'peers', include: ['test/**/*.peer.test.ts'], ...patient } },
-      { test: { name: 'system', include: ['test/**/*.system.test.ts'], ...patient } },
+      {
+        test: {
+          name: 'system',
+          include: ['test/**/*.system.test.ts'],
+          // It imports JSON in a way that only a bundler accepts.
+          server: { deps: { inline: ['@actions/workflow-parser'] } },
+          ...patient,
+        },
+      },
       {
         test: {
           name: 'editor',
