@@ -7,7 +7,7 @@ import type { Schedule } from '../project/automation-schema.ts';
 import type { Params } from '../project/params.ts';
 import type { GenerateOptions } from '../protocol/automation.ts';
 import type { Services } from '../registry/services.ts';
-import { asIdentifier, writeGenerated } from './generated-file.ts';
+import { asIdentifier, commandSettings, writeGenerated } from './generated-file.ts';
 
 /** JSON's strings and lists of them are Python's too. */
 const literal = (value: string | string[]): string =>
@@ -24,10 +24,6 @@ export async function generateAirflow(
   const steps = graph.plan(graph.steps.filter(isDeclared));
   const environment = currentEnvironment();
   const id = asIdentifier(environment ? `${name}_${environment}` : name);
-  const settings = [
-    ...(environment ? ['--env', environment] : []),
-    ...Object.entries(overrides).flatMap((pair) => ['--param', pair.join('=')]),
-  ];
   const needs = steps.map((step) => {
     const before = new Set(graph.stepsBefore(step).map((needed) => needed.id));
     // Side by side, both tasks would check drift and respond to it.
@@ -48,7 +44,7 @@ from airflow.sdk import DAG, task
 MEDALLION = ${literal(['node', installedPath('bin', 'medallion.js')])}
 PROJECT = ${literal(folder)}
 
-SETTINGS: list[str] = ${literal(settings)}
+SETTINGS: list[str] = ${literal(commandSettings(overrides))}
 
 # Each step, with those that it needs.
 STEPS: dict[str, list[str]] = {

@@ -5,6 +5,7 @@ import { MedallionError, toProblem } from '../core/errors.ts';
 import { installedPath } from '../core/installation.ts';
 import type { OpenProject } from '../engine/open-project.ts';
 import { addAutomationCommands } from './commands/automation.ts';
+import { addConnectionCommands } from './commands/connections.ts';
 import { addExchangeCommands } from './commands/exchange.ts';
 import { addModelCommands } from './commands/models.ts';
 import { addProjectCommands } from './commands/project.ts';
@@ -55,6 +56,7 @@ export async function runCommandLine(args: string[], terminal: Terminal): Promis
   addModelCommands(program, context);
   addRunCommands(program, context);
   addExchangeCommands(program, context);
+  addConnectionCommands(program, context);
   addServeCommand(program, context);
   addAutomationCommands(program, context);
 

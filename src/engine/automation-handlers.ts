@@ -57,6 +57,11 @@ export const automationJobs: Handlers<keyof AutomationJobs> = {
     return generateAirflow(open, open.overrides, options);
   },
 
+  async 'generate/databricks'({ project, overrides }, options) {
+    const { generateBundle } = await import('../automation/databricks-bundle.ts');
+    return generateBundle(project, overrides, options);
+  },
+
   async 'generate/ci'({ project }, options) {
     return (await import('../automation/ci-workflow.ts')).generateWorkflow(project, options);
   },

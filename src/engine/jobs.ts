@@ -1,6 +1,7 @@
 import { declaredModel } from '../project/project.ts';
 import type { Jobs } from '../protocol/requests.ts';
 import { automationJobs } from './automation-handlers.ts';
+import { mlflowServerAt } from './connections.ts';
 import type { Handlers } from './handler.ts';
 
 /** Each job loads its own code, so that a command starts as fast as its work allows. */
@@ -88,7 +89,10 @@ export const jobs: Handlers<keyof Jobs> = {
     return reproduceRun(open, run_id, task);
   },
 
-  'exchange/push': async (...call) => (await import('../exchange/push/push.ts')).push(...call),
+  async 'exchange/push'(open, request, task) {
+    const { push } = await import('../exchange/push/push.ts');
+    return push(open, await mlflowServerAt(request.to), request, task);
+  },
 
   async 'exchange/import'(open, store, task) {
     const { importStore } = await import('../exchange/import/import-store.ts');

@@ -26,9 +26,7 @@ export async function perform<M extends Method>(
 export async function replyTo(call: Call, open: OpenProject, task: Task): Promise<Reply> {
   try {
     const { server } = call;
-    const place = server
-      ? new (await import('./open-server.ts')).OpenServer(server, task.signal)
-      : open;
+    const place = server ? await (await import('./open-server.ts')).openServer(server, task) : open;
     return { result: await perform(place, call.method, call.params, task) };
   } catch (error) {
     const problem = toProblem(error);

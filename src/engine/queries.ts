@@ -2,6 +2,7 @@ import { toProblem } from '../core/errors.ts';
 import type { Queries } from '../protocol/requests.ts';
 import { compareRuns } from '../tracking/compare.ts';
 import { automationQueries } from './automation-handlers.ts';
+import { connectionHandlers } from './connection-handlers.ts';
 import type { Handlers } from './handler.ts';
 import { liveQueries } from './live-queries.ts';
 import { runQueries } from './run-queries.ts';
@@ -9,6 +10,7 @@ import { startServerThread } from './server-threads.ts';
 
 export const queries: Handlers<keyof Queries> = {
   ...runQueries,
+  ...connectionHandlers,
   async 'examples/list'() {
     const { EXAMPLES } = await import('../project/examples.ts');
     return EXAMPLES.map(({ name, description }) => ({ name, description }));

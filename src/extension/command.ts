@@ -34,6 +34,7 @@ export interface Subject {
   file?: vscode.Uri;
   table?: string;
   tableVersion?: number;
+  remoteTable?: { name: string; sql_name: string; location?: string };
   model?: string;
   version?: number;
   experimentId?: string;

@@ -31,6 +31,8 @@ import {
   refreshServer,
   signInToServer,
 } from './remote/connect.ts';
+import { connectToPlatform } from './remote/connect-platform.ts';
+import { copyTableLocation, newRemoteQuery, previewRemoteTable } from './remote/remote-queries.ts';
 import { pushRun, pushVersion } from './remote/push.ts';
 import { copyNotebookLines, openTerminal } from './server/terminals.ts';
 import { openTable } from './tables/open-table.ts';
@@ -66,6 +68,10 @@ export const COMMANDS: Record<string, Command> = {
   signInToServer,
   refreshServer,
   disconnectFromServer,
+  connectToPlatform,
+  newRemoteQuery,
+  previewRemoteTable,
+  copyTableLocation,
   pushRun,
   pushVersion,
   promote,

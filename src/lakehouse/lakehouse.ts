@@ -25,6 +25,8 @@ export interface TableSnapshot {
 /** A project's tables. It remembers nothing that an outside commit could make untrue. */
 export class Lakehouse implements Disposable {
   project: Project;
+  /** Set where another system runs the SQL that users type. It gives the result as a relation. */
+  readonly delegate?: (session: Session, query: string) => Promise<string>;
   readonly #tables = new Map<string, DeltaTable>();
   #database: Promise<DuckDBInstance> | undefined;
   #confined: { reach: string; database: Promise<DuckDBInstance> } | undefined;

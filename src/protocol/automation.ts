@@ -29,6 +29,7 @@ export interface AutomationJobs {
   'alerts/test': (params: Record<string, never>) => { sent: string[] };
   /** `out` is absolute. `force` replaces a file that differs. */
   'generate/airflow': (params: GenerateOptions) => { file: string };
+  'generate/databricks': (params: GenerateOptions) => { file: string };
   'generate/ci': (params: GenerateOptions) => { file: string };
 }
 

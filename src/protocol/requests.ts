@@ -4,6 +4,7 @@ import type { AutomationJobs, AutomationQueries } from './automation.ts';
 import type { Quality } from './builds.ts';
 import type { ChartAddress, ChartData, ChartSettings } from './charts.ts';
 import type { SqlCompletion, SqlCursor, SqlMeaning } from './completion.ts';
+import type { ConnectionQueries } from './connections.ts';
 import type { DriftReport } from './drift.ts';
 import type { ImportResult, PushResult, Reproduction, ServerAccess } from './exchange.ts';
 import type { ExplainOptions, Explanation, RunPlots } from './explanations.ts';
@@ -25,7 +26,7 @@ import type { Compaction, TableChange, Vacuum } from './upkeep.ts';
 type Nothing = Record<string, never>;
 
 /** Requests that the engine answers itself, because they are quick. None writes a table. */
-export interface Queries extends AutomationQueries, LiveQueries, RunQueries {
+export interface Queries extends ConnectionQueries, AutomationQueries, LiveQueries, RunQueries {
   'examples/list': (params: Nothing) => Example[];
   'project/outline': (params: Nothing) => ProjectOutline;
   /** The first thing that would stop a run, found without reading rows or writing. */
@@ -105,6 +106,8 @@ export interface Jobs extends AutomationJobs {
   'exchange/push': (
     params: ({ run_id: string } | { model: string; version?: number }) & {
       to: ServerAccess;
+      /** The model's name on the server. */
+      name?: string;
       experiment?: string;
     },
   ) => PushResult;
@@ -141,7 +144,7 @@ export interface Call<M extends Method = Method> {
   overrides?: Record<string, string>;
   /** Environment variables that stand for the editor's settings and secrets. */
   variables?: Record<string, string>;
-  /** Asks this MLflow server in place of a project. A new `revision` drops what was kept of it. */
+  /** Asks this server or connection in place of a project. A new `revision` drops what was kept of it. */
   server?: ServerAccess & { revision: number };
 }
 

@@ -7,6 +7,7 @@ import { counted, paragraphs } from '../text.ts';
 const GENERATED = {
   airflow: 'a DAG with a task for each step',
   ci: 'a GitHub Actions workflow that checks the project, and runs it in test and then prod',
+  databricks: 'a bundle with a job that runs the pipeline',
 } as const;
 
 export function addAutomationCommands(program: Command, { ask, terminal }: Context): void {

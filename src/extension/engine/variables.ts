@@ -1,5 +1,7 @@
 import * as vscode from 'vscode';
+import { FABRIC_SCOPE } from '../../protocol/connections.ts';
 import type { Method } from '../../protocol/requests.ts';
+import { microsoftToken, STORAGE_SCOPE } from '../remote/microsoft-account.ts';
 import type { Secrets } from './secrets.ts';
 
 /** The call that a variable is wanted for. */
@@ -25,6 +27,8 @@ const VARIABLES: Record<string, Source> = {
   AWS_PROFILE: setting('s3.profile'),
   AWS_REGION: setting('s3.region'),
   AZURE_STORAGE_ACCOUNT_NAME: setting('azure.account'),
+  AZURE_STORAGE_TOKEN: ({ folder }) => microsoftToken(STORAGE_SCOPE, folder),
+  MEDALLION_FABRIC_TOKEN: ({ folder }) => microsoftToken(FABRIC_SCOPE, folder),
   MEDALLION_STORAGE_CACHE: setting('storageCache.folder'),
   MEDALLION_STORAGE_CACHE_GB: setting('storageCache.gigabytes'),
   MEDALLION_LLM_URL: setting('ask.url'),

@@ -3,6 +3,7 @@ import type { ModelVersion } from '../../protocol/models.ts';
 import type { DeclaredModel } from '../../protocol/project.ts';
 import { formatTime } from '../../protocol/views-format.ts';
 import type { Project } from '../projects/project.ts';
+import { hasUnityCatalog, unityModelRows } from '../remote/unity-models.ts';
 import { icon, type Row, type Tree } from '../tree.ts';
 import { describeVersion, inProduction, stageIcon } from './describe-version.ts';
 
@@ -77,6 +78,7 @@ export const modelsTree: Tree = {
   showsServers: true,
   whenEmpty: 'No models yet',
   rows: async (project) => {
+    if (hasUnityCatalog(project)) return unityModelRows(project);
     const [outline, registry] = await Promise.all([
       project.ask('project/outline', {}),
       project.ask('models/list', {}),

@@ -6,6 +6,7 @@ import { runJob } from '../jobs.ts';
 import { tell } from '../notifications.ts';
 import { answered, pickIfSeveral, pickProject, pickRunSource } from '../pickers.ts';
 import type { Project } from '../projects/project.ts';
+import { hasUnityCatalog, promoteByAlias } from '../remote/unity-models.ts';
 import { describeVersion, stageIcon } from './describe-version.ts';
 import { pickLiveModel } from './pick-model.ts';
 import { reviewGates } from './review-gates.ts';
@@ -58,6 +59,7 @@ function tellChange(project: Project, { model, version, archived }: StageChange)
 
 export async function promote(services: Services, subject: Subject): Promise<void> {
   const project = await pickRunSource(services, subject);
+  if (hasUnityCatalog(project)) return promoteByAlias(services, project, subject);
   const { name: model, version } = await pickCandidate(project, subject);
   const candidate = { model, version };
   const name = `${model} version ${version}`;

@@ -35,7 +35,9 @@ export function keptResult(
 }
 
 /** A query from one of the project's files may use its parameters. */
-function textOf({ project }: Lakehouse, { query, origin }: QueryRows): MappedSql {
+function textOf({ project, delegate }: Lakehouse, { query, origin }: QueryRows): MappedSql {
   const typed = typedSql(query, origin);
-  return origin ? withParams(query, project.params, (at) => typed.locate(at) ?? origin) : typed;
+  return origin && !delegate
+    ? withParams(query, project.params, (at) => typed.locate(at) ?? origin)
+    : typed;
 }

@@ -5,7 +5,7 @@ import type { Session } from '../duckdb.ts';
 import type { Lakehouse } from '../lakehouse.ts';
 import { Binder } from './binder.ts';
 import { toJson } from './json-values.ts';
-import { sql, typedSql, type MappedSql } from './mapped-sql.ts';
+import { sql, sqlAt, typedSql, type MappedSql } from './mapped-sql.ts';
 import { refuseReachingOut } from './read-only-rules.ts';
 import { explained, explainErrors } from './sql-errors.ts';
 import { parseStatement } from './statement.ts';
@@ -21,6 +21,7 @@ export async function untrustedRelation(
   session: Session,
   query: MappedSql,
 ): Promise<MappedSql> {
+  if (lakehouse.delegate) return sqlAt(await lakehouse.delegate(session, query.text), undefined);
   const statement = await parseStatement(session, query);
   refuseReachingOut(statement);
   // As a subquery it also gets a different name for each column.
