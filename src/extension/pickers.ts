@@ -62,8 +62,8 @@ export async function pickRunSource(
   subject: Subject,
 ): Promise<Project> {
   const { projects, remotes } = services;
-  if (subject.project ?? remotes.all.length === 0) return pickProject(services, subject);
-  const choices = [...projects.all, ...remotes.all].map((value) => ({
+  if (subject.project ?? remotes.servers.length === 0) return pickProject(services, subject);
+  const choices = [...projects.all, ...remotes.servers].map((value) => ({
     label: value.label,
     description: value.whereabouts,
     value,

@@ -29,6 +29,8 @@ export interface Tree {
   rows: (project: Project) => Promise<Row[]>;
   /** Whether connected MLflow servers follow the projects. */
   showsServers?: boolean;
+  /** The rows of a connection's catalog, in a tree that shows those after the projects. */
+  catalogRows?: (remote: Project) => Promise<Row[]>;
   /** Stands in for the welcome text when one of several projects has no rows. */
   whenEmpty: string;
 }
@@ -39,6 +41,11 @@ export function icon(name: string, colour?: string): vscode.ThemeIcon {
     name,
     colour === undefined ? undefined : new vscode.ThemeColor(colour),
   );
+}
+
+/** Faint text in place of rows. */
+export function noteRow(text: string): Row {
+  return { key: 'empty', label: '', description: text };
 }
 
 function failureRow(error: unknown, project?: Project): Row {
@@ -69,8 +76,8 @@ function projectRow(tree: Tree, project: Project): Row {
     // A server is not called until the user asks to see it.
     expanded: !project.isServer,
     children: async () => {
-      const rows = await tree.rows(project);
-      return rows.length > 0 ? rows : [{ key: 'empty', label: '', description: tree.whenEmpty }];
+      const rows = await ((project.isServer && tree.catalogRows) || tree.rows)(project);
+      return rows.length > 0 ? rows : [noteRow(tree.whenEmpty)];
     },
   };
 }
@@ -113,7 +120,9 @@ export function registerTree(
   const changes = new vscode.EventEmitter<undefined>();
   const kept = new KeptRows(() => changes.fire(undefined));
   const servers = (): Row[] =>
-    tree.showsServers ? remotes.all.map((each) => projectRow(tree, each)) : [];
+    (tree.showsServers ? remotes.servers : tree.catalogRows ? remotes.catalogs : []).map((each) =>
+      projectRow(tree, each),
+    );
   const below = (row: Row): Row[] | Promise<Row[]> =>
     row.project instanceof Remote
       ? kept.below(row, row.project.revision, () => childrenOf(row))

@@ -2,6 +2,7 @@
 
 /** How to reach an MLflow server. It travels between our processes, and is never logged. */
 export interface ServerAccess {
+  /** An address, or the name of a connection such as `databricks://PROFILE`. */
   url: string;
   token?: string;
   username?: string;
@@ -18,7 +19,13 @@ export interface PushResult {
   }[];
   /** The first run's page on the server. */
   link: string | null;
-  version: { name: string; server_version: number; outcome: 'created' | 'unchanged' } | null;
+  version: PushedVersion | null;
+}
+
+export interface PushedVersion {
+  name: string;
+  server_version: number;
+  outcome: 'created' | 'unchanged';
 }
 
 /** Each count is of what this import added. */

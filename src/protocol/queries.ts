@@ -62,6 +62,8 @@ export interface Page {
   columns: Column[];
   /** How many rows pass the filters. */
   total_rows: number;
+  /** Set where another system's result was fetched only up to this many rows. */
+  cut_at?: number;
   /**
    * The window's cells as an Arrow IPC stream. Booleans, integers of up to 64 bits and doubles
    * keep their types. All else (decimals, dates, timestamps, nested values) is exact text, since

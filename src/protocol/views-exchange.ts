@@ -1,3 +1,4 @@
+import type { AliasChange } from './connections.ts';
 import type { ImportResult, PushResult, Reproduction } from './exchange.ts';
 import { counted } from './views-format.ts';
 
@@ -33,4 +34,9 @@ export function describeImport(result: ImportResult): string {
 export function describeReproduction({ identical, differences }: Reproduction): string {
   if (identical) return 'Reproduced: every metric is identical.';
   return `Not reproduced: ${counted(differences.length, 'metric')} came out differently.`;
+}
+
+export function describeAliasChange({ model, version, alias, replaced }: AliasChange): string {
+  const before = replaced === null ? '' : ` It was version ${replaced}.`;
+  return `${model}@${alias} is now version ${version}.${before}`;
 }

@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { isUnencrypted, serverAddress } from '../../src/core/server-address.ts';
 import { readRuns } from '../../src/tracking/read-runs.ts';
-import { MlflowClient } from '../../src/tracking/remote/client.ts';
+import { MlflowClient, mlflowEndpoint } from '../../src/tracking/remote/client.ts';
 import { findRuns } from '../../src/tracking/run-search.ts';
 import { askServer, mockServer, openServer } from './support.ts';
 
 const QUICK = { silenceMs: 20_000, pausesMs: [1, 1] };
 const get = (access, patience = QUICK, signal?) =>
-  new MlflowClient(access, patience, signal).call<any>('GET runs/get');
+  new MlflowClient(mlflowEndpoint(access), patience, signal).call<any>('GET runs/get');
 const failure = (promise) => promise.then(expect.unreachable, (error) => error.message);
 
 describe('addresses', () => {
@@ -154,7 +154,7 @@ describe('a server with short pages, long ids and terse JSON', () => {
 
   test('its index holds the same runs, and is fetched once', async () => {
     const { url, seen } = await serve();
-    const store = openServer({ url }).runs;
+    const store = (await openServer({ url })).runs;
     const index = await store.index(experiment_id);
     const asked = seen.length;
     expect(await store.index(experiment_id)).toBe(index);

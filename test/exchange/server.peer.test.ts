@@ -119,7 +119,7 @@ describeWith([PYTHON], 'a real mlflow server', () => {
   });
 
   test('runs are renamed, tagged, deleted and restored there', async () => {
-    const { runs } = openServer(to);
+    const { runs } = await openServer(to);
     const id = pushed.runs[1].server_run_id;
     await runs.rename(id, 'novo');
     await runs.setTag(id, 'a', 'b');
@@ -164,7 +164,7 @@ describeWith([PYTHON], 'a real mlflow server', () => {
     const { runs } = await push({ run_id });
     await push({ model: 'price', version: 3 });
 
-    const there = openServer(to).runs;
+    const there = (await openServer(to)).runs;
     const [parent, child] = runs.map(({ server_run_id }) => server_run_id);
     const { experiment_id } = await there.run(parent);
     expect(await there.search({ experiment_id })).toHaveLength(2);

@@ -6,17 +6,17 @@ import path from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 import { silentTask } from '../../src/core/task.ts';
-import { OpenServer } from '../../src/engine/open-server.ts';
+import { openServer as open } from '../../src/engine/open-server.ts';
 import { perform } from '../../src/engine/perform.ts';
 
 export const EMPTY = { 'medallion.yaml': 'name: mine\ntables: {}\n' };
 
 let revision = 0;
-export const openServer = (access) => new OpenServer({ ...access, revision: revision++ });
+export const openServer = (access) => open({ ...access, revision: revision++ }, silentTask());
 
 /** One of the engine's requests, put to a server in place of a project. */
-export const askServer = (access, method, params = {}): Promise<any> =>
-  perform(openServer(access), method, params, silentTask());
+export const askServer = async (access, method, params = {}): Promise<any> =>
+  perform(await openServer(access), method, params, silentTask());
 
 /** A server on loopback until the test ends. An object that `answer` returns is sent as JSON. */
 export async function mockServer(answer) {

@@ -31,6 +31,7 @@ export class Blocks {
   readonly selection: RowSelection;
   readonly columns: Column[];
   readonly rows: number;
+  readonly cutAt: number | undefined;
   readonly #fetchPage: FetchPage;
   /** Least recently wanted first. */
   readonly #kept = new Map<string, Table>();
@@ -40,6 +41,7 @@ export class Blocks {
     this.selection = selection;
     this.columns = first.columns;
     this.rows = first.total_rows;
+    this.cutAt = first.cut_at;
     this.#fetchPage = fetchPage;
     this.#kept.set(String([0, 0]), tableFromIPC(first.arrow));
   }

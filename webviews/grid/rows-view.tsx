@@ -1,8 +1,9 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { RowFilter, RowSelection } from '../../src/protocol/queries.ts';
-import { counted } from '../../src/protocol/views-format.ts';
-import { Button } from '../shared/controls.tsx';
+import { counted, formatNumber } from '../../src/protocol/views-format.ts';
+import { Button, Icon } from '../shared/controls.tsx';
 import { Empty, Failure, Loading } from '../shared/states.tsx';
 import { nextSort, type Arrangement } from './arrangement.ts';
 import { Chips, FilterBar, focusFilter } from './filter-bar.tsx';
@@ -88,6 +89,15 @@ export function RowsView(props: RowsViewProps): VNode {
         </div>
       </div>
       {chips}
+      {blocks.cutAt !== undefined && (
+        <p class="row" role="note">
+          <Icon name="warning" />
+          {t(
+            'Only the first {0} rows were fetched, so sorting, filters and charts cover only those. Export fetches them all.',
+            formatNumber(blocks.cutAt),
+          )}
+        </p>
+      )}
       {failed || (
         <>
           <div class="grid-frame">

@@ -3,6 +3,7 @@ import { unescape } from 'node:querystring';
 import type { Command } from 'commander';
 import { MedallionError } from '../../core/errors.ts';
 import { isUnencrypted, serverAddress } from '../../core/server-address.ts';
+import { systemOf } from '../../protocol/connections.ts';
 import type { ServerAccess } from '../../protocol/exchange.ts';
 import {
   describeImport,
@@ -17,6 +18,7 @@ interface PushOptions {
   model?: string;
   version?: number;
   experiment?: string;
+  as?: string;
 }
 
 export function addExchangeCommands(program: Command, { ask, terminal }: Context): void {
@@ -42,6 +44,7 @@ export function addExchangeCommands(program: Command, { ask, terminal }: Context
     .description('copy a run, or a model version, to the server in MLFLOW_TRACKING_URI')
     .option('--model <name>', 'push a version of this model, with its run')
     .option('--version <n>', 'default: the newest in Staging or Production', wholeNumber)
+    .option('--as <name>', "the model's name there, such as catalog.schema.model on Databricks")
     .option('--experiment <name>', "the server's experiment; default: the same name")
     .action(async (run_id: string | undefined, { experiment, ...options }: PushOptions) => {
       const subject = subjectOf(run_id, options);
@@ -65,19 +68,21 @@ export function addExchangeCommands(program: Command, { ask, terminal }: Context
     });
 }
 
-function subjectOf(run_id: string | undefined, { model, version }: PushOptions) {
-  if (run_id === undefined && model !== undefined) return { model, version };
-  if (run_id !== undefined && model === undefined && version === undefined) return { run_id };
+function subjectOf(run_id: string | undefined, { model, version, as: name }: PushOptions) {
+  if (run_id === undefined && model !== undefined) return { model, version, name };
+  if (run_id !== undefined && (model ?? version ?? name) === undefined) return { run_id };
   throw new MedallionError('usage', 'Name either a run, or a model with --model.');
 }
 
 /** The address and its credentials come from one place, so that neither can be aimed at another. */
 function serverIn(variables: NodeJS.ProcessEnv): ServerAccess {
-  const url = URL.parse(variables.MLFLOW_TRACKING_URI ?? '');
+  const { MLFLOW_TRACKING_URI: address = '' } = variables;
+  if (systemOf(address) === 'databricks') return { url: address };
+  const url = URL.parse(address);
   if (!url?.protocol.startsWith('http')) {
     throw new MedallionError(
       'usage',
-      "Set MLFLOW_TRACKING_URI to the server's address, such as https://mlflow.example.com.",
+      "Set MLFLOW_TRACKING_URI to the server's address, such as https://mlflow.example.com, or to databricks.",
     );
   }
   const username = variables.MLFLOW_TRACKING_USERNAME || unescape(url.username);

@@ -1,8 +1,9 @@
 import { digestOf } from '../../core/digest.ts';
 import { MedallionError } from '../../core/errors.ts';
-import type { PushResult } from '../../protocol/exchange.ts';
+import type { PushedVersion } from '../../protocol/exchange.ts';
 import type { ModelVersion } from '../../protocol/models.ts';
 import { getRegisteredModel } from '../../registry/records.ts';
+import type { ModelCatalog } from '../../registry/remote/mlflow-server.ts';
 import { fetchVersions, type SentVersion } from '../../registry/remote/remote-models.ts';
 import { toEntries } from '../../tracking/entries.ts';
 import { currentUser } from '../../tracking/names.ts';
@@ -12,21 +13,30 @@ import type { PushedRun } from './push-runs.ts';
 import { ORIGIN_TAG, type Pushing } from './pushing.ts';
 import { sourceInOwnRun, sourceWithin } from './version-source.ts';
 
+interface Subject {
+  version: ModelVersion;
+  folder: string;
+  /** The model's name on the server. */
+  name: string;
+  experiment?: string;
+  catalog?: ModelCatalog;
+}
+
 /** It arrives in no stage and with no alias: what the server's users run is theirs to decide. */
 export async function pushVersion(
   pushing: Pushing,
-  { version, folder, experiment }: { version: ModelVersion; folder: string; experiment?: string },
+  { version, folder, name, experiment, catalog }: Subject,
   pushed: PushedRun | undefined,
-): Promise<NonNullable<PushResult['version']>> {
+): Promise<PushedVersion> {
   const { client, tracking, task } = pushing;
-  const { name, description, created_at } = version;
+  const { description, created_at } = version;
   const origin = digestOf([version.version, created_at, version.source]);
   async function find(): Promise<{ model_version: SentVersion } | undefined> {
     const copies = await fetchVersions(client, tagIs(ORIGIN_TAG, origin));
     const model_version = copies.find((copy) => copy.name === name);
     return model_version && { model_version };
   }
-  const known = await find();
+  const known = catalog ? undefined : await find();
   if (known) {
     return { name, server_version: Number(known.model_version.version), outcome: 'unchanged' };
   }
@@ -35,9 +45,9 @@ export async function pushVersion(
   const { isWhole, ...source } =
     (pushed && (await sourceWithin(pushing, folder, pushed))) ??
     (await sourceInOwnRun(pushing, folder, {
-      experiment: experiment ?? name,
+      experiment: experiment ?? version.name,
       run_id: origin,
-      run_name: `${name} version ${version.version}`,
+      run_name: `${version.name} version ${version.version}`,
       user_id: currentUser(),
       start_time: created_at,
     }));
@@ -47,13 +57,14 @@ export async function pushVersion(
       `${name} was not registered, since ${client.url} did not take all its run's files.`,
     );
   }
-  const model = getRegisteredModel(tracking.database, name);
+  const own = getRegisteredModel(tracking.database, version.name);
+  const model = { name, description: own.description, tags: own.tags };
+  if (catalog) {
+    const tags = toEntries(version.tags);
+    return catalog.register(model, { description, tags, ...source }, folder);
+  }
   await client
-    .call('POST registered-models/create', {
-      name,
-      description: model.description,
-      tags: model.tags,
-    })
+    .call('POST registered-models/create', model)
     .catch(ignoring('RESOURCE_ALREADY_EXISTS'));
   const tags = toEntries({ ...version.tags, [ORIGIN_TAG]: origin });
   const fields = { name, description, tags, ...source };

@@ -3,9 +3,11 @@ import type { Task } from '../../core/task.ts';
 import type { PushResult } from '../../protocol/exchange.ts';
 import type { Params } from '../../protocol/requests.ts';
 import { candidateVersion } from '../../registry/choose-version.ts';
+import type { MlflowServer } from '../../registry/remote/mlflow-server.ts';
 import type { Services } from '../../registry/services.ts';
 import { kindOf } from '../../tracking/artifacts.ts';
-import { BROWSING, MlflowClient, SENDING } from '../../tracking/remote/client.ts';
+import type { MlflowClient } from '../../tracking/remote/client.ts';
+import { BROWSING, SENDING } from '../../tracking/remote/rest-client.ts';
 import { findRun } from '../../tracking/runs.ts';
 import { pushRuns, type PushedRun } from './push-runs.ts';
 import { pushVersion } from './push-version.ts';
@@ -13,14 +15,16 @@ import { pushVersion } from './push-version.ts';
 /** Copies a run with its descendants, or a version with its run, to an MLflow server. */
 export async function push(
   { tracking, registry }: Pick<Services, 'tracking' | 'registry'>,
-  { to, experiment, ...subject }: Params<'exchange/push'>,
+  server: MlflowServer,
+  subject: Params<'exchange/push'>,
   task: Task,
 ): Promise<PushResult> {
-  const client = new MlflowClient(to, SENDING, task.signal);
+  const { experiment } = subject;
+  const client = server.client(SENDING, task.signal);
   const pushing = { tracking, client, task: { ...task, warn: onceEach(task.warn) } };
   // A server that is down should not be given the patience that a long upload deserves.
   const probe = (): Promise<unknown> =>
-    new MlflowClient(to, BROWSING, task.signal).call('POST experiments/search', { max_results: 1 });
+    server.client(BROWSING, task.signal).call('POST experiments/search', { max_results: 1 });
 
   if ('run_id' in subject) {
     tracking.run(subject.run_id);
@@ -33,6 +37,9 @@ export async function push(
     const what = `${version.name} version ${version.version}`;
     throw new MedallionError('not-found', `The files of ${what} are not in the project.`);
   }
+  const { name = version.name } = subject;
+  const catalog = server.modelCatalog?.(client);
+  await catalog?.refuseUnfit(name, folder);
   await probe();
   const { run_id } = version;
   const hasRun = run_id !== null && findRun(tracking.database, run_id);
@@ -40,24 +47,24 @@ export async function push(
   return resultOf(
     client,
     runs,
-    await pushVersion(pushing, { version, folder, experiment }, runs[0]),
+    await pushVersion(pushing, { version, folder, name, experiment, catalog }, runs[0]),
   );
 }
 
 function resultOf(
-  { url }: MlflowClient,
+  client: MlflowClient,
   runs: PushedRun[],
   version: PushResult['version'],
 ): PushResult {
   const first = runs[0]?.copy.info;
   return {
-    server: url,
+    server: client.url,
     runs: runs.map(({ run, copy, outcome }) => ({
       run_id: run.info.run_id,
       server_run_id: copy.info.run_id,
       outcome,
     })),
-    link: first ? `${url}/#/experiments/${first.experiment_id}/runs/${first.run_id}` : null,
+    link: first ? client.runLink(first) : null,
     version,
   };
 }

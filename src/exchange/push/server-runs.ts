@@ -12,7 +12,8 @@ export type RunIdentity = Pick<MlflowRun['info'], 'run_id' | 'run_name' | 'user_
 
 const ABSENT = 'RESOURCE_DOES_NOT_EXIST';
 
-export async function serverExperiment(client: MlflowClient, name: string): Promise<string> {
+export async function serverExperiment(client: MlflowClient, own: string): Promise<string> {
+  const name = await client.experimentName(own);
   async function find(): Promise<MlflowExperiment | undefined> {
     const answer = await client
       .call<{ experiment: MlflowExperiment }>('GET experiments/get-by-name', {

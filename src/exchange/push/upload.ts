@@ -1,11 +1,9 @@
 import pLimit from 'p-limit';
 import { MedallionError } from '../../core/errors.ts';
-import { storedPath } from '../../tracking/artifact-paths.ts';
 import { walkFiles, type WalkedFile } from '../../tracking/artifact-walk.ts';
 import { ServerError } from '../../tracking/remote/failures.ts';
 import type { Pushing } from './pushing.ts';
 
-const PROXY = '/api/2.0/mlflow-artifacts/artifacts/';
 const FILES_AT_ONCE = 4;
 
 /** The files at one of the project's addresses. Those kept outside it are not ours to send. */
@@ -19,33 +17,32 @@ export function filesAt({ tracking, task }: Pushing, address: string): WalkedFil
   }
 }
 
-/** Whether the server took them all. Any host in `address` is ignored. */
+/** Whether the server took them all. */
 export async function uploadFiles(
   { client, task }: Pushing,
   files: WalkedFile[],
   address = '',
 ): Promise<boolean> {
-  const folder = storedPath(address) ?? address.split(PROXY)[1];
+  const upload = client.uploaderTo(address);
   if (files.length === 0) return true;
-  if (folder === undefined) {
+  if (!upload) {
     task.warn(
       `Artifacts were not sent: ${client.url} expects its clients to write them to ${address} ` +
         'themselves. It takes them only in experiments made while it ran with --serve-artifacts.',
     );
     return false;
   }
-  async function send({ file, size, relative }: WalkedFile): Promise<boolean> {
-    const names = `${folder}/${relative}`.split('/').map(encodeURIComponent);
+  const send = async (file: WalkedFile): Promise<boolean> => {
     try {
-      await client.transfer('PUT', PROXY + names.join('/'), { body: { file, size } });
+      await upload(file);
       return true;
     } catch (error) {
       // A name with a "#", or a size over a proxy's limit, must not hold back all the rest.
       if (!(error instanceof ServerError) || error.reason !== 'usage') throw error;
-      task.warn(`${relative} was not sent. ${error.message}`);
+      task.warn(`${file.relative} was not sent. ${error.message}`);
       return false;
     }
-  }
+  };
   const limit = pLimit(FILES_AT_ONCE);
   const sent = await limit.map(files, send).finally(() => limit.clearQueue());
   return sent.every(Boolean);

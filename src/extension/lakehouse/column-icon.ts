@@ -1,12 +1,12 @@
 const ICONS: [type: RegExp, codicon: string][] = [
-  [/\]$/, 'symbol-array'],
+  [/\]$|^ARRAY</, 'symbol-array'],
   [/^(STRUCT|MAP|JSON|VARIANT)/, 'json'],
   [/^(DATE|TIME|INTERVAL)/, 'calendar'],
-  [/^(\w*INT|DECIMAL|DOUBLE|FLOAT)/, 'symbol-numeric'],
+  [/^(\w*INT|DECIMAL|DOUBLE|FLOAT|LONG)/, 'symbol-numeric'],
   [/^BOOLEAN/, 'symbol-boolean'],
-  [/^BLOB/, 'file-binary'],
+  [/^(BLOB|BINARY)/, 'file-binary'],
 ];
 
 export function columnIcon(type: string): string {
-  return ICONS.find(([pattern]) => pattern.test(type))?.[1] ?? 'symbol-key';
+  return ICONS.find(([pattern]) => pattern.test(type.toUpperCase()))?.[1] ?? 'symbol-key';
 }

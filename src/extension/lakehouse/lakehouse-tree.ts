@@ -1,6 +1,7 @@
 import { LAYERS, type Layer, type ListedTable } from '../../protocol/tables.ts';
 import { counted } from '../../protocol/views-format.ts';
 import { icon, type Row, type Tree } from '../tree.ts';
+import { catalogRows } from './catalog-rows.ts';
 import { columnIcon } from './column-icon.ts';
 
 const LAYER_LOOKS: Record<Layer, { label: string; tooltip: string }> = {
@@ -77,6 +78,7 @@ export const lakehouseTree: Tree = {
   id: 'medallion.lakehouse',
   topics: ['project', 'tables'],
   whenEmpty: 'No tables yet',
+  catalogRows,
   rows: async (project) => {
     const tables = await project.ask('tables/list', {});
     return tables.length > 0 ? LAYERS.map((layer) => layerRow(layer, tables)) : [];

@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
 import type { Services, Subject } from '../command.ts';
 import { pickProject } from '../pickers.ts';
+import { connectionOf } from '../remote/remote-queries.ts';
 import { showResults } from './results.ts';
 
 /** Runs what is selected in a `.sql` file, or else all of it, saved or not. */
@@ -15,7 +16,7 @@ export async function runQuery(services: Services, subject: Subject): Promise<vo
   }
   const { document, selection } = editor;
   const project = await pickProject(services, {
-    project: services.projects.containing(document.uri),
+    project: connectionOf(services, document) ?? services.projects.containing(document.uri),
   });
   const start = selection.isEmpty ? new vscode.Position(0, 0) : selection.start;
   const { base, name } = path.parse(document.fileName);

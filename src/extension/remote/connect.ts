@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { messageOf, toProblem } from '../../core/errors.ts';
 import { isUnencrypted, serverAddress } from '../../core/server-address.ts';
@@ -8,6 +9,8 @@ import { withProgress } from '../jobs.ts';
 import { tell } from '../notifications.ts';
 import { answered, pick, pickIfSeveral, requireTrust } from '../pickers.ts';
 import { icon } from '../tree.ts';
+import { connectTo } from './connect-platform.ts';
+import { useMicrosoftAccount } from './microsoft-account.ts';
 import { Remote } from './remote.ts';
 
 const TITLE = 'Connect to an MLflow Server';
@@ -83,14 +86,15 @@ export async function connectToServer(services: Services): Promise<void> {
 }
 
 export async function signInToServer(services: Services, subject: Subject): Promise<void> {
-  await connect(services, (await pickRemote(services, subject)).folder);
+  const { system, folder } = await pickRemote(services, subject);
+  await (system ? connectTo(services, folder) : connect(services, folder));
 }
 
 /** A row has room for only the start of a failure, so asking again says the whole of it. */
 export async function refreshServer(services: Services, subject: Subject): Promise<void> {
   const project = await pickRemote(services, subject);
   project.announce(['runs']);
-  await project.ask('experiments/list', {}).catch((error: unknown) => {
+  await project.probe().catch((error: unknown) => {
     tell('error', toProblem(error).message, {
       'Sign In…': () => execute('signInToServer', { project }),
       'Try Again': () => execute('refreshServer', { project }),
@@ -101,5 +105,11 @@ export async function refreshServer(services: Services, subject: Subject): Promi
 export async function disconnectFromServer(services: Services, subject: Subject): Promise<void> {
   const remote = await pickRemote(services, subject);
   await services.remotes.remove(remote);
-  tell('info', `Disconnected from ${remote.label}, and forgot its credentials.`);
+  if (remote.system === 'fabric') await useMicrosoftAccount(false);
+  tell(
+    'info',
+    remote.system
+      ? t('Disconnected from {0}.', remote.label)
+      : t('Disconnected from {0}, and forgot its credentials.', remote.label),
+  );
 }

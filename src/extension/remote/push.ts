@@ -10,12 +10,13 @@ import type { Project } from '../projects/project.ts';
 import { icon } from '../tree.ts';
 import { connect } from './connect.ts';
 import type { Remote } from './remote.ts';
+import { askUnityName, hasUnityCatalog } from './unity-models.ts';
 
 type Pushed = { run_id: string } | { model: string; version: number };
 
 /** Asks even when there is one, since this is the moment at which the user's work leaves. */
 async function pickDestination(services: Services): Promise<Remote> {
-  const { all } = services.remotes;
+  const all = services.remotes.servers;
   if (all.length === 0) return connect(services);
   const chosen = await pick<Remote | undefined>('Push to which server?', [
     ...all.map((value) => ({ label: value.label, iconPath: icon('server'), value })),
@@ -26,7 +27,9 @@ async function pickDestination(services: Services): Promise<Remote> {
 
 async function push(services: Services, project: Project, pushed: Pushed): Promise<void> {
   const remote = await pickDestination(services);
-  const params = { ...pushed, to: await remote.access() };
+  const needsName = 'model' in pushed && hasUnityCatalog(remote);
+  const name = needsName ? await askUnityName(pushed.model) : undefined;
+  const params = { ...pushed, name, to: await remote.access() };
   const title = `Pushing to ${remote.label}`;
   // A push that fails half way has changed the server too.
   const result = await runJob(services, project, title, 'exchange/push', params).finally(() =>

@@ -9,7 +9,7 @@ const ADDRESSES = 'remotes';
 const secretKey = (url: string): string => `remote:${url}`;
 
 /**
- * The MLflow servers that the user has connected to. Addresses are kept in the extension's own
+ * The servers and platforms that the user has connected to. Addresses are kept in the extension's own
  * state, which no file of a workspace can set, and each credential under its one address.
  */
 export class Remotes {
@@ -31,6 +31,14 @@ export class Remotes {
   /** The engine does not start in an untrusted workspace. */
   get all(): Remote[] {
     return vscode.workspace.isTrusted ? this.#addresses().map((url) => this.#at(url)) : [];
+  }
+
+  get servers(): Remote[] {
+    return this.all.filter(({ hasRuns }) => hasRuns);
+  }
+
+  get catalogs(): Remote[] {
+    return this.all.filter(({ system }) => system);
   }
 
   /** Replaces the credentials of a server that is known already. */
@@ -55,8 +63,14 @@ export class Remotes {
 
   /** Servers need no project, though the trees otherwise show only where there is one. */
   #showTrees(): void {
-    const hasAny = this.#addresses().length > 0;
-    void vscode.commands.executeCommand('setContext', 'medallion.remotes', hasAny);
+    const known = this.#addresses().map((url) => this.#at(url));
+    const contexts = {
+      'medallion.remotes': known.some(({ hasRuns }) => hasRuns),
+      'medallion.catalogs': known.some(({ system }) => system),
+    };
+    for (const entry of Object.entries(contexts)) {
+      void vscode.commands.executeCommand('setContext', ...entry);
+    }
   }
 
   #addresses(): string[] {

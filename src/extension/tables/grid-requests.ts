@@ -1,3 +1,4 @@
+import os from 'node:os';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { EXPORT_FORMATS, type RowSelection } from '../../protocol/queries.ts';
@@ -40,15 +41,17 @@ async function exportRows(
     'Export as which kind of file?',
     EXPORT_FORMATS.map((value) => ({ label: FORMAT_NAMES[value], value })),
   );
+  const workspace = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? os.homedir();
+  const folder = project.isServer ? workspace : project.folder;
   const { fsPath: file } = answered(
     await vscode.window.showSaveDialog({
       title: 'Export',
-      defaultUri: vscode.Uri.file(path.join(project.folder, `${name}.${format}`)),
+      defaultUri: vscode.Uri.file(path.join(folder, `${name}.${format}`)),
       filters: { [FORMAT_NAMES[format]]: [format] },
     }),
   );
   const written = await withProgress(services, 'Exporting', (task) =>
-    services.engine.call(project.folder, 'tables/export', { rows, file }, task),
+    project.call('tables/export', { rows, file }, task),
   );
   tell('info', `Exported ${counted(written.rows, 'row')} to ${path.basename(file)}.`);
 }

@@ -1,5 +1,5 @@
 import * as duck from '@duckdb/node-api';
-import { DataType, DateUnit, Precision, TimeUnit, type Data } from 'apache-arrow';
+import { DataType, DateUnit, IntervalUnit, Precision, TimeUnit, type Data } from 'apache-arrow';
 import { MedallionError } from '../../core/errors.ts';
 
 type Cell = (row: number) => duck.DuckDBValue;
@@ -80,7 +80,7 @@ function temporalColumn(data: Data): ArrowColumn | undefined {
   if (DataType.isDate(type) && type.unit === DateUnit.DAY) {
     return { type: duck.DATE, cell: (row) => duck.dateValue(number(row)) };
   }
-  if (DataType.isInterval(type) && data.stride === 1) {
+  if (DataType.isInterval(type) && type.unit === IntervalUnit.YEAR_MONTH) {
     return { type: duck.INTERVAL, cell: (row) => duck.intervalValue(number(row), 0, 0n) };
   }
   if (!DataType.isTimestamp(type) && !DataType.isTime(type) && !DataType.isDuration(type)) {

@@ -17,7 +17,7 @@ export interface RemoteCatalog extends AsyncDisposable {
   sqlName(path: readonly string[]): string;
   /**
    * Runs a query in this system's dialect, copies its rows into `session` in their order, and
-   * gives the name of the table that holds them.
+   * gives what to write after FROM to read them.
    */
   fetch(session: Session, query: string, fetching: Fetching): Promise<string>;
 }

@@ -48,7 +48,11 @@ export function fetchVersions(client: MlflowClient, filter?: string): Promise<Se
   return client.all('GET model-versions/search', { ...PAGE, filter }, 'model_versions');
 }
 
-function viewedVersion(model: MlflowRegisteredModel, sent: SentVersion, run?: Run): ModelVersion {
+export function viewedVersion(
+  model: MlflowRegisteredModel,
+  sent: SentVersion,
+  run?: Run,
+): ModelVersion {
   const { aliases = [] } = model;
   return {
     name: sent.name,

@@ -9,6 +9,14 @@ interface Details {
   retryAfterMs?: number;
 }
 
+/** How messages speak of a service. */
+export interface Described {
+  name: string;
+  product: string;
+  /** What follows its name when it does not accept who we are. */
+  whenUnknown: string;
+}
+
 export class ServerError extends MedallionError {
   readonly details: Details;
 
@@ -52,40 +60,46 @@ export function unreachable(server: string, error: unknown): ServerError {
     : error instanceof Silence
       ? `${error.message}. Check your network, and that the server is up.`
       : (CAUSES.find(([pattern]) => pattern.test(code))?.[1] ?? `${messageOf(error)}.`);
-  return new ServerError('system', `Cannot reach ${server}: ${why}`, { passing });
+  return new ServerError('connection', `Cannot reach ${server}: ${why}`, { passing });
+}
+
+export function redacting(secrets: (string | undefined)[]): (text: string) => string {
+  const hidden = secrets.flatMap((secret) => secret || []);
+  return (text) => hidden.reduce((clean, secret) => clean.replaceAll(secret, '***'), text);
 }
 
 /** `redact` is applied to the server's own words, since some servers quote what they were sent. */
 export function refusal(
-  server: string,
+  { name, product, whenUnknown }: Described,
   { status, headers, body }: HttpAnswer,
   redact: (text: string) => string,
 ): ServerError {
-  const { error_code: code = String(status), message } = mlflowErrorIn(body);
+  const { code = String(status), message } = errorIn(body);
   const plain = headers['content-type']?.startsWith('text/plain') ? body.toString() : '';
   const words = redact(message ?? plain)
     .trim()
     .slice(0, LONGEST_QUOTE);
   const fail = (reason: ErrorReason, text: string): ServerError =>
-    new ServerError(reason, `${server} ${text}`.trim(), {
+    new ServerError(reason, `${name} ${text}`.trim(), {
       code,
       passing: PASSING_STATUSES.includes(status),
       retryAfterMs: 1000 * Number(headers['retry-after']) || undefined,
     });
 
-  if (status === 401) return fail('system', 'wants a valid token or password (401). Give it one.');
-  if (status === 403) return fail('system', `does not allow this (403). ${words}`);
-  if (code === '404') return fail('system', 'has no MLflow API (404). Check the address.');
+  if (status === 401) return fail('connection', whenUnknown);
+  if (status === 403) return fail('connection', `does not allow this (403). ${words}`);
+  if (code === '404') return fail('connection', `has no ${product} API (404). Check the address.`);
   const reason = status === 404 ? 'not-found' : [400, 413].includes(status) ? 'usage' : 'system';
   return fail(reason, words ? `answered ${status}: ${words}` : `answered ${status}.`);
 }
 
-function mlflowErrorIn(body: Buffer): { error_code?: string; message?: string } {
+/** MLflow and Databricks spell the code one way, and Fabric another. */
+function errorIn(body: Buffer): { code?: string; message?: string } {
   try {
-    const { error_code, message } = JSON.parse(body.toString()) as Record<string, unknown>;
-    return typeof error_code === 'string' && typeof message === 'string'
-      ? { error_code, message }
-      : {};
+    const { error_code, errorCode, message } = JSON.parse(String(body)) as Record<string, unknown>;
+    const code = error_code ?? errorCode;
+    const hasCode = typeof code === 'string' || typeof code === 'number';
+    return hasCode && typeof message === 'string' ? { code: String(code), message } : {};
   } catch {
     return {};
   }

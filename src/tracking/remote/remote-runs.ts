@@ -55,17 +55,15 @@ export function remoteRuns(client: MlflowClient, indexes: RunIndexes): RunStore 
       // Some releases answer 500 for a file that is not there, which is no different from a fault.
       const beside = await listArtifacts(run_id, path.posix.dirname(wanted));
       if (!beside.some((each) => each.path === wanted && !each.is_dir)) return undefined;
-      const query = new URLSearchParams({ run_id, path: wanted }).toString();
-      return client.transfer('GET', `/get-artifact?${query}`, { mostBytes });
+      return client.runFile(run_id, wanted, mostBytes);
     },
     async loggedModels(runId) {
       const outputs = (await fetchRun(client, runId)).outputs?.model_outputs ?? [];
       return limit.map(outputs, async ({ model_id }) => {
         const route = `logged-models/${encodeURIComponent(model_id)}`;
         const { model } = await client.call<{ model: LoggedModel }>(`GET ${route}`);
-        const file = `/ajax-api/2.0/mlflow/${route}/artifacts/files?artifact_file_path=MLmodel`;
         const isReady = model.info.status === 'LOGGED_MODEL_READY';
-        const text = isReady ? String(await client.transfer('GET', file, {})) : '';
+        const text = isReady ? String(await client.modelDescription(model_id)) : '';
         return { name: model.info.name, text };
       });
     },
