@@ -1,4 +1,5 @@
 import { normal, seededRandom, type Random } from '../../src/core/random.ts';
+import { csv, HOUR_MS, timestamp, type Files, type Row } from '../synthetic.ts';
 
 /** The columns of New York's 2016 yellow-taxi files, spelt as the city spells them. */
 const HEADER =
@@ -7,19 +8,18 @@ const HEADER =
   'dropoff_latitude,payment_type,fare_amount,extra,mta_tax,tip_amount,tolls_amount,' +
   'improvement_surcharge,total_amount';
 
-const HOUR_MS = 3_600_000;
 const MILES_PER_DEGREE = 60;
 const MIDTOWN = { latitude: 40.755, longitude: -73.98 };
 
 /** January has trips at all hours. March has night trips only, so that it drifts. */
-export function taxiTipFiles(seed = 2016): Record<string, string> {
+export function taxiTipFiles(seed: number): Files {
   const random = seededRandom(seed);
   const file = (month: number, trips: number, hour: () => number): string => {
-    const lines = Array.from({ length: trips }, () => {
+    const rows = Array.from({ length: trips }, () => {
       const day = Date.UTC(2016, month - 1, 1 + Math.floor(31 * random()));
-      return trip(new Date(day + hour() * HOUR_MS), random).join(',');
+      return trip(new Date(day + hour() * HOUR_MS), random);
     });
-    return [HEADER, ...lines, ''].join('\n');
+    return csv(HEADER, rows);
   };
   return {
     'data/yellow_2016_01_synthetic.csv': file(1, 20_000, () => 24 * random() ** 0.7),
@@ -27,7 +27,7 @@ export function taxiTipFiles(seed = 2016): Record<string, string> {
   };
 }
 
-function trip(start: Date, random: Random): (string | number)[] {
+function trip(start: Date, random: Random): Row {
   const hour = start.getUTCHours();
   const isNight = hour < 6;
   const miles = Math.exp((isNight ? 0.95 : 0.55) + 0.8 * normal(random));
@@ -47,11 +47,11 @@ function trip(start: Date, random: Random): (string | number)[] {
   // As in the real files, some trips have no position and some meters were left running.
   const hasPosition = random() > 0.015;
   const position = (degrees: number): string => (hasPosition ? degrees.toFixed(6) : '0');
-  const end = new Date(start.getTime() + (random() < 0.002 ? 1400 : minutes) * 60_000);
+  const end = start.getTime() + (random() < 0.002 ? 1400 : minutes) * 60_000;
 
   return [
     random() < 0.47 ? 1 : 2,
-    timestamp(start),
+    timestamp(start.getTime()),
     timestamp(end),
     1 + Math.floor(6 * random() ** 4),
     miles.toFixed(2),
@@ -78,8 +78,4 @@ function tipOn(amount: number, isNight: boolean, random: Random): number {
   const pressesButton = random() < 0.8 - Math.min(0.35, amount / 120) - (isNight ? 0.15 : 0);
   if (pressesButton) return amount * (random() < 0.82 ? 0.2 : 0.25);
   return Math.max(1, Math.round(amount * (0.08 + 0.08 * random())));
-}
-
-function timestamp(date: Date): string {
-  return date.toISOString().slice(0, 19).replace('T', ' ');
 }
