@@ -8,9 +8,9 @@ import type { Handlers } from './handler.ts';
 export const jobs: Handlers<keyof Jobs> = {
   ...automationJobs,
 
-  async 'project/create'({ folder }, { example }) {
+  async 'project/create'({ folder }, { example, params }, task) {
     const { createProject } = await import('../project/create.ts');
-    await createProject(folder, example);
+    await createProject(folder, example, params, task);
     return { folder };
   },
 

@@ -78,7 +78,9 @@ export interface Queries extends ConnectionQueries, AutomationQueries, LiveQueri
 
 /** Requests that get a process of their own, which cancelling ends. */
 export interface Jobs extends AutomationJobs {
-  'project/create': (params: { example?: string }) => { folder: string };
+  'project/create': (params: { example?: string; params?: Record<string, string> }) => {
+    folder: string;
+  };
   /** The folder need not hold a project yet. */
   'sources/inspect': (params: { source: string; options: TypedOptions }) => SourceInspection;
   'pipeline/run': (params: RunOptions) => PipelineResult;
