@@ -18,15 +18,7 @@ export default defineConfig({
         },
       },
       { test: { name: 'peers', include: ['test/**/*.peer.test.ts'], ...patient } },
-      {
-        test: {
-          name: 'system',
-          include: ['test/**/*.system.test.ts'],
-          // It imports JSON in a way that only a bundler accepts.
-          server: { deps: { inline: ['@actions/workflow-parser'] } },
-          ...patient,
-        },
-      },
+      { test: { name: 'system', include: ['test/**/*.system.test.ts'], ...patient } },
       {
         test: {
           name: 'editor',

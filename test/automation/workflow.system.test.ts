@@ -1,11 +1,18 @@
 import { readFileSync } from 'node:fs';
+import { registerHooks } from 'node:module';
 import path from 'node:path';
-import { NoOperationTraceWriter, parseWorkflow } from '@actions/workflow-parser';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { medallion, medallionJson } from '../support/cli.ts';
 import { scratchFolder, writeFiles } from '../support/folders.ts';
 import { LOANS } from '../support/loans.ts';
+
+// The parser is written for bundlers, and imports its schema without saying that it is JSON.
+registerHooks({
+  load: (url, context, next) =>
+    next(url, url.endsWith('.json') ? { ...context, importAttributes: { type: 'json' } } : context),
+});
+const { NoOperationTraceWriter, parseWorkflow } = await import('@actions/workflow-parser');
 
 async function repository(settings = '') {
   const root = scratchFolder({ '.git/HEAD': '' });
