@@ -3,6 +3,7 @@ import { messageOf } from '../core/errors.ts';
 import type { Project } from '../project/project.ts';
 import type { Commit } from '../protocol/history.ts';
 import type { ListedTable, TableInfo, TableVersions } from '../protocol/tables.ts';
+import type { OpenCluster } from './build/cluster.ts';
 import { findTable, listTables, missingTable, ownerOfDroppedRows } from './catalog.ts';
 import { countRows } from './delta/scan.ts';
 import type { Snapshot } from './delta/snapshot.ts';
@@ -22,17 +23,21 @@ export interface TableSnapshot {
   snapshot: Snapshot;
 }
 
+const noCluster = () => Promise.reject(new Error('This lakehouse was opened with no cluster.'));
+
 /** A project's tables. It remembers nothing that an outside commit could make untrue. */
 export class Lakehouse implements Disposable {
   project: Project;
+  readonly openCluster: OpenCluster;
   /** Set where another system runs the SQL that users type. It gives the result as a relation. */
   readonly delegate?: (session: Session, query: string) => Promise<string>;
   readonly #tables = new Map<string, DeltaTable>();
   #database: Promise<DuckDBInstance> | undefined;
   #confined: { reach: string; database: Promise<DuckDBInstance> } | undefined;
 
-  constructor(project: Project) {
+  constructor(project: Project, openCluster: OpenCluster = noCluster) {
     this.project = project;
+    this.openCluster = openCluster;
   }
 
   /** May write anywhere, so it runs the project's own SQL and nobody else's. */

@@ -102,6 +102,8 @@ function tableSpec(
   }
   if (delta === undefined) throw refuse(`${name} needs one of source, sql and delta.`);
 
+  if (rules.engine === 'spark')
+    throw refuse(`${name} is read in place, so nothing builds it.`, 'engine');
   const [ignored] = (['expect', 'kmeans', 'partition_by'] as const).filter(
     (key) => Object.keys(rules[key]).length > 0,
   );

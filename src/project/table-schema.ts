@@ -24,6 +24,10 @@ export const tableSchema = z.strictObject({
   options: sourceOptions.optional().describe('How to read the source. All detected unless given.'),
   sql: z.string().min(1).optional().describe('A .sql file, or the query itself.'),
   delta: text.optional().describe("Someone else's Delta table: read in place, never written."),
+  engine: z
+    .enum(['local', 'spark'])
+    .optional()
+    .describe('spark builds it on the cluster, from Spark SQL.'),
   key: columnNames.default([]).describe('One row is kept per key.'),
   timestamp: columnName.optional().describe('When a row became true, for as-of lookups.'),
   expect: z.array(expectation).default([]),

@@ -22,6 +22,8 @@ export type BuildNote = CommitNote &
     /** Changes whenever the table's definition or anything that it reads does. */
     fingerprint: string;
     inputs: TableVersions;
+    /** For a table that Spark built, changes whenever what it read outside the project does. */
+    outside?: string;
     /** The version of the side table that holds this build's dropped rows. */
     dropped_version?: number;
     /** For a source table, the version of the side table that its rows came from. */

@@ -17,11 +17,26 @@ export interface LoggedCommit {
 
 export async function readCommit(storage: Storage, version: number): Promise<LoggedCommit> {
   const [actions = []] = await readActions(storage, [logPath(version)]);
-  const info = actions.find((action) => action.commitInfo)?.commitInfo ?? {};
+  const info = withClusterNote(actions.find((action) => action.commitInfo)?.commitInfo ?? {});
   // The protocol goes by the file's time, but copying a project must not rewrite its history.
   const recorded = info.inCommitTimestamp ?? (info.medallion ? info.timestamp : undefined);
   const time = recorded ?? Math.floor((await storage.info(logPath(version)))?.modified ?? 0);
   return { version, time, info, actions };
+}
+
+/** A note as a cluster commits it for us. */
+export function asUserMetadata(note: CommitNote): string {
+  return JSON.stringify({ medallion: { format: NOTE_FORMAT, ...note } });
+}
+
+function withClusterNote(info: CommitInfo): CommitInfo {
+  try {
+    const { medallion } = JSON.parse(info.userMetadata ?? '{}') as CommitInfo;
+    return typeof medallion?.format === 'number' ? { medallion, ...info } : info;
+  } catch {
+    // Other writers put any text there.
+    return info;
+  }
 }
 
 /** The commits still in the log, newest first, each read only when it is asked for. */

@@ -14,7 +14,10 @@ export interface Token extends Span {
 const UNICODE_SPACE = String.raw`\u00a0\u2000-\u200f\u202f\u205f\u2060\u3000\ufeff`;
 const LETTER = String.raw`(?:(?![${UNICODE_SPACE}])[A-Za-z_\u0080-\uffff])`;
 
-const PATTERNS: [Token['kind'] | 'space', RegExp][] = [
+/** How a dialect writes each kind of token. The first that matches counts. */
+export type Lexicon = [Token['kind'] | 'space', RegExp][];
+
+const DUCKDB: Lexicon = [
   ['space', new RegExp(String.raw`[ \t\n\r\f\v${UNICODE_SPACE}]+|--[^\n\r]*`, 'y')],
   ['string', /[eE]'(?:[^'\\]+|\\[^]|'')*'?|'[^']*(?:''[^']*)*'?/y],
   ['string', new RegExp(String.raw`(\$(?:${LETTER}(?:${LETTER}|\d)*)?\$)[^]*?(?:\1|$)`, 'y')],
@@ -24,10 +27,10 @@ const PATTERNS: [Token['kind'] | 'space', RegExp][] = [
 ];
 
 /** Leaves out spaces and comments. Never fails: DuckDB reports what is malformed. */
-export function tokenize(text: string): Token[] {
+export function tokenize(text: string, lexicon = DUCKDB): Token[] {
   const tokens: Token[] = [];
   for (let start = 0; start < text.length;) {
-    const { kind, end } = pieceAt(text, start);
+    const { kind, end } = pieceAt(text, start, lexicon);
     if (kind !== 'space') {
       tokens.push({ kind, start, end, value: valueOf(kind, text.slice(start, end)) });
     }
@@ -36,9 +39,13 @@ export function tokenize(text: string): Token[] {
   return tokens;
 }
 
-function pieceAt(text: string, start: number): { kind: Token['kind'] | 'space'; end: number } {
+function pieceAt(
+  text: string,
+  start: number,
+  lexicon: Lexicon,
+): { kind: Token['kind'] | 'space'; end: number } {
   if (text.startsWith('/*', start)) return blockCommentAt(text, start);
-  for (const [kind, pattern] of PATTERNS) {
+  for (const [kind, pattern] of lexicon) {
     pattern.lastIndex = start;
     if (pattern.test(text)) return { kind, end: pattern.lastIndex };
   }
@@ -60,7 +67,7 @@ function blockCommentAt(text: string, start: number): { kind: 'space' | 'symbol'
 function valueOf(kind: Token['kind'], written: string): string {
   if (kind === 'word') return written.toLowerCase();
   const quote = written.charAt(0);
-  if (quote !== '"' && quote !== "'") return written;
+  if (kind === 'symbol' || !'"\'`'.includes(quote)) return written;
   return written.slice(1, -1).replaceAll(quote + quote, quote);
 }
 
