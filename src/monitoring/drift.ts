@@ -1,82 +1,85 @@
+import { isDeepStrictEqual } from 'node:util';
 import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
-import type { Session } from '../lakehouse/duckdb.ts';
 import { areLatest } from '../lakehouse/latest-versions.ts';
+import { driftSettingsOf } from '../project/monitor-schema.ts';
 import { scoreSpecOf, type ModelSpec } from '../project/project.ts';
 import type { DriftReport } from '../protocol/drift.ts';
 import { productionVersion } from '../registry/choose-version.ts';
+import { loadVersion } from '../registry/load-version.ts';
 import type { Services } from '../registry/services.ts';
 import { periodColumn } from '../scoring/score-columns.ts';
-import { originRows } from '../training/splits.ts';
-import { loadModel } from '../training/stored-model.ts';
+import { aggregateRows } from './aggregate-rows.ts';
+import { baselineOf } from './baseline.ts';
+import { fitRows } from './fit-rows.ts';
 import { measureDrift } from './measure-drift.ts';
-import { periodsOf } from './periods.ts';
+import { divideRows } from './periods.ts';
 import { latestReport, saveReport } from './report-store.ts';
-import { FEWEST_ROWS } from './verdict.ts';
 
-function declaredRows(spec: ModelSpec): Pick<DriftReport, 'table' | 'where' | 'period'> {
+type Question = Pick<DriftReport, 'table' | 'where' | 'period' | 'settings'>;
+
+function questionOf(spec: ModelSpec, asked?: string): Question {
   const { table, where } = scoreSpecOf(spec);
   return {
     table,
-    where: spec.monitor?.where ?? where ?? null,
+    where: asked ?? spec.monitor?.where ?? where ?? null,
     period: spec.monitor?.period ?? null,
+    settings: driftSettingsOf(spec.monitor),
   };
 }
 
-/** Compares rows with those that the Production version learned from, and logs the report. */
+/** Compares rows with the baseline of the Production version, and logs the report. */
 export async function checkDrift(
-  { project, lakehouse, registry, tracking }: Services,
+  services: Services,
   spec: ModelSpec,
   request: { where?: string },
   task: Task,
 ): Promise<DriftReport> {
-  const { table, period, where: declaredWhere } = declaredRows(spec);
-  const where = request.where ?? declaredWhere;
+  const { project, lakehouse, registry, tracking } = services;
+  const question = questionOf(spec, request.where);
+  const { table, where, settings } = question;
   const production = productionVersion(registry, spec.name);
   task.progress({ message: `Checking drift of ${spec.name} version ${production.version}` });
 
   using session = await lakehouse.session(task.signal);
-  const model = await loadModel(registry.modelFolder(production));
+  const model = await loadVersion(services, production, task);
   const { lookups } = model.origin;
   const read = await lakehouse.read(session, table, { lookups, where: where ?? undefined });
-  const rows = await session.count(read.sql);
-  if (rows < FEWEST_ROWS) {
-    throw new MedallionError(
-      'data',
-      `Too few rows to judge the drift of ${spec.name}: ${table} has ${rows}` +
-        `${where === null ? '' : ` where ${where}`}, and it takes ${FEWEST_ROWS}. Check more rows.`,
+  const period = periodColumn(spec, read.columns);
+  const fitted = await fitRows(session, model, read, task);
+  const division = await divideRows(session, fitted.relation, period);
+  refuseTooFewRows(spec.name, question, division.rows);
+
+  const baseline = await baselineOf(services, production, model, task);
+  if (baseline.rows < settings.min_rows) {
+    task.warn(
+      `${spec.name} learned from only ${baseline.rows} rows, so chance alone can look like drift.`,
     );
   }
-
-  // Rows are read once for each feature, which is cheap unless every reading repeats a join.
-  const held = (name: string, relation: string): Promise<string> =>
-    lookups.length > 0 ? materialised(session, name, relation) : Promise.resolve(relation);
-  const checked = await held('checked_rows', read.sql);
-  const training = await held(
-    'training_rows',
-    await originRows(lakehouse, session, model, 'train'),
+  // Every new period differs from training in the period itself, so that tells nothing.
+  const features = model.inputs.filter(
+    ({ name }) => name.toLowerCase() !== period?.name.toLowerCase(),
   );
-  const sides = {
-    session,
-    training: { relation: training, periods: await periodsOf(session, training, undefined) },
-    checked: {
-      relation: checked,
-      periods: await periodsOf(session, checked, periodColumn(spec, read.columns)),
-    },
-  };
-  const subject = { model, period, testMetrics: production.metrics, task };
-  const findings = await measureDrift(sides, subject);
-
-  const report: DriftReport = {
+  const checked = await aggregateRows(session, model, { ...fitted, ...division, features }, task);
+  return await saveReport(tracking, project.name, {
     model: spec.name,
     version: production.version,
-    ...{ table, where, period, inputs: read.inputs, rows },
-    training_rows: sides.training.periods.list[0]?.rows ?? 0,
-    ...findings,
-    periods: period === null ? [] : findings.periods,
-  };
-  saveReport(tracking, project.name, report);
-  return report;
+    ...question,
+    inputs: read.inputs,
+    rows: checked.rows,
+    training_rows: baseline.rows,
+    ...(await measureDrift(baseline, checked, { model, settings, task })),
+  });
+}
+
+function refuseTooFewRows(model: string, { table, where, settings }: Question, rows: number): void {
+  if (rows >= settings.min_rows) return;
+  throw new MedallionError(
+    'data',
+    `Too few rows to judge the drift of ${model}: ${table} has ${rows}` +
+      `${where === null ? '' : ` where ${where}`}, and it takes ${settings.min_rows} ` +
+      '(monitor.min_rows). Check more rows.',
+  );
 }
 
 /** The last report, provided that checking again would only repeat it. */
@@ -85,18 +88,11 @@ export async function currentReport(
   spec: ModelSpec,
 ): Promise<DriftReport | undefined> {
   const report = latestReport(tracking, spec.name);
-  const { table, where, period } = declaredRows(spec);
+  if (!report) return undefined;
+  const { table, where, period, settings } = report;
   const holds =
-    report !== undefined &&
     report.version === registry.production(spec.name)?.version &&
-    report.table === table &&
-    report.where === where &&
-    report.period === period &&
+    isDeepStrictEqual({ table, where, period, settings }, questionOf(spec)) &&
     (await areLatest(lakehouse, report.inputs));
   return holds ? report : undefined;
-}
-
-async function materialised(session: Session, name: string, relation: string): Promise<string> {
-  await session.run(`CREATE TEMP TABLE ${name} AS ${relation}`);
-  return `SELECT * FROM temp.${name}`;
 }

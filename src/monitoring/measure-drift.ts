@@ -1,22 +1,20 @@
-import { MedallionError } from '../core/errors.ts';
-import { quoteName } from '../core/sql-text.ts';
 import type { Task } from '../core/task.ts';
-import { findColumn } from '../lakehouse/columns.ts';
-import type { ColumnDrift, DriftReport, PerformanceDrift } from '../protocol/drift.ts';
-import type { Metrics } from '../protocol/runs.ts';
-import type { Column } from '../protocol/tables.ts';
-import { evaluateModel, predictRows } from '../training/predict.ts';
-import type { StoredModel } from '../training/stored-model.ts';
-import { compareColumn, type ColumnComparison, type Sides } from './compare-column.ts';
-import type { Comparison } from './numeric-drift.ts';
 import {
-  FEATURE_LIMITS,
-  FEWEST_ROWS,
-  judgePerformance,
-  psiStatus,
-  SCORE_LIMITS,
-  verdictOn,
-} from './verdict.ts';
+  DRIFT_STATUSES,
+  type ColumnDrift,
+  type ColumnFigures,
+  type DriftReport,
+  type DriftSettings,
+  type FeatureDrift,
+  type PeriodDrift,
+} from '../protocol/drift.ts';
+import type { Column } from '../protocol/tables.ts';
+import { formatPsi } from '../protocol/views-drift.ts';
+import type { StoredModel } from '../training/stored-model.ts';
+import type { Aggregates, Divided, Measured, Tally } from './aggregates.ts';
+import type { Baseline } from './baseline-store.ts';
+import { compareColumn, type ColumnComparison } from './compare-column.ts';
+import { ADVICE, judgePerformance, verdictOn } from './verdict.ts';
 
 type Findings = Pick<
   DriftReport,
@@ -24,9 +22,8 @@ type Findings = Pick<
 >;
 
 interface Subject {
-  model: StoredModel;
-  period: string | null;
-  testMetrics: Metrics;
+  model: Pick<StoredModel, 'task' | 'importance'>;
+  settings: DriftSettings;
   task: Task;
 }
 
@@ -36,76 +33,95 @@ const SCORE_COLUMNS: Record<StoredModel['task'], Column> = {
   multiclass: { name: 'prediction', type: 'VARCHAR' },
 };
 
-/** Compares scores, features and performance with training's: for all rows, then by period. */
-export async function measureDrift(sides: Sides, subject: Subject): Promise<Findings> {
-  const { model, period, task } = subject;
-  const scores = await compareScores(sides, subject);
-  const features: (ColumnComparison & { name: string })[] = [];
-  // Every new period differs from training in the period itself, so that tells nothing.
-  const watched = model.inputs.filter(({ name }) => name.toLowerCase() !== period?.toLowerCase());
-  for (const [done, column] of watched.entries()) {
-    task.progress({ message: 'Comparing features', fraction: done / watched.length });
-    features.push({ name: column.name, ...(await compareColumn(sides, column)) });
+const UNJUDGED = { status: null, reasons: [], score: null, features: [], performance: null };
+
+/** Compares scores, features and performance with the baseline: for all rows, and by period. */
+export async function measureDrift(
+  baseline: Baseline,
+  checked: Aggregates,
+  { model, settings, task }: Subject,
+): Promise<Findings> {
+  const { min_rows, thresholds } = settings;
+  const judgeable = ({ all, byPeriod }: Divided<Tally>) => ({
+    all,
+    byPeriod: checked.periods.map(({ rows }, at) => (rows < min_rows ? undefined : byPeriod[at])),
+  });
+
+  const expected = await baseline.score();
+  const sides = { column: SCORE_COLUMNS[model.task], expected, actual: judgeable(checked.score) };
+  const scores = compareColumn(sides, settings, thresholds.score_psi);
+  const columns: ColumnComparison[] = [];
+  for await (const { column, ...tallies } of checked.features) {
+    task.signal.throwIfAborted();
+    task.progress({ message: `Comparing ${column.name}` });
+    const expected = await baseline.feature(column.name);
+    const sides = { column, expected, actual: judgeable(tallies) };
+    columns.push(compareColumn(sides, settings, thresholds.feature_psi));
   }
 
-  async function findingsOf(relation: string, pick: (column: ColumnComparison) => Comparison) {
-    const score = judged(SCORE_COLUMNS[model.task].name, pick(scores), SCORE_LIMITS);
-    const ranked = features
-      .map((feature) => ({
-        ...judged(feature.name, pick(feature), FEATURE_LIMITS),
-        importance: model.importance[feature.name] ?? 0,
-      }))
-      .sort((a, b) => b.psi - a.psi);
-    const performance = await performanceOn(sides, relation, subject);
-    return { ...verdictOn(score, ranked, performance), score, features: ranked, performance };
+  const importance = new Map(Object.entries(model.importance));
+  function findingsOf(score: ColumnDrift, compared: ColumnDrift[], measured: Measured | null) {
+    const features = compared
+      .map((feature) => ({ ...feature, importance: importance.get(feature.name) ?? 0 }))
+      .sort(byConcern);
+    const performance =
+      measured && measured.rows >= min_rows
+        ? judgePerformance(baseline.testMetrics, measured, thresholds)
+        : null;
+    const found = { score, features, performance };
+    return { ...verdictOn(found, thresholds), ...found };
   }
 
-  const { relation, periods: division } = sides.checked;
-  const overall = await findingsOf(relation, (column) => column.overall);
-  const periods: Findings['periods'] = [];
-  for (const [index, { label, rows }] of division.list.entries()) {
-    const itsRows = `SELECT * FROM (${relation}) WHERE ${division.index} = ${index}`;
-    let found: typeof overall | undefined;
-    if (division.list.length === 1) found = overall;
-    else if (rows >= FEWEST_ROWS) found = await findingsOf(itsRows, (c) => c.byPeriod[index]!);
-    const score_psi = found?.score.psi ?? null;
-    periods.push({ period: label, rows, status: found?.status ?? null, score_psi });
-  }
-  return { ...overall, periods };
-}
-
-function judged(name: string, comparison: Comparison, limits: typeof SCORE_LIMITS): ColumnDrift {
-  return { name, status: psiStatus(comparison.psi, limits), ...comparison };
-}
-
-async function compareScores(sides: Sides, { model, task }: Subject): Promise<ColumnComparison> {
-  const scored = async ({ relation, periods }: Sides['checked']): Promise<Sides['checked']> => {
-    const keep = [{ sql: periods.index, as: 'period' }];
+  const periods = checked.periods.map(({ label: period, rows }, at): PeriodDrift => {
+    const score = scores.byPeriod[at];
+    if (!score) return { period, rows, ...UNJUDGED };
+    const compared = columns.map(({ byPeriod }) => byPeriod[at]!);
+    const found = findingsOf(score, compared, checked.performance.byPeriod[at] ?? null);
     return {
-      relation: await predictRows(sides.session, model, relation, { keep, task }),
-      periods: { ...periods, index: 'period' },
+      period,
+      rows,
+      ...found,
+      score: figuresOf(score),
+      score_psi: score.psi,
+      features: found.features.map(figuresOf),
     };
-  };
-  // The checked rows go first, since they are the ones that may not fit the signature.
-  const checked = await scored(sides.checked);
-  const training = await scored(sides.training);
-  return compareColumn({ ...sides, training, checked }, SCORE_COLUMNS[model.task]);
+  });
+  const compared = columns.map(({ all }) => all);
+  const overall = findingsOf(scores.all, compared, checked.performance.all);
+  if (scores.all.status !== 'GREEN') {
+    const actual = { all: await baseline.testScore(), byPeriod: [] };
+    const tested = compareColumn({ ...sides, actual }, settings, thresholds.score_psi).all;
+    if (tested.status !== 'GREEN') overall.reasons.push(alreadyApart(tested));
+  }
+  return { ...overall, advice: ADVICE[overall.status], periods };
 }
 
-/** Null until enough of the rows have a label. */
-async function performanceOn(
-  { session }: Sides,
-  relation: string,
-  { model, testMetrics, task }: Subject,
-): Promise<PerformanceDrift | null> {
-  if (!findColumn(model.target, await session.columns(relation))) return null;
-  const labelled = `SELECT * FROM (${relation}) WHERE ${quoteName(model.target)} IS NOT NULL`;
-  if ((await session.count(labelled)) < FEWEST_ROWS) return null;
-  try {
-    return judgePerformance(testMetrics, await evaluateModel(session, model, labelled, task));
-  } catch (error) {
-    if (!(error instanceof MedallionError)) throw error;
-    task.warn(`The drift report leaves out performance. ${error.message}`);
-    return null;
-  }
+/** A forest is far surer of its own training rows than of any others, drift or none. */
+function alreadyApart({ psi }: ColumnDrift): string {
+  return (
+    `The scores of the test rows were already at PSI ${formatPsi(psi)}, so some of this is not ` +
+    'new. A model that fits its training rows very closely does that.'
+  );
+}
+
+/** The worst status first. Within one, a move matters as much as the model leans on the feature. */
+function byConcern(a: FeatureDrift, b: FeatureDrift): number {
+  return (
+    DRIFT_STATUSES.indexOf(b.status) - DRIFT_STATUSES.indexOf(a.status) ||
+    b.psi * b.importance - a.psi * a.importance ||
+    b.psi - a.psi
+  );
+}
+
+/** Bins for every feature of every period would make a report several times as large. */
+function figuresOf({
+  name,
+  kind,
+  psi,
+  status,
+  test,
+  missing,
+  new_categories,
+}: ColumnDrift): ColumnFigures {
+  return { name, kind, psi, status, test, missing, new_categories };
 }

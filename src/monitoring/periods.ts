@@ -2,38 +2,53 @@ import { MedallionError } from '../core/errors.ts';
 import { quoteName, quoteText } from '../core/sql-text.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { Column } from '../protocol/tables.ts';
+import { codeSql } from '../training/encoding.ts';
+import type { Period } from './aggregates.ts';
 import { MISSING_LABEL } from './numeric-drift.ts';
 
 const MOST_PERIODS = 1000;
 
-/** The checked rows, divided by period. With no period column, they are all in one. */
-export interface Periods {
-  /** Oldest first. */
-  list: { label: string; rows: number }[];
-  /** SQL for a row's place in `list`. */
+/** Some rows, counted and divided by period. */
+export interface Division {
+  rows: number;
+  /** Oldest first. Empty with no period column. */
+  periods: Period[];
+  /** SQL for a row's place in `periods`. */
   index: string;
 }
 
-export async function periodsOf(
+export async function divideRows(
   session: Session,
   relation: string,
   column: Column | undefined,
-): Promise<Periods> {
-  if (!column) return { list: [{ label: '', rows: await session.count(relation) }], index: '0' };
+): Promise<Division> {
+  if (!column) return { rows: await session.count(relation), periods: [], index: '0' };
 
   const name = quoteName(column.name);
   const label = `coalesce(${name}::VARCHAR, ${quoteText(MISSING_LABEL)})`;
-  const list = await session.rows<Periods['list'][number]>(
+  const periods = await session.rows<Period>(
     `SELECT ${label} AS label, count(*)::DOUBLE AS rows FROM (${relation})
      GROUP BY 1 ORDER BY min(${name}) LIMIT ${MOST_PERIODS + 1}`,
   );
-  if (list.length > MOST_PERIODS) {
+  if (periods.length > MOST_PERIODS) {
     throw new MedallionError(
       'data',
       `${column.name} has over ${MOST_PERIODS} values, too many for periods. ` +
         'Set monitor.period to a coarser column, such as a month.',
     );
   }
-  const labels = list.map((period) => quoteText(period.label)).join(', ');
-  return { list, index: `enum_code(${label}::ENUM(${labels}))` };
+  const labels = periods.map((period) => period.label);
+  const rows = periods.reduce((sum, period) => sum + period.rows, 0);
+  return { rows, periods, index: codeSql(label, labels) };
+}
+
+/** The numbers of each period's rows, given the place in `periods` of each row. */
+export function rowsByPeriod(periods: Period[], places: Float64Array): Uint32Array[] {
+  const members = periods.map(({ rows }) => new Uint32Array(rows));
+  const filled = new Uint32Array(periods.length);
+  for (let row = 0; row < places.length && periods.length > 0; row++) {
+    const place = places[row]!;
+    members[place]![filled[place]!++] = row;
+  }
+  return members;
 }

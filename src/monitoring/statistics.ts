@@ -1,6 +1,8 @@
 import gammainc from '@stdlib/math-base-special-gammainc';
 import type { DriftBin, StatisticalTest } from '../protocol/drift.ts';
+import type { NumberTally } from './aggregates.ts';
 import { kolmogorovTail } from './ks-distribution.ts';
+import { presentRows } from './number-tally.ts';
 
 /** An empty bin would make PSI infinite, so shares count as at least this. */
 const SMALLEST_SHARE = 1e-4;
@@ -15,25 +17,40 @@ export function populationStability(bins: DriftBin[]): number {
   }, 0);
 }
 
-/** The two-sided, two-sample Kolmogorov-Smirnov test. Both samples are sorted. */
-export function kolmogorovSmirnov(a: Float64Array, b: Float64Array): StatisticalTest | null {
-  const [m, n] = [a.length, b.length];
+/** The two-sided, two-sample Kolmogorov-Smirnov test. */
+export function kolmogorovSmirnov(a: NumberTally, b: NumberTally): StatisticalTest | null {
+  const [m, n] = [presentRows(a), presentRows(b)];
   if (m === 0 || n === 0) return null;
 
-  // The gap between the two distribution functions, times m·n so that it stays a whole number.
-  let widest = 0;
-  for (let i = 0, j = 0; i < m && j < n;) {
-    const value = Math.min(a[i] ?? Infinity, b[j] ?? Infinity);
-    while (i < m && a[i] === value) i++;
-    while (j < n && b[j] === value) j++;
-    widest = Math.max(widest, Math.abs(i * n - j * m));
-  }
+  const widest = widestGap(a, b);
   const statistic = widest / (m * n);
   const p_value =
     Math.max(m, n) <= MOST_ROWS_FOR_EXACT_TEST
       ? chanceOfGap(m, n, widest)
       : kolmogorovTail(roundHalfToEven((m * n) / (m + n)), statistic);
   return { name: 'ks', statistic, p_value };
+}
+
+/**
+ * The gap between the two distribution functions, times both sizes so that it is a whole number.
+ * It is widest at one of `b`'s values or just below one.
+ */
+function widestGap(a: NumberTally, b: NumberTally): number {
+  const [m, n] = [presentRows(a), presentRows(b)];
+  const { values, upTo } = a;
+  // A small period passes over many training values from each of its own to the next.
+  const stride = Math.ceil(Math.sqrt(values.length / b.values.length));
+  let widest = 0;
+  for (let i = 0, j = 0, passed = 0; j < b.values.length; j++) {
+    const value = b.values[j]!;
+    while (i + stride < values.length && values[i + stride]! < value) i += stride;
+    while (i < values.length && values[i]! < value) i++;
+    const below = i === 0 ? 0 : upTo[i - 1]!;
+    const reached = i < values.length && values[i] === value ? upTo[i]! : below;
+    widest = Math.max(widest, below * n - passed * m, b.upTo[j]! * m - reached * n);
+    passed = b.upTo[j]!;
+  }
+  return widest;
 }
 
 /** Two samples of the same odd size give exactly a half, and SciPy rounds it this way. */

@@ -1,7 +1,10 @@
 import type { Metrics } from './runs.ts';
 import type { TableVersions } from './tables.ts';
 
-export type DriftStatus = 'GREEN' | 'YELLOW' | 'RED';
+/** From the best to the worst. */
+export const DRIFT_STATUSES = ['GREEN', 'YELLOW', 'RED'] as const;
+
+export type DriftStatus = (typeof DRIFT_STATUSES)[number];
 
 export interface PsiLimits {
   yellow: number;
@@ -40,7 +43,7 @@ export interface StatisticalTest {
   p_value: number;
 }
 
-export interface ColumnDrift {
+export interface ColumnFigures {
   name: string;
   kind: 'numeric' | 'categorical';
   psi: number;
@@ -50,6 +53,9 @@ export interface ColumnDrift {
   missing: { expected: number; actual: number };
   /** The most frequent values that training never saw. */
   new_categories: string[];
+}
+
+export interface ColumnDrift extends ColumnFigures {
   bins: DriftBin[];
 }
 
@@ -60,7 +66,9 @@ export interface FeatureDrift extends ColumnDrift {
 
 /** The model on the checked rows that have a label, beside its test metrics. */
 export interface PerformanceDrift {
-  status: DriftStatus;
+  /** Null where no metric that has a threshold is known on both sides, as with one class only. */
+  status: DriftStatus | null;
+  rows: number;
   expected: Metrics;
   actual: Metrics;
 }
@@ -68,29 +76,46 @@ export interface PerformanceDrift {
 export interface PeriodDrift {
   period: string;
   rows: number;
-  /** Null when the period has too few rows to judge. */
+  /** Null, with no figures below, when the period has too few rows to judge. */
   status: DriftStatus | null;
-  score_psi: number | null;
+  reasons: string[];
+  score: ColumnFigures | null;
+  score_psi?: number;
+  features: ColumnFigures[];
+  performance: PerformanceDrift | null;
 }
 
 export interface DriftReport {
+  /** The run that the report is logged as. */
+  run_id: string;
+  /** In milliseconds since 1970. */
+  checked_at: number;
   model: string;
   version: number;
   table: string;
   where: string | null;
   /** The column that divides the rows into `periods`. */
   period: string | null;
+  settings: DriftSettings;
   inputs: TableVersions;
   rows: number;
   training_rows: number;
   status: DriftStatus;
-  /** Each finding that raised the status, as a sentence. */
+  /** Why the status is not GREEN, in sentences. */
   reasons: string[];
   advice: string;
   score: ColumnDrift;
-  /** The most drifted first. */
+  /** The worst status first, and within a status by PSI times importance. */
   features: FeatureDrift[];
   performance: PerformanceDrift | null;
   /** Oldest first. Empty unless `monitor.period` is set. */
   periods: PeriodDrift[];
+}
+
+export interface DriftQueries {
+  /** The model's last drift report. */
+  'drift/latest': (params: { model: string }) => DriftReport | null;
+  'drift/report': (params: { run_id: string }) => DriftReport;
+  /** The report of a run, as a page that needs no other file. */
+  'drift/html': (params: { run_id: string }) => string;
 }

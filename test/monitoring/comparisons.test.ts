@@ -1,22 +1,77 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { compareCategories } from '../../src/monitoring/category-drift.ts';
-import { compareNumbers, numericSample } from '../../src/monitoring/numeric-drift.ts';
-import {
-  judgePerformance,
-  psiStatus,
-  SCORE_LIMITS,
-  verdictOn,
-} from '../../src/monitoring/verdict.ts';
+import { normal, seededRandom } from '../../src/core/random.ts';
+import { categoryComparer } from '../../src/monitoring/category-drift.ts';
+import { tallyNumbers, thinTally } from '../../src/monitoring/number-tally.ts';
+import { numberComparer } from '../../src/monitoring/numeric-drift.ts';
+import { sortNumbers } from '../../src/monitoring/sort-numbers.ts';
+import { kolmogorovSmirnov } from '../../src/monitoring/statistics.ts';
+import { decodeTally, encodeTally } from '../../src/monitoring/tally-file.ts';
+import { judgePerformance, psiStatus, verdictOn } from '../../src/monitoring/verdict.ts';
+import { driftSettingsOf } from '../../src/project/monitor-schema.ts';
 
-const numbers = (expected, actual) =>
-  compareNumbers(
-    ...([expected, actual].map((v) => numericSample(Float64Array.from(v))) as [any, any]),
-    String,
-  );
+const { thresholds } = driftSettingsOf();
+const tally = (values) => tallyNumbers(Float64Array.from(values));
+const numbers = (expected, actual, bins = 10) =>
+  numberComparer(tally(expected), bins, 'number')(tally(actual));
 const categories = (expected, actual) =>
-  compareCategories(new Map(Object.entries(expected)), new Map(Object.entries(actual)));
+  categoryComparer(new Map(Object.entries(expected)), 20)(new Map(Object.entries(actual)));
 const filled = (rows, value) => Array(rows).fill(value);
+
+describe('tallies', () => {
+  const random = seededRandom(3);
+  const draw = (rows, value) => Float64Array.from({ length: rows }, value);
+
+  test.each([
+    ['both signs', () => normal(random)],
+    ['every magnitude', () => normal(random) * 10 ** Math.round(600 * random() - 300)],
+    ['times within an hour', () => 1.7e12 + Math.floor(3.6e6 * random())],
+    ['near ties below 0', () => -1 - random() / 1000],
+    ['few values', () => Math.floor(5 * random()) - 2],
+  ])('sorting agrees with the built-in sort on %s', (_, value) => {
+    const values = draw(5000, value);
+    expect(values.toSorted().join()).toBe(sortNumbers(values).join());
+  });
+
+  test('KS is the widest gap at any value', () => {
+    const sample = (maxLength) =>
+      fc.array(fc.integer({ min: -40, max: 40 }), { minLength: 1, maxLength, size: 'max' });
+    const share = (values, limit) => values.filter((v) => v <= limit).length / values.length;
+    fc.assert(
+      fc.property(sample(80), sample(12), (a, b) => {
+        const gaps = [...a, ...b].map((at) => Math.abs(share(a, at) - share(b, at)));
+        expect(kolmogorovSmirnov(tally(a), tally(b))?.statistic).toBeCloseTo(Math.max(...gaps), 12);
+        expect(kolmogorovSmirnov(tally(b), tally(a))?.statistic).toBeCloseTo(Math.max(...gaps), 12);
+      }),
+      { seed: 1, numRuns: 200 },
+    );
+  });
+
+  test('a tally thinned to 500 values moves KS by under 1/500, even beside a heavy value', () => {
+    const whole = tally(draw(20_000, () => (random() < 0.3 ? 0 : normal(random))));
+    const other = tally(draw(11_000, () => normal(random) + 0.1));
+    const thin = thinTally(whole, 500);
+    expect(thin.values.length).toBeLessThanOrEqual(500);
+    expect(thin.upTo.at(-1)).toBe(20_000);
+    const [exact, near] = [whole, thin].map((each) => kolmogorovSmirnov(each, other)!.statistic);
+    expect(Math.abs(exact - near)).toBeLessThan(1 / 500);
+  });
+
+  test.each([
+    tally([3, 1, 1, NaN, -2.5]),
+    tally([NaN]),
+    new Map([
+      ['São "Paulo"', 2],
+      [null, 1],
+    ]),
+  ])('a tally comes back from its bytes, and never from a part of them: %#', (original) => {
+    const bytes = Buffer.concat(encodeTally(original));
+    expect(decodeTally(bytes)).toEqual(original);
+    for (let end = 0; end < bytes.length; end++) {
+      expect(decodeTally(bytes.subarray(0, end))).toBeUndefined();
+    }
+  });
+});
 
 describe('numbers', () => {
   test('bins hold every row once, and a sample has not drifted from itself', () => {
@@ -38,6 +93,13 @@ describe('numbers', () => {
 
   test.each([0, 2, NaN])('a column that was always 1 and turns %d has drifted', (value) => {
     expect(numbers(filled(100, 1), filled(100, value)).psi).toBeGreaterThan(1);
+    expect(numbers(filled(100, 1), filled(100, value), 2).psi).toBeGreaterThan(1);
+  });
+
+  test('bins of close values have labels that tell them apart', () => {
+    const months = [202401, 202402, 202403, 202404, 202405];
+    const labels = numbers(months, months, 4).bins.map(({ label }) => label);
+    expect(labels).toEqual(['≤ 202402', '202402 – 202403', '202403 – 202404', '> 202404']);
   });
 
   test('a column with no values has a missing share and no test', () => {
@@ -71,8 +133,15 @@ describe('the verdict', () => {
   const column = (status, test: any = null): any => ({ name: 'x', psi: 0, status, test });
   const ks = (statistic, p_value) => ({ name: 'ks', statistic, p_value });
 
+  const judged = (tested, metrics) => judgePerformance(tested, { rows: 100, metrics }, thresholds);
+
+  test('performance that cannot be compared gets no colour', () => {
+    expect(judged({ auc: 0.8 }, { auc: NaN, accuracy: 1 }).status).toBeNull();
+    expect(judged({}, { rmse: 1 }).status).toBeNull();
+  });
+
   test('score PSI is GREEN below 0.10, YELLOW to 0.25 and RED above', () => {
-    const statuses = [0.099, 0.1, 0.25, 0.251].map((psi) => psiStatus(psi, SCORE_LIMITS));
+    const statuses = [0.099, 0.1, 0.25, 0.251].map((psi) => psiStatus(psi, thresholds.score_psi));
     expect(statuses).toEqual(['GREEN', 'YELLOW', 'YELLOW', 'RED']);
   });
 
@@ -82,11 +151,13 @@ describe('the verdict', () => {
     [column('GREEN', ks(0.1, 0.04)), [], null, 'YELLOW'],
     [column('GREEN', ks(0.09, 0)), [], null, 'GREEN'],
     [column('RED'), [column('RED')], null, 'RED'],
-    [column('GREEN'), [], judgePerformance({ auc: 0.8 }, { auc: 0.76 }), 'RED'],
-    [column('GREEN'), [], judgePerformance({ ks: 0.4 }, { ks: 0.36 }), 'GREEN'],
-    [column('YELLOW'), [], judgePerformance({ rmse: 1 }, { rmse: 1.3 }), 'RED'],
+    [column('GREEN'), [], judged({ auc: 0.8 }, { auc: 0.76 }), 'RED'],
+    [column('GREEN'), [], judged({ ks: 0.4 }, { ks: 0.35 }), 'GREEN'],
+    [column('GREEN'), [], judged({ ks: 0.4 }, { ks: 0.349 }), 'RED'],
+    [column('GREEN'), [], judged({ rmse: 2 }, { rmse: 2.5 }), 'GREEN'],
+    [column('YELLOW'), [], judged({ rmse: 1 }, { rmse: 1.3 }), 'RED'],
   ])('case %#', (score, features, performance, status) => {
-    const verdict = verdictOn(score, features, performance);
+    const verdict = verdictOn({ score, features, performance }, thresholds);
     expect(verdict.status).toBe(status);
     expect(verdict.reasons.length > 0).toBe(status !== 'GREEN');
   });

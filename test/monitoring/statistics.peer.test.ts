@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { normal, seededRandom } from '../../src/core/random.ts';
 import { kolmogorovTail } from '../../src/monitoring/ks-distribution.ts';
-import { compareNumbers, numericSample } from '../../src/monitoring/numeric-drift.ts';
+import { tallyNumbers } from '../../src/monitoring/number-tally.ts';
+import { numberComparer } from '../../src/monitoring/numeric-drift.ts';
 import { chiSquare } from '../../src/monitoring/statistics.ts';
 import { describeWith, PYTHON } from '../support/prerequisites.ts';
 import { askPeer } from '../support/python.ts';
@@ -28,8 +29,8 @@ describeWith([PYTHON], 'drift figures beside SciPy', () => {
     const answer = await askPeer('drift_statistics.py', { samples });
 
     samples.forEach((pair, index) => {
-      const [expected, actual] = pair.map((side) => numericSample(Float64Array.from(side)));
-      const { test: ours, psi } = compareNumbers(expected, actual, String);
+      const [expected, actual] = pair.map((side) => tallyNumbers(Float64Array.from(side)));
+      const { test: ours, psi } = numberComparer(expected, 10, 'number')(actual);
       const theirs = answer.samples[index];
       expect(ours?.statistic).toBeCloseTo(theirs.statistic, 12);
       expectClose(ours?.p_value, theirs.p_value, `p of sample ${index}`);
@@ -38,7 +39,7 @@ describeWith([PYTHON], 'drift figures beside SciPy', () => {
   });
 
   test('the KS distribution in each of its regimes', async () => {
-    const tails = [2, 10, 100, 140, 141, 2000, 90_000, 400_000].flatMap((n) =>
+    const tails = [2, 10, 100, 140, 141, 2000, 4000, 7001, 90_000, 400_000].flatMap((n) =>
       [0.1, 0.2, 0.3, 0.5, 0.9, 1.4, 1.6, 2.5, 8].map((z) => [n, z / Math.sqrt(n)]),
     );
     const answer = await askPeer('drift_statistics.py', { tails });

@@ -1,28 +1,18 @@
 import type { VNode } from 'preact';
-import type { ColumnDrift, StatisticalTest } from '../../src/protocol/drift.ts';
-import { formatNumber, formatShare } from '../../src/protocol/views-format.ts';
+import type { ColumnDrift } from '../../src/protocol/drift.ts';
+import { columnFacts } from '../../src/protocol/views-drift.ts';
+import { formatShare } from '../../src/protocol/views-format.ts';
 import { Card } from '../shared/layout.tsx';
 import { Columns } from '../shared/plots.tsx';
-import { DriftBadge, formatPsi } from './status.tsx';
-
-function describeTest({ name, statistic, p_value }: StatisticalTest): string {
-  const chance = p_value < 0.001 ? 'p < 0.001' : `p = ${p_value.toFixed(3)}`;
-  return `${name === 'ks' ? 'KS' : 'chi-square'} ${formatNumber(statistic)} (${chance})`;
-}
+import { DriftBadge } from './status.tsx';
 
 /** One column's values in training beside its values now. */
 export function Distribution({ title, column }: { title: string; column: ColumnDrift }): VNode {
-  const { psi, test, missing, bins, new_categories } = column;
-  const facts = [
-    `PSI ${formatPsi(psi)}`,
-    test && describeTest(test),
-    missing.expected + missing.actual > 0 &&
-      `missing went from ${formatShare(missing.expected)} to ${formatShare(missing.actual)}`,
-  ];
+  const { bins, new_categories } = column;
   return (
     <Card
       title={title}
-      hint={facts.filter(Boolean).join(' · ')}
+      hint={columnFacts(column).join(' · ')}
       controls={<DriftBadge status={column.status} />}
     >
       <Columns

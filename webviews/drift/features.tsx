@@ -1,16 +1,18 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { FeatureDrift } from '../../src/protocol/drift.ts';
+import { formatPsi } from '../../src/protocol/views-drift.ts';
 import { formatShare } from '../../src/protocol/views-format.ts';
 import { Card } from '../shared/layout.tsx';
 import { SortedTable, type TableColumn } from '../shared/sorted-table.tsx';
 import { Distribution } from './distribution.tsx';
-import { DriftBadge, formatPsi } from './status.tsx';
+import { DriftBadge, severity } from './status.tsx';
 
 const FIGURES: TableColumn<FeatureDrift>[] = [
   {
     title: 'Status',
-    value: ({ status }) => ['GREEN', 'YELLOW', 'RED'].indexOf(status),
+    value: severity,
     cell: ({ status }) => <DriftBadge status={status} />,
   },
   {
@@ -42,13 +44,17 @@ export function FeatureCards({ features }: { features: FeatureDrift[] }): VNode 
       </button>
     ),
   };
+  // A model that was logged from Python says nothing of importance.
+  const figures = features.some(({ importance }) => importance > 0)
+    ? FIGURES
+    : FIGURES.slice(0, -1);
   return (
     <div class="cards features">
       <Card
         title="Features"
-        hint="The higher its PSI, the further it moved. Choose one to see how."
+        hint={t('Ranked by how far they moved and how much the model leans on them. Choose one.')}
       >
-        <SortedTable label="Features" rows={features} columns={[names, ...FIGURES]} />
+        <SortedTable label="Features" rows={features} columns={[names, ...figures]} />
       </Card>
       <Distribution title={shown.name} column={shown} />
     </div>

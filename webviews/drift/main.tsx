@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { DriftReport } from '../../src/protocol/drift.ts';
-import { counted } from '../../src/protocol/views-format.ts';
+import { reportFacts } from '../../src/protocol/views-drift.ts';
+import { formatTime } from '../../src/protocol/views-format.ts';
 import { Button } from '../shared/controls.tsx';
 import { Header, Notice } from '../shared/layout.tsx';
 import { mount } from '../shared/mount.tsx';
@@ -9,18 +10,16 @@ import { Distribution } from './distribution.tsx';
 import './drift.css';
 import { FeatureCards } from './features.tsx';
 import { host } from './host.ts';
-import { PerformanceCard, TrendCard } from './outcomes.tsx';
+import { PerformanceCard } from './performance.tsx';
 import { DriftBadge, TONES } from './status.tsx';
+import { TrendCard } from './trend.tsx';
 
 const check = (): void => void host.ask('check', null);
 
 function Report({ report }: { report: DriftReport }): VNode {
   const { status, reasons, performance, period, periods } = report;
-  const facts = [
-    `Version ${report.version}`,
-    `${counted(report.rows, 'row')} of ${report.table}${report.where ? ` where ${report.where}` : ''}`,
-    `against ${counted(report.training_rows, 'training row')}`,
-  ];
+  const facts = [...reportFacts(report), formatTime(report.checked_at)];
+  const names = report.features.map(({ name }) => name);
   return (
     <div class="page stack">
       <Header
@@ -55,7 +54,9 @@ function Report({ report }: { report: DriftReport }): VNode {
       <div class="cards">
         <Distribution title="Predictions" column={report.score} />
         {performance && <PerformanceCard performance={performance} />}
-        {period !== null && periods.length > 1 && <TrendCard by={period} periods={periods} />}
+        {period !== null && periods.length > 1 && (
+          <TrendCard by={period} periods={periods} features={names} />
+        )}
       </div>
     </div>
   );

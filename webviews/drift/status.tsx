@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { DriftStatus } from '../../src/protocol/drift.ts';
+import { DRIFT_STATUSES, type DriftStatus } from '../../src/protocol/drift.ts';
 import { Badge } from '../shared/layout.tsx';
 
 export const TONES = { GREEN: 'good', YELLOW: 'warning', RED: 'bad' } as const;
@@ -8,7 +8,7 @@ export function DriftBadge({ status }: { status: DriftStatus }): VNode {
   return <Badge tone={TONES[status]}>{status}</Badge>;
 }
 
-/** The index is judged against 0.1 and up, so further digits would be noise. */
-export function formatPsi(psi: number): string {
-  return psi.toFixed(3);
+/** What a column of statuses sorts by. */
+export function severity({ status }: { status: DriftStatus | null }): number | undefined {
+  return status ? DRIFT_STATUSES.indexOf(status) : undefined;
 }
