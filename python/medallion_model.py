@@ -6,7 +6,7 @@
 import json
 import uuid
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -51,6 +51,11 @@ def read_time_part(values: pd.Series, part: str) -> Numbers:
         micros = times.to_numpy().astype("datetime64[us]").astype(np.int64)
         return np.where(times.isna(), np.nan, micros / 1e6)
     return read_numbers(times.dt.dayofweek + 1 if part == "weekday" else getattr(times.dt, part))
+
+
+class Scorer(Protocol):
+    def scores(self, features: Numbers) -> Numbers:
+        """Rows by outputs, from rows by features."""
 
 
 class Linear:
@@ -170,8 +175,11 @@ class Model:
             (each["column"], each["part"], {c: i for i, c in enumerate(each.get("categories", []))})
             for each in stored["encoding"]
         ]
-        self.fitted = Linear(fitted) if fitted["kind"] == "linear" else Trees(fitted)
-        self.in_log_odds = self.task != "regression" and fitted["kind"] != "forest"
+        self.fitted = self.read_fitted(fitted, Path(path).parent)
+        self.in_log_odds = self.task != "regression" and fitted["kind"] in ("linear", "boosted")
+
+    def read_fitted(self, fitted: Json, folder: Path) -> Scorer:
+        return Linear(fitted) if fitted["kind"] == "linear" else Trees(fitted)
 
     def encode(self, rows: pd.DataFrame) -> Numbers:
         """Rows by features, as the model's LightGBM export takes them too."""

@@ -81,16 +81,24 @@ export interface Check {
   detail: string;
 }
 
+/** The labelled rows that a model's `validate` picks. */
+export interface GateRows {
+  table: string;
+  where: string | null;
+  rows: number;
+}
+
 export interface Validation {
   model: string;
   version: number;
   passed: boolean;
   checks: Check[];
-  /** Measured again from the stored model, on its test rows. */
+  /** Measured again from the stored model, on its test rows or else those of `judged_on`. */
   metrics: Metrics;
+  judged_on?: GateRows;
   /** The Production version on those same rows, when there is another one. */
   production: { version: number; metrics: Metrics } | null;
-  /** On a server nothing can be measured, so both sets of metrics are those that runs logged. */
+  /** Where nothing can be measured, as on a server, both sets of metrics are those that runs logged. */
   as_logged?: true;
 }
 

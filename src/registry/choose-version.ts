@@ -1,10 +1,22 @@
 import { MedallionError } from '../core/errors.ts';
+import { suggest } from '../core/suggest.ts';
 import { declaredModel } from '../project/project.ts';
 import type { ModelVersion, VersionChoice } from '../protocol/models.ts';
+import { PROJECT_FILE } from '../protocol/project.ts';
 import { isLatest } from './aliases.ts';
 import type { Registry } from './registry.ts';
 import type { Services } from './services.ts';
 import { stageNamed } from './stages.ts';
+
+/** The name of a model that the project declares or the registry holds. */
+export function knownModel({ project, registry }: Services, name: string): string {
+  if (project.models.has(name) || registry.versions(name).length > 0) return name;
+  const known = new Set([...project.models.keys(), ...registry.models().map((it) => it.name)]);
+  throw new MedallionError(
+    'usage',
+    `${PROJECT_FILE} declares no model "${name}", and none is registered. ${suggest(name, [...known])}`,
+  );
+}
 
 /** The version asked for, or else the newest that is not archived. */
 export function candidateVersion(registry: Registry, name: string, wanted?: number): ModelVersion {

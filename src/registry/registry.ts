@@ -10,12 +10,15 @@ import { RUN_TAGS } from '../protocol/runs.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { StateDatabase } from '../tracking/database.ts';
 import type { TrackingStore } from '../tracking/tracking-store.ts';
+import { deleteAlias } from './aliases.ts';
 import { historyOf, productionLine, type Change } from './history.ts';
 import { insertVersion } from './model-versions.ts';
 import { ALIASES_JSON, existingModel, existingVersion, findModel } from './records.ts';
 import type { VersionKey } from './records.ts';
 import { createRegisteredModel } from './registered-models.ts';
 import { moveVersion } from './stages.ts';
+
+const CHALLENGER = 'challenger';
 
 type OwnFields = Omit<ModelVersion, 'learner' | 'metric' | 'metrics' | 'inputs'>;
 
@@ -114,6 +117,12 @@ export class Registry {
           'conflict',
           `Production of ${name} changed while version ${version} was checked. Promote it again.`,
         );
+      }
+      // Left in place, the alias would send it traffic again once it is replaced or rolled back.
+      if (
+        this.versions(name).some((it) => it.version === version && it.aliases.includes(CHALLENGER))
+      ) {
+        deleteAlias(this.#database, name, CHALLENGER);
       }
       const action = why.checks.every(({ passed }) => passed) ? 'promote' : 'force';
       return this.#putInProduction({ name, version }, { action, replaced: current, ...why });

@@ -15,6 +15,7 @@ const NOT_OF_TRAINING = [
   'promote',
   'score',
   'monitor',
+  'serve',
 ];
 
 function recipeOf(spec: ModelSpec): string {

@@ -2,58 +2,84 @@ import { isDeepStrictEqual } from 'node:util';
 import { MedallionError } from '../core/errors.ts';
 import { quoteText } from '../core/sql-text.ts';
 import type { Task } from '../core/task.ts';
+import { findTable, sameName } from '../lakehouse/catalog.ts';
+import type { Session } from '../lakehouse/duckdb.ts';
 import { areLatest } from '../lakehouse/latest-versions.ts';
-import { scoreSpecOf, type ModelSpec } from '../project/project.ts';
+import { tableName } from '../project/names.ts';
+import { scoreSpecOf, type ModelSpec, type Project } from '../project/project.ts';
 import type { ModelVersion, Scoring } from '../protocol/models.ts';
-import { productionVersion } from '../registry/choose-version.ts';
+import type { ScoringRequest } from '../protocol/registry.ts';
+import { findVersion } from '../registry/choose-version.ts';
 import type { Services } from '../registry/services.ts';
-import { predictRows } from '../training/predict.ts';
-import { loadModel } from '../training/stored-model.ts';
-import { carriedColumns, periodColumn } from './score-columns.ts';
-import { writeScores } from './write-scores.ts';
+import { periodColumn } from './score-columns.ts';
+import { planScores, type ScorePlan } from './score-plan.ts';
+import { fillSheet } from './score-sheet.ts';
+import { writeScores, type ScoreTable } from './write-scores.ts';
 
-/** Scores rows with the Production version. `where` stands in for `score.where`. */
+/** Whatever the request gives stands in for the same setting of `score`. */
 export async function scoreModel(
-  { lakehouse, registry }: Services,
+  services: Services,
   spec: ModelSpec,
-  request: { where?: string },
+  request: ScoringRequest & { into?: string },
   task: Task,
 ): Promise<Scoring> {
-  const { table: source, into, where: declaredWhere } = scoreSpecOf(spec);
-  const where = request.where ?? declaredWhere;
-  const production = productionVersion(registry, spec.name);
-  task.progress({ message: `Scoring with ${spec.name} version ${production.version}` });
+  const { project, lakehouse } = services;
+  if (request.into !== undefined) checkInto(project, spec, request.into);
+  const into = request.into ?? scoreSpecOf(spec).into;
+  const table = lakehouse.writableTable(into);
 
   using session = await lakehouse.session(task.signal);
-  const model = await loadModel(registry.modelFolder(production));
-  const read = await lakehouse.read(session, source, { lookups: model.origin.lookups, where });
-  const keep = carriedColumns(spec, read.columns).map(({ name }) => name);
+  const plan = await planScores(services, session, spec, request, task);
   if (spec.key.length === 0) {
     task.warn(`${spec.name} has no key, so its scores cannot be joined to their rows. Add "key".`);
   }
-  const predicted = await predictRows(session, model, read.sql, { keep, task });
-
-  const table = lakehouse.writableTable(into);
-  const rows = await session.count(predicted);
-  if (rows === 0 && where !== undefined) {
-    throw new MedallionError(
-      'data',
-      `No row of ${source} meets "${where}", so nothing was scored. Check the condition.`,
-    );
-  }
-
-  const scores = `SELECT *, ${quoteText(spec.name)} AS model_name,
-                         ${production.version}::BIGINT AS model_version,
-                         TIMESTAMPTZ '${new Date().toISOString()}' AS scored_at
-                  FROM (${predicted})`;
-  const version = await writeScores(session, scores, {
+  const destination = {
     name: into,
     table,
     key: spec.key,
-    period: periodColumn(spec, read.columns)?.name,
-    note: { inputs: read.inputs, scoring: recipe(spec, production, where), rows },
-  });
-  return { table: into, version, rows, model_version: production.version };
+    period: periodColumn(spec, plan.read.columns)?.name,
+    note: { inputs: plan.read.inputs, scoring: recipe(spec, plan.version, plan.where) },
+  };
+  const written = await predictAndWrite(services, session, plan, destination, task);
+  return { table: into, ...written, model_version: plan.version.version };
+}
+
+/** The commit's note gains the number of `rows`. */
+async function predictAndWrite(
+  { lakehouse }: Services,
+  session: Session,
+  plan: ScorePlan,
+  destination: ScoreTable,
+  task: Task,
+): Promise<{ version: number; rows: number }> {
+  using sheet = await fillSheet(lakehouse, session, plan, task);
+  const { rows } = sheet;
+  if (rows === 0 && plan.where !== undefined) {
+    throw new MedallionError(
+      'data',
+      `No row of ${plan.table} meets "${plan.where}", so nothing was scored. Check the condition.`,
+    );
+  }
+  task.progress({ message: `Writing ${destination.name}` });
+  const scores = `SELECT *, ${quoteText(plan.version.name)} AS model_name,
+                         ${plan.version.version}::BIGINT AS model_version,
+                         TIMESTAMPTZ '${new Date().toISOString()}' AS scored_at
+                  FROM (${sheet.scores})`;
+  const note = { ...destination.note, rows };
+  return { version: await writeScores(sheet.session, scores, { ...destination, note }), rows };
+}
+
+function checkInto(project: Project, spec: ModelSpec, into: string): void {
+  if (!tableName.safeParse(into).success) {
+    throw new MedallionError('usage', `"${into}" is no table name. Write one like gold.scores.`);
+  }
+  const others = [...project.models.values()].filter(({ name }) => name !== spec.name);
+  if (findTable(project, into)?.spec ?? others.some((it) => sameName(scoreSpecOf(it).into, into))) {
+    throw new MedallionError(
+      'usage',
+      `Another step of the project writes ${into}. Name a new table.`,
+    );
+  }
 }
 
 /** The last scoring, provided that scoring again would only repeat it. */
@@ -61,29 +87,31 @@ export async function currentScores(
   { lakehouse, registry }: Services,
   spec: ModelSpec,
 ): Promise<Scoring | undefined> {
-  const { into, where } = scoreSpecOf(spec);
-  const production = registry.production(spec.name);
+  const { into, where, ...choice } = scoreSpecOf(spec);
+  const chosen = findVersion(registry, spec.name, choice);
   const stored = await lakehouse.describe(into);
-  if (!production || !stored) return undefined;
+  if (!chosen || !stored) return undefined;
 
   const note = (await lakehouse.table(into).latestNote()) ?? {};
   const holds =
-    isDeepStrictEqual(note.scoring, recipe(spec, production, where)) &&
+    isDeepStrictEqual(note.scoring, recipe(spec, chosen, where)) &&
     (await areLatest(lakehouse, note.inputs ?? {}));
   if (!holds) return undefined;
   const rows = Number(note.rows);
-  return { table: into, version: stored.version, rows, model_version: production.version };
+  return { table: into, version: stored.version, rows, model_version: chosen.version };
 }
 
 /** All that decides the scores, apart from the rows of the input tables. */
 function recipe(spec: ModelSpec, { version, run_id }: ModelVersion, where?: string): object {
+  const { table, bands = false } = scoreSpecOf(spec);
   return {
     model: spec.name,
     version,
     run_id,
-    table: scoreSpecOf(spec).table,
+    table,
     where: where ?? null,
     key: spec.key,
     period: spec.monitor?.period ?? null,
+    bands,
   };
 }

@@ -6,11 +6,21 @@ import type { Column } from '../protocol/tables.ts';
 import { kindOf } from './column-kinds.ts';
 import { predictionColumns } from './predict.ts';
 import { writeStored } from './stored-file.ts';
-import { MODEL_FILE, MODEL_FORMAT, type StoredModel } from './stored-model.ts';
+import { MODEL_FILE, MODEL_FORMAT, type ModelContext, type StoredModel } from './stored-model.ts';
 
-const LOADER = 'medallion_model';
-const PYTHON = '3.12';
-const REQUIREMENTS = ['mlflow>=2.19', 'numpy>=1.24', 'pandas>=2'];
+/** The Python that loads a model. Its modules are files of `python/`. */
+interface Loader {
+  /** The first has `_load_pyfunc`. */
+  modules: [string, ...string[]];
+  requirements: string[];
+  python: string;
+}
+
+const BUILT_IN: Loader = {
+  modules: ['medallion_model'],
+  requirements: ['mlflow>=2.19', 'numpy>=1.24', 'pandas>=2'],
+  python: '3.12',
+};
 
 function outputType(column: Column): string {
   const kind = kindOf(column);
@@ -22,7 +32,7 @@ function outputType(column: Column): string {
  * No other type of MLflow's admits a raw column: `double` refuses integers, `long` missing values
  * and `datetime` time zones. So MLflow checks the names, and the loader the types.
  */
-function signatureOf({ inputs, task, targetType }: StoredModel): Record<string, string> {
+function signatureOf({ inputs, task, targetType }: ModelContext): Record<string, string> {
   const described = (columns: Column[], typeOf: (column: Column) => string): string =>
     JSON.stringify(columns.map((it) => ({ type: typeOf(it), name: it.name, required: true })));
   return {
@@ -35,32 +45,40 @@ function signatureOf({ inputs, task, targetType }: StoredModel): Record<string, 
 const toYaml = (value: object): string => stringify(value, { version: '1.1' });
 
 /** Writes an MLflow model folder, with the Python that predicts from it. */
-export async function saveModel(folder: string, runId: string, model: StoredModel): Promise<void> {
+export async function saveModel(
+  folder: string,
+  runId: string,
+  model: StoredModel<{ kind: string }>,
+  { modules, requirements, python } = BUILT_IN,
+): Promise<void> {
   await writeStored(path.join(folder, MODEL_FILE), MODEL_FORMAT, model);
   await mkdir(path.join(folder, 'code'), { recursive: true });
+  for (const name of modules) {
+    const code = await readFile(installedPath('python', `${name}.py`));
+    await writeFile(path.join(folder, 'code', `${name}.py`), code);
+  }
   const files = {
-    [`code/${LOADER}.py`]: await readFile(installedPath('python', `${LOADER}.py`)),
-    'requirements.txt': `${REQUIREMENTS.join('\n')}\n`,
+    'requirements.txt': `${requirements.join('\n')}\n`,
     'python_env.yaml': toYaml({
-      python: PYTHON,
+      python,
       build_dependencies: ['pip'],
       dependencies: ['-r requirements.txt'],
     }),
     'conda.yaml': toYaml({
       name: 'medallion-model',
       channels: ['conda-forge'],
-      dependencies: [`python=${PYTHON}`, 'pip', { pip: REQUIREMENTS }],
+      dependencies: [`python=${python}`, 'pip', { pip: requirements }],
     }),
     MLmodel: toYaml({
       artifact_path: path.basename(folder),
       flavors: {
         medallion: { data: MODEL_FILE, format: MODEL_FORMAT },
         python_function: {
-          loader_module: LOADER,
+          loader_module: modules[0],
           code: 'code',
           data: MODEL_FILE,
           env: { conda: 'conda.yaml', virtualenv: 'python_env.yaml' },
-          python_version: PYTHON,
+          python_version: python,
         },
       },
       run_id: runId,

@@ -31,7 +31,7 @@ describe('run', () => {
     const second = await project.ask('pipeline/run');
     expect(built(second)).toEqual([]);
     expect(second).toMatchObject({ models: [{ trained: false }], scores: [{ skipped: true }] });
-    expect(second.drift).toEqual(first.drift);
+    expect(second.drift).toEqual([{ ...first.drift[0], skipped: true }]);
     expect(new Set(Object.values(await states(project)))).toEqual(new Set(['fresh']));
 
     project.replace(YAML, 'linear: {}', 'linear: { l2: 0.01 }');
@@ -122,7 +122,9 @@ describe('scores', () => {
     const project = await afterRun();
     expect(await rescore(project, 'month = 2 AND id % 4 = 0')).toEqual([400, 100]);
     const [row] = await project.sql('FROM gold.scores WHERE month = 1 LIMIT 1');
-    expect(Object.keys(row).join()).toBe('id,month,prediction,model_name,model_version,scored_at');
+    expect(Object.keys(row).join()).toBe(
+      'id,month,prediction,actual,error,model_name,model_version,scored_at',
+    );
   });
 
   test('with no period replace by key', async () => {

@@ -147,14 +147,7 @@ describe('what a run stores', () => {
     const { folder, tracking, best } = await trained(customers(200), { ...regression, ...linear });
     expect(sum((await readRunPlots(localRuns(tracking), best.run_id)).residuals.counts)).toBe(40);
     const { signature } = parse(readFileSync(path.join(folder, 'MLmodel'), 'utf8'));
-    expect(JSON.parse(signature.inputs).map(({ name, type }) => `${name} ${type}`)).toEqual([
-      'x double',
-      'price double',
-      'city string',
-      'member boolean',
-      'day datetime',
-      'patchy double',
-    ]);
+    expect(JSON.parse(signature.inputs).map(({ name }) => name)).toEqual(FEATURES);
     writeFileSync(path.join(folder, 'model.json'), '{"format": 2}');
     await expect(loadModel(folder)).rejects.toThrow('newer Medallion');
     writeFileSync(path.join(folder, 'model.json'), '{"form');

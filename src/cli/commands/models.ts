@@ -1,15 +1,19 @@
 import type { Command } from 'commander';
 import type { ExplainOptions, Explanation } from '../../protocol/explanations.ts';
-import type { Promotion, RegisteredModel } from '../../protocol/models.ts';
+import type { Promotion } from '../../protocol/models.ts';
+import type { ScoringRequest } from '../../protocol/registry.ts';
 import type { Result } from '../../protocol/requests.ts';
 import { wholeNumber, type Context } from '../context.ts';
+import { addRegistryCommands, withVersionChoice } from './registry.ts';
 import { describeChecks, describeDrift, describeScoring } from '../describe.ts';
+import { describeErrors, describeMetrics } from '../describe-registry.ts';
 import { EXIT } from '../terminal.ts';
 import { figure, paragraphs, table } from '../text.ts';
 
 const MOST_RUNS_SHOWN = 20;
 
-export function addModelCommands(program: Command, { ask, terminal }: Context): void {
+export function addModelCommands(program: Command, context: Context): void {
+  const { ask, terminal } = context;
   program
     .command('train <model>')
     .description('train a model and register its best run in Staging')
@@ -28,10 +32,7 @@ export function addModelCommands(program: Command, { ask, terminal }: Context): 
       terminal.show(await ask('models/explain', { model, ...options }), describeExplanation);
     });
 
-  program
-    .command('models')
-    .description('list the registered models and their versions')
-    .action(async () => terminal.show(await ask('models/list', {}), describeModels));
+  addRegistryCommands(program, context);
 
   program
     .command('validate <model>')
@@ -40,7 +41,9 @@ export function addModelCommands(program: Command, { ask, terminal }: Context): 
     .action(async (model: string, { version }: { version?: number }) => {
       const validation = await ask('models/validate', { model, version });
       const verdict = `${model} version ${validation.version} ${validation.passed ? 'passes' : 'fails'}.`;
-      terminal.show(validation, () => paragraphs(describeChecks(validation), verdict));
+      terminal.show(validation, () =>
+        paragraphs(describeMetrics(validation), describeChecks(validation), verdict),
+      );
       if (!validation.passed) process.exitCode = EXIT.refused;
     });
 
@@ -67,12 +70,20 @@ export function addModelCommands(program: Command, { ask, terminal }: Context): 
       );
     });
 
-  program
-    .command('score <model>')
-    .description('score rows into a table with the Production version')
+  withVersionChoice(program.command('score <model>'))
+    .description('score rows into a table with the Production version, or another')
     .option('--where <sql>', 'the rows to score, in place of score.where')
-    .action(async (model: string, { where }: { where?: string }) => {
-      terminal.show(await ask('models/score', { model, where }), describeScoring);
+    .option('--into <table>', 'the table of scores, in place of score.into')
+    .action(async (model: string, options: ScoringRequest & { into?: string }) => {
+      terminal.show(await ask('models/score', { model, ...options }), describeScoring);
+    });
+
+  withVersionChoice(program.command('errors <model>'))
+    .description("summarise a model's errors on the rows to score whose target is known")
+    .requiredOption('--by <column>', 'a column of those rows or of their scores')
+    .option('--where <sql>', 'the rows, in place of score.where')
+    .action(async (model: string, options: ScoringRequest & { by: string }) => {
+      terminal.show(await ask('models/errors', { model, ...options }), describeErrors);
     });
 
   program
@@ -110,26 +121,11 @@ function describeExplanation({ features, rows }: Explanation): string {
   );
 }
 
-function describeModels(models: RegisteredModel[]): string {
-  if (models.length === 0) return 'No models yet. "medallion train MODEL" registers one.';
-  return table(
-    ['model', 'version', 'stage', 'learner', 'test metric'],
-    models
-      .flatMap(({ versions }) => versions)
-      .map(({ name, version, stage, learner, metric, metrics }) => [
-        name,
-        version,
-        stage,
-        learner ?? '',
-        metric === null ? '' : `${metric} ${figure(metrics[metric])}`,
-      ]),
-  );
-}
-
 function describePromotion(promotion: Promotion): string {
   const { model, version, promoted, archived } = promotion;
   const replaced = archived === null ? '' : ` Version ${archived} is archived.`;
   return paragraphs(
+    describeMetrics(promotion),
     describeChecks(promotion),
     promoted
       ? `${model} version ${version} is in Production.${replaced}`
