@@ -5,8 +5,6 @@ import { counted, figure, paragraphs, table } from './text.ts';
 
 /** The results that several commands print. */
 
-const MOST_FEATURES_SHOWN = 10;
-
 export function describeBuild({ tables, waiting }: BuildResult): string {
   const rows = tables.map((each) => [
     each.name,
@@ -33,27 +31,9 @@ export function describeScoring({ rows, model_version, table: into, version }: S
   return `Model version ${model_version} scored ${counted(rows, 'row')} into ${into}, now at version ${version}.`;
 }
 
-function driftVerdict({ model, status, rows, reasons, advice }: DriftReport): string {
+export function driftVerdict({ model, status, rows, reasons, advice }: DriftReport): string {
   const headline = `Drift of ${model} over ${counted(rows, 'row')}: ${status}. ${advice}`;
   return [headline, ...reasons.map((reason) => `  ${reason}`)].join('\n');
-}
-
-export function describeDrift(report: DriftReport): string {
-  const { score, features, periods } = report;
-  const columns = [{ ...score, name: '(score)' }, ...features.slice(0, MOST_FEATURES_SHOWN)];
-  const hidden = features.length - MOST_FEATURES_SHOWN;
-  return paragraphs(
-    driftVerdict(report),
-    table(
-      ['column', 'psi', 'status'],
-      columns.map(({ name, psi, status }) => [name, psi.toFixed(3), status]),
-    ) + (hidden > 0 ? `\n… and ${counted(hidden, 'steadier feature')}` : ''),
-    periods.length > 1 &&
-      table(
-        ['period', 'rows', 'score psi', 'status'],
-        periods.map((p) => [p.period, p.rows, p.score_psi?.toFixed(3), p.status ?? 'too few rows']),
-      ),
-  );
 }
 
 function describeOutcome({ name, version, trained, validation, production }: ModelOutcome): string {

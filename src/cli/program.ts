@@ -6,6 +6,7 @@ import { installedPath } from '../core/installation.ts';
 import type { OpenProject } from '../engine/open-project.ts';
 import { addAutomationCommands } from './commands/automation.ts';
 import { addConnectionCommands } from './commands/connections.ts';
+import { addDriftCommand } from './commands/drift.ts';
 import { addExchangeCommands } from './commands/exchange.ts';
 import { addModelCommands } from './commands/models.ts';
 import { addProjectCommands } from './commands/project.ts';
@@ -54,6 +55,7 @@ export async function runCommandLine(args: string[], terminal: Terminal): Promis
   addTableCommands(program, context);
   addSqlCommand(program, context);
   addModelCommands(program, context);
+  addDriftCommand(program, context);
   addRunCommands(program, context);
   addExchangeCommands(program, context);
   addConnectionCommands(program, context);

@@ -62,7 +62,10 @@ export const jobs: Handlers<keyof Jobs> = {
 
   async 'models/promote'(open, { model, ...request }, task) {
     const { promoteModel } = await import('../registry/validate.ts');
-    return promoteModel(open, declaredModel(open.project, model), request, task);
+    const { keepBaseline } = await import('../monitoring/baseline.ts');
+    const promotion = await promoteModel(open, declaredModel(open.project, model), request, task);
+    if (promotion.promoted) await keepBaseline(open, model, task);
+    return promotion;
   },
 
   'models/rollback': ({ project, registry }, { model, reason }) =>

@@ -3,6 +3,7 @@ import type { Queries } from '../protocol/requests.ts';
 import { compareRuns } from '../tracking/compare.ts';
 import { automationQueries } from './automation-handlers.ts';
 import { connectionHandlers } from './connection-handlers.ts';
+import { driftQueries } from './drift-handlers.ts';
 import type { Handlers } from './handler.ts';
 import { liveQueries } from './live-queries.ts';
 import { runQueries } from './run-queries.ts';
@@ -128,8 +129,5 @@ export const queries: Handlers<keyof Queries> = {
     return readMlproject(file).entryPoints;
   },
 
-  async 'drift/latest'({ tracking }, { model }) {
-    const { latestReport } = await import('../monitoring/report-store.ts');
-    return latestReport(tracking, model) ?? null;
-  },
+  ...driftQueries,
 };

@@ -82,7 +82,6 @@ export async function measureDrift(
       rows,
       ...found,
       score: figuresOf(score),
-      score_psi: score.psi,
       features: found.features.map(figuresOf),
     };
   });

@@ -1,5 +1,6 @@
 import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
+import { keepBaseline } from '../monitoring/baseline.ts';
 import { checkDrift, currentReport } from '../monitoring/drift.ts';
 import type { ModelSpec } from '../project/project.ts';
 import type { ModelVersion, Validation } from '../protocol/models.ts';
@@ -35,6 +36,7 @@ export async function advanceModel(
     if (challenges && validation.passed) enterChallenger(services, spec.name, version);
   }
   const production = registry.production(spec.name)?.version ?? null;
+  if (validation && production === version) await keepBaseline(services, spec.name, task);
   return { name: spec.name, version, trained: !current, validation, production };
 }
 

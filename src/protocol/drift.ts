@@ -80,7 +80,6 @@ export interface PeriodDrift {
   status: DriftStatus | null;
   reasons: string[];
   score: ColumnFigures | null;
-  score_psi?: number;
   features: ColumnFigures[];
   performance: PerformanceDrift | null;
 }

@@ -5,7 +5,7 @@ import type { Quality } from './builds.ts';
 import type { ChartAddress, ChartData, ChartSettings } from './charts.ts';
 import type { SqlCompletion, SqlCursor, SqlMeaning } from './completion.ts';
 import type { ConnectionQueries } from './connections.ts';
-import type { DriftReport } from './drift.ts';
+import type { DriftQueries, DriftReport } from './drift.ts';
 import type { ImportResult, PushResult, Reproduction, ServerAccess } from './exchange.ts';
 import type { ExplainOptions, Explanation, RunPlots } from './explanations.ts';
 import type { Commit } from './history.ts';
@@ -26,7 +26,8 @@ import type { Compaction, TableChange, Vacuum } from './upkeep.ts';
 type Nothing = Record<string, never>;
 
 /** Requests that the engine answers itself, because they are quick. None writes a table. */
-export interface Queries extends ConnectionQueries, AutomationQueries, LiveQueries, RunQueries {
+export interface Queries
+  extends DriftQueries, ConnectionQueries, AutomationQueries, LiveQueries, RunQueries {
   'examples/list': (params: Nothing) => Example[];
   'project/outline': (params: Nothing) => ProjectOutline;
   /** The first thing that would stop a run, found without reading rows or writing. */
@@ -72,8 +73,6 @@ export interface Queries extends ConnectionQueries, AutomationQueries, LiveQueri
    */
   'server/start': (params: { port?: number; token: string; scheme?: string }) => { url: string };
   'mlproject/entryPoints': (params: { file: string }) => EntryPoint[];
-  /** The model's last drift report. */
-  'drift/latest': (params: { model: string }) => DriftReport | null;
 }
 
 /** Requests that get a process of their own, which cancelling ends. */

@@ -73,7 +73,7 @@ export interface Views extends ExploringViews {
       act: Action<RunCommand | 'reproduce'>;
       openRun: Action<string>;
       openTable: Action<{ table: string; version: number }>;
-      openDrift: Action<string>;
+      openDrift: Action;
       compare: Action;
       promote: Action<Pick<ModelVersion, 'name' | 'version'>>;
     };
@@ -95,6 +95,6 @@ export interface Views extends ExploringViews {
   };
   drift: {
     data: DriftReport | null;
-    requests: { check: Action; train: Action };
+    requests: { check: Action; train: Action; save: Action<string>; openRun: Action<string> };
   };
 }

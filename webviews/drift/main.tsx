@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { DriftReport } from '../../src/protocol/drift.ts';
 import { reportFacts } from '../../src/protocol/views-drift.ts';
@@ -27,6 +28,12 @@ function Report({ report }: { report: DriftReport }): VNode {
         badges={<DriftBadge status={status} />}
         facts={facts}
       >
+        <Button secondary icon="beaker" onClick={() => void host.ask('openRun', report.run_id)}>
+          {t('Open Run')}
+        </Button>
+        <Button secondary icon="save" onClick={() => void host.ask('save', report.run_id)}>
+          {t('Save…')}
+        </Button>
         <Button secondary icon="refresh" onClick={check}>
           Check Again
         </Button>

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { MLFLOW_TAGS, RUN_TAGS } from '../../src/protocol/runs.ts';
@@ -47,8 +48,8 @@ function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode
         Compare
       </Button>
       {monitored && (
-        <Button icon="pulse" onClick={() => void host.ask('openDrift', monitored)}>
-          Latest Report
+        <Button icon="pulse" onClick={() => void host.ask('openDrift', null)}>
+          {t('Open Report')}
         </Button>
       )}
       {version && version.stage !== 'Production' && (

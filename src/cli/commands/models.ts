@@ -5,7 +5,7 @@ import type { ScoringRequest } from '../../protocol/registry.ts';
 import type { Result } from '../../protocol/requests.ts';
 import { wholeNumber, type Context } from '../context.ts';
 import { addRegistryCommands, withVersionChoice } from './registry.ts';
-import { describeChecks, describeDrift, describeScoring } from '../describe.ts';
+import { describeChecks, describeScoring } from '../describe.ts';
 import { describeErrors, describeMetrics } from '../describe-registry.ts';
 import { EXIT } from '../terminal.ts';
 import { figure, paragraphs, table } from '../text.ts';
@@ -84,16 +84,6 @@ export function addModelCommands(program: Command, context: Context): void {
     .option('--where <sql>', 'the rows, in place of score.where')
     .action(async (model: string, options: ScoringRequest & { by: string }) => {
       terminal.show(await ask('models/errors', { model, ...options }), describeErrors);
-    });
-
-  program
-    .command('drift <model>')
-    .description('compare rows with those that the Production version was trained on')
-    .option('--where <sql>', 'the rows to check, in place of monitor.where or score.where')
-    .action(async (model: string, { where }: { where?: string }) => {
-      const report = await ask('models/drift', { model, where });
-      terminal.show(report, describeDrift);
-      if (report.status === 'RED') process.exitCode = EXIT.refused;
     });
 }
 

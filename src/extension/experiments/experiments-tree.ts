@@ -22,7 +22,7 @@ function runRow(project: Project, run: Run, hasChildren: boolean): Row {
     tooltip: [run.name, started, run.tags[RUN_TAGS.error]].filter(Boolean).join('\n'),
     icon: runIcon(run),
     kind: isParent(run) ? 'run.parent' : 'run',
-    opens: 'medallion.openRun',
+    opens: RUN_TAGS.monitored in run.tags ? 'medallion.openDrift' : 'medallion.openRun',
     children: hasChildren ? () => runRows(project, { parent: run.run_id }) : undefined,
   };
 }

@@ -70,7 +70,7 @@ export async function openRun(services: Services, subject: Subject): Promise<voi
       act: (command) => execute(command, { project, runId }),
       openTable: ({ table, version }) =>
         execute('openTable', { project, table, tableVersion: version }),
-      openDrift: (model) => execute('openDrift', { project, model }),
+      openDrift: () => execute('openDrift', { project, runId }),
       compare: () => execute('compareRuns', { project, runId: run.parent_run_id ?? runId }),
       promote: ({ name, version }) => execute('promote', { project, model: name, version }),
     },
