@@ -3,6 +3,7 @@ import type { Jobs } from '../protocol/requests.ts';
 import { automationJobs } from './automation-handlers.ts';
 import { mlflowServerAt } from './connections.ts';
 import type { Handlers } from './handler.ts';
+import { registryJobs } from './registry-handlers.ts';
 
 /** Each job loads its own code, so that a command starts as fast as its work allows. */
 export const jobs: Handlers<keyof Jobs> = {
@@ -55,29 +56,7 @@ export const jobs: Handlers<keyof Jobs> = {
     return trainVersion(open, spec, task);
   },
 
-  async 'models/validate'(open, { model, version }, task) {
-    const { validateModel } = await import('../registry/validate.ts');
-    return validateModel(open, declaredModel(open.project, model), version, task);
-  },
-
-  async 'models/promote'(open, { model, ...request }, task) {
-    const { promoteModel } = await import('../registry/validate.ts');
-    const { keepBaseline } = await import('../monitoring/baseline.ts');
-    const promotion = await promoteModel(open, declaredModel(open.project, model), request, task);
-    if (promotion.promoted) await keepBaseline(open, model, task);
-    return promotion;
-  },
-
-  'models/rollback': ({ project, registry }, { model, reason }) =>
-    registry.rollback(declaredModel(project, model).name, reason),
-
-  async 'models/score'(open, { model, where }, task) {
-    const { prepareFor } = await import('../pipeline/prepare.ts');
-    const { scoreModel } = await import('../scoring/score.ts');
-    const spec = declaredModel(open.project, model);
-    await prepareFor(open, 'scores', spec, task);
-    return scoreModel(open, spec, { where }, task);
-  },
+  ...registryJobs,
 
   async 'models/drift'(open, { model, where }, task) {
     const { prepareFor } = await import('../pipeline/prepare.ts');

@@ -6,10 +6,12 @@ import { connectionHandlers } from './connection-handlers.ts';
 import { driftQueries } from './drift-handlers.ts';
 import type { Handlers } from './handler.ts';
 import { liveQueries } from './live-queries.ts';
+import { registryQueries } from './registry-handlers.ts';
 import { runQueries } from './run-queries.ts';
 import { startServerThread } from './server-threads.ts';
 
 export const queries: Handlers<keyof Queries> = {
+  ...registryQueries,
   ...runQueries,
   ...connectionHandlers,
   async 'examples/list'() {

@@ -11,11 +11,12 @@ import type { ExplainOptions, Explanation, RunPlots } from './explanations.ts';
 import type { Commit } from './history.ts';
 import type { LiveQueries } from './live.ts';
 import type { EntryPoint, EntryRequest } from './mlproject.ts';
-import type { Promotion, RegisteredModel, Scoring, StageChange, Validation } from './models.ts';
+import type { RegisteredModel } from './models.ts';
 import type { BuildResult, LineageNode, PipelineResult, RunOptions } from './pipeline.ts';
 import type { TableProfile } from './profile.ts';
 import type { Example, ProjectEdit, ProjectOutline } from './project.ts';
 import type { CopyRequest, Page, PageRequest, RowSelection } from './queries.ts';
+import type { RegistryJobs, RegistryQueries } from './registry.ts';
 import type { RunQueries } from './run-browsing.ts';
 import type { Experiment, Run, RunComparison } from './runs.ts';
 import type { SourceInspection, TypedOptions } from './sources.ts';
@@ -27,7 +28,13 @@ type Nothing = Record<string, never>;
 
 /** Requests that the engine answers itself, because they are quick. None writes a table. */
 export interface Queries
-  extends DriftQueries, ConnectionQueries, AutomationQueries, LiveQueries, RunQueries {
+  extends
+    DriftQueries,
+    ConnectionQueries,
+    AutomationQueries,
+    LiveQueries,
+    RegistryQueries,
+    RunQueries {
   'examples/list': (params: Nothing) => Example[];
   'project/outline': (params: Nothing) => ProjectOutline;
   /** The first thing that would stop a run, found without reading rows or writing. */
@@ -76,7 +83,7 @@ export interface Queries
 }
 
 /** Requests that get a process of their own, which cancelling ends. */
-export interface Jobs extends AutomationJobs {
+export interface Jobs extends AutomationJobs, RegistryJobs {
   'project/create': (params: { example?: string; params?: Record<string, string> }) => {
     folder: string;
   };
@@ -90,17 +97,6 @@ export interface Jobs extends AutomationJobs {
   'tables/compact': (params: { table: string }) => Compaction;
   'tables/vacuum': (params: { table: string; retain_hours?: number; dry_run?: boolean }) => Vacuum;
   'models/train': (params: { model: string }) => TrainingResult & { version: number };
-  /** `version` defaults to the newest that is not archived. */
-  'models/validate': (params: { model: string; version?: number }) => Validation;
-  /** A failed gate is an answer (`promoted: false`), not an error. `force` needs a `reason`. */
-  'models/promote': (params: {
-    model: string;
-    version?: number;
-    force?: boolean;
-    reason?: string;
-  }) => Promotion;
-  'models/rollback': (params: { model: string; reason?: string }) => StageChange;
-  'models/score': (params: { model: string; where?: string }) => Scoring;
   'models/drift': (params: { model: string; where?: string }) => DriftReport;
   'runs/reproduce': (params: { run_id: string }) => Reproduction;
   /** `experiment` is the server's, and by default has the same name as the run's. */

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import type { Commit } from '../../protocol/history.ts';
-import type { ListedTable } from '../../protocol/tables.ts';
+import { LAYERS, type ListedTable } from '../../protocol/tables.ts';
 import { wholeNumber, type Context } from '../context.ts';
 import { describeBuild } from '../describe.ts';
 import { describeProfile } from '../describe-profile.ts';
+import { describeChanges } from '../describe-registry.ts';
 import { counted, table } from '../text.ts';
 
 export function addTableCommands(program: Command, { ask, terminal }: Context): void {
@@ -30,10 +31,13 @@ export function addTableCommands(program: Command, { ask, terminal }: Context): 
     });
 
   program
-    .command('history <table>')
-    .description("list a table's versions")
+    .command('history <table|model>')
+    .description("list a table's versions, or the changes to a registered model")
     .action(async (name: string) => {
-      terminal.show(await ask('tables/history', { table: name }), describeHistory);
+      const isTable = LAYERS.some((layer) => name.toLowerCase().startsWith(`${layer}.`));
+      const changes = isTable ? [] : await ask('models/history', { model: name });
+      if (changes.length > 0) terminal.show(changes, describeChanges);
+      else terminal.show(await ask('tables/history', { table: name }), describeHistory);
     });
 
   program
