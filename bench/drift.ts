@@ -34,14 +34,15 @@ models:
 
 /** No value repeats, which is the most work for a KS test. `shift` moves the first feature. */
 function rowsSql(name: string, rows: number, shift: number): string {
-  const uniform = (salt: string): string => `(hash(i, '${name} ${salt}')::DOUBLE + 1) / 2 ** 64`;
+  const uniform = (salt: string): string =>
+    `(hash(hash(i, '${name} ${salt}'))::DOUBLE + 1) / 2 ** 64`;
   const features = Array.from({ length: FEATURES }, (_, at) => {
     const normal = `sqrt(-2 * ln(${uniform(`r${at}`)})) * cos(2 * pi() * ${uniform(`a${at}`)})`;
     return `${normal} + ${at === 0 ? shift : 0} AS x${at}`;
   });
   const odds = features.map((_, at) => `sin(x${at} + ${at}) / ${1 + at / 4}`).join(' + ');
-  return `SELECT *, ${uniform('target')} < 1 / (1 + exp(-2 * (${odds}))) AS target
-          FROM (SELECT ${features.join(', ')} FROM range(${rows}) AS numbers(i))`;
+  return `SELECT * EXCLUDE (i), ${uniform('target')} < 1 / (1 + exp(-2 * (${odds}))) AS target
+          FROM (SELECT i, ${features.join(', ')} FROM range(${rows}) AS numbers(i))`;
 }
 
 const evidently = pythonEnvironment('evidently');

@@ -39,7 +39,7 @@ export async function baselineOf(
 /** For after a promotion, while the training rows are still there. It never undoes one. */
 export async function keepBaseline(services: Services, name: string, task: Task): Promise<void> {
   const version = services.registry.production(name);
-  if (!version) return;
+  if (!version || !services.project.models.has(name)) return;
   try {
     await baselineOf(services, version, await loadVersion(services, version, task), task);
   } catch (error) {
