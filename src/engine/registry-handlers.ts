@@ -37,7 +37,10 @@ export const registryJobs: Handlers<keyof RegistryJobs> = {
 
   async 'models/promote'(open, { model: name, ...request }, task) {
     const { promoteModel } = await import('../registry/validate.ts');
-    return promoteModel(open, { name }, request, task);
+    const { keepBaseline } = await import('../monitoring/baseline.ts');
+    const promotion = await promoteModel(open, { name }, request, task);
+    if (promotion.promoted) await keepBaseline(open, name, task);
+    return promotion;
   },
 
   'models/rollback': (open, { model, reason }) =>
