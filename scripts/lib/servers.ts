@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
+import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { installedPath } from '../../src/core/installation.ts';
@@ -37,19 +38,28 @@ export async function startMedallionServer(
 }
 
 /** A real `mlflow server` with one worker, on `folder/mlflow.db` and a free loopback port. */
-export async function startMlflowServer(folder: string): Promise<RunningServer> {
+export function startMlflowServer(folder: string): Promise<RunningServer> {
+  const store = ['--backend-store-uri', 'sqlite:///mlflow.db'];
+  return startMlflow(folder, ['server', ...store, '--artifacts-destination', 'artifacts']);
+}
+
+/** A real `mlflow models serve` with one worker, which answers `/invocations`. */
+export function startMlflowScoring(model: string): Promise<RunningServer> {
+  return startMlflow(model, ['models', 'serve', '--model-uri', '.', '--env-manager', 'local']);
+}
+
+async function startMlflow(folder: string, command: string[]): Promise<RunningServer> {
   const port = await freePort();
-  const options = {
-    '--backend-store-uri': 'sqlite:///mlflow.db',
-    '--artifacts-destination': 'artifacts',
-    '--host': '127.0.0.1',
-    '--port': String(port),
-    '--workers': '1',
-  };
-  const child = spawn(PEER_PYTHON, ['-m', 'mlflow', 'server', ...Object.entries(options).flat()], {
+  const options = ['--host', '127.0.0.1', '--port', String(port), '--workers', '1'];
+  const child = spawn(PEER_PYTHON, ['-m', 'mlflow', ...command, ...options], {
     cwd: folder,
-    // Its job runners serve only GenAI features, and would take most of the processors.
-    env: { ...PEER_ENV, MLFLOW_SERVER_ENABLE_JOB_EXECUTION: 'false' },
+    env: {
+      ...PEER_ENV,
+      // Its job runners serve only GenAI features, and would take most of the processors.
+      MLFLOW_SERVER_ENABLE_JOB_EXECUTION: 'false',
+      // It starts uvicorn by name.
+      PATH: [path.dirname(PEER_PYTHON), process.env.PATH].join(path.delimiter),
+    },
     stdio: 'ignore',
     // It starts children of its own, and a group lets them all be ended together.
     detached: process.platform !== 'win32',
@@ -57,11 +67,11 @@ export async function startMlflowServer(folder: string): Promise<RunningServer> 
   const closed = once(child, 'close');
   const url = `http://127.0.0.1:${port}`;
   while (!(await fetch(`${url}/health`).catch(() => undefined))?.ok) {
-    if (child.exitCode !== null) throw new Error(`mlflow server exited with ${child.exitCode}.`);
+    if (child.exitCode !== null) throw new Error(`mlflow exited with ${child.exitCode}.`);
     await sleep(50);
   }
   const { pid } = child;
-  if (pid === undefined) throw new Error('mlflow server did not start.');
+  if (pid === undefined) throw new Error('mlflow did not start.');
   const stop = async (): Promise<void> => {
     if (process.platform === 'win32') spawn('taskkill', ['/pid', String(pid), '/t', '/f']);
     else process.kill(-pid, 'SIGKILL');

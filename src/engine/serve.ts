@@ -8,12 +8,15 @@ import type { Listening } from '../serving/host.ts';
 import { startServer, type ServerOptions } from '../serving/server.ts';
 import { newToken } from '../serving/token.ts';
 import { runInOwnProcess } from './job-process.ts';
+import { servedProject } from './server-project.ts';
 
-export type ServeOptions = Omit<ServerOptions, 'gatekeeper'> & { overrides?: Params };
+export type ServeOptions = Omit<ServerOptions, 'gatekeeper' | 'project'> & { overrides?: Params };
 
 /** Nothing here may import the lakehouse: a server that only tracks should not load DuckDB. */
 export function serveProject({ overrides, ...options }: ServeOptions): Promise<Listening> {
-  return startServer({ ...options, gatekeeper: gatekeeperOf(options.folder, overrides) });
+  const { folder } = options;
+  const gatekeeper = gatekeeperOf(folder, overrides);
+  return startServer({ ...options, gatekeeper, project: servedProject(folder, overrides) });
 }
 
 /** Says at once if this is no project, and makes up a token if it is given none. */

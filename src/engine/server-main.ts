@@ -11,11 +11,15 @@ async function start(options: ServeOptions): Promise<Reply<'server/start'>> {
   const deadline = Date.now() + WAIT_FOR_PORT_MS;
   for (;;) {
     try {
-      const { url } = await serveProject({
+      const server = await serveProject({
         ...options,
         port: Date.now() < deadline ? options.port : 0,
       });
-      return { result: { url } };
+      // The only message is to stop. It ends this thread, not the process.
+      parentPort?.once('message', () => {
+        void Promise.resolve(server[Symbol.asyncDispose]()).finally(() => process.exit());
+      });
+      return { result: { url: server.url } };
     } catch (error) {
       const problem = toProblem(error);
       if (problem.reason !== 'conflict' || options.port === 0) return { problem };

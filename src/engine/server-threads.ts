@@ -11,6 +11,9 @@ interface ServerThread {
   started: Promise<Result<'server/start'>>;
 }
 
+/** How long a server has to write the predictions that it has not logged yet. */
+const GRACE_MS = 4000;
+
 const threads = new Map<string, ServerThread>();
 
 /** In a thread of its own, so that a client's requests and the editor's do not wait for each other. */
@@ -20,7 +23,7 @@ export function startServerThread(
 ): Promise<Result<'server/start'>> {
   const running = threads.get(folder);
   if (running?.token === token) return running.started;
-  stopServerThread(folder);
+  void stopServerThread(folder);
 
   const workerData: ServeOptions = { folder, port, token, scheme, workingFolder: folder };
   const worker = new Worker(entryPointPath('server'), { workerData });
@@ -40,7 +43,16 @@ export function startServerThread(
   return started;
 }
 
-export function stopServerThread(folder: string): void {
-  void threads.get(folder)?.worker.terminate();
+export async function stopServerThread(folder: string): Promise<void> {
+  const worker = threads.get(folder)?.worker;
+  if (!worker) return;
   threads.delete(folder);
+  const limit = setTimeout(() => void worker.terminate(), GRACE_MS);
+  worker.postMessage('stop');
+  await new Promise((resolve) => worker.once('exit', resolve));
+  clearTimeout(limit);
+}
+
+export async function stopServerThreads(): Promise<void> {
+  await Promise.all([...threads.keys()].map(stopServerThread));
 }

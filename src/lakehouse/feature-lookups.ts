@@ -18,18 +18,34 @@ interface Feature {
   selection: string;
 }
 
+interface Match {
+  ours: Column;
+  theirs: Column;
+}
+
+/** What one lookup joins to: a row for each key, and the columns of the base that it matches. */
+export interface LookupSource {
+  sql: string;
+  key: Match[];
+  asOf: Match | undefined;
+}
+
+/** Gives a relation to join to in place of `source.sql`, such as a copy in memory. */
+type Substitute = (source: LookupSource) => Promise<string>;
+
 /** The left joins that bring features to the rows of `base`, never adding or dropping one. */
 export async function lookupJoins(
   binder: Binder,
   base: Base,
   lookups: readonly Lookup[],
+  substitute?: Substitute,
 ): Promise<{ joins: string; features: Feature[] }> {
   const joins: string[] = [];
   const features: Feature[] = [];
   for (const [index, lookup] of lookups.entries()) {
     const alias = `lookup_${index}`;
-    const { join, brought } = await lookupJoin(binder, base, lookup, alias);
-    joins.push(join);
+    const { brought, ...source } = await lookupSource(binder, base, lookup);
+    joins.push(joinSql(source, (await substitute?.(source)) ?? source.sql, alias));
     for (const { name, type } of brought) {
       const column = { name: lookup.prefix + name, type };
       if (findColumn(column.name, [...base.columns, ...features.map((f) => f.column)])) {
@@ -45,12 +61,19 @@ export async function lookupJoins(
   return { joins: joins.join(' '), features };
 }
 
-async function lookupJoin(
+function joinSql({ key, asOf }: LookupSource, relation: string, alias: string): string {
+  const compare = ({ ours, theirs }: Match, operator: string): string =>
+    `base.${quoteName(ours.name)} ${operator} ${alias}.${quoteName(theirs.name)}`;
+  const conditions = key.map((match) => compare(match, '='));
+  if (asOf) conditions.push(compare(asOf, '>='));
+  return `${asOf ? 'ASOF ' : ''}LEFT JOIN (${relation}) AS ${alias} ON ${conditions.join(' AND ')}`;
+}
+
+async function lookupSource(
   binder: Binder,
   base: Base,
   lookup: Lookup,
-  alias: string,
-): Promise<{ join: string; brought: Column[] }> {
+): Promise<LookupSource & { brought: Column[] }> {
   const columns = await binder.columns(lookup.table);
   const named = (name: string): Column => columnNamed(name, columns, lookup.table);
   const { key, timestamp } = declaredKey(binder, lookup, named);
@@ -61,13 +84,13 @@ async function lookupJoin(
       `The key of ${lookup.table} is ${nameList(key)}, so "on" must list as many columns.`,
     );
   }
-  const compare = (ours: string, operator: string, theirs: Column): string => {
-    const column = columnNamed(ours, base.columns, base.name);
-    refuseUnlikeTypes(column, theirs, lookup);
-    return `base.${quoteName(column.name)} ${operator} ${alias}.${quoteName(theirs.name)}`;
+  const match = (name: string, theirs: Column): Match => {
+    const ours = columnNamed(name, base.columns, base.name);
+    refuseUnlikeTypes(ours, theirs, lookup);
+    return { ours, theirs };
   };
-  const conditions = key.map((column, index) => compare(on[index] ?? '', '=', column));
-  if (timestamp) conditions.push(compare(lookup.as_of ?? '', '>=', timestamp));
+  const matches = key.map((column, index) => match(on[index] ?? '', column));
+  const asOf = timestamp && match(lookup.as_of ?? '', timestamp);
 
   const identity = timestamp ? [...key, timestamp] : key;
   const brought =
@@ -79,8 +102,7 @@ async function lookupJoin(
   const unique = `SELECT ${nameList([...new Set([...identity, ...brought])])}
     FROM ${qualifiedName(lookup.table)}
     QUALIFY row_number() OVER (PARTITION BY ${nameList(identity)} ${order}) = 1`;
-  const join = `${timestamp ? 'ASOF ' : ''}LEFT JOIN (${unique}) AS ${alias} ON ${conditions.join(' AND ')}`;
-  return { join, brought };
+  return { sql: unique, key: matches, asOf, brought };
 }
 
 /** The order that decides which of the rows with one key is kept: the first. */

@@ -69,8 +69,12 @@ export function bodyOf(request: IncomingMessage, mostMegabytes: number): AsyncIt
   })();
 }
 
-export async function textOf(request: IncomingMessage, mostMegabytes: number): Promise<string> {
+export async function bytesOf(request: IncomingMessage, mostMegabytes: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   for await (const chunk of bodyOf(request, mostMegabytes)) chunks.push(chunk);
-  return Buffer.concat(chunks).toString();
+  return Buffer.concat(chunks);
+}
+
+export async function textOf(request: IncomingMessage, mostMegabytes: number): Promise<string> {
+  return (await bytesOf(request, mostMegabytes)).toString();
 }

@@ -1,0 +1,73 @@
+import { nameList } from '../../lakehouse/columns.ts';
+import type { Column } from '../../protocol/tables.ts';
+import { HttpError } from '../http.ts';
+
+export const MOST_MEGABYTES = 16;
+export const MOST_ROWS = 100_000;
+
+/** The rows of a request as they were sent, whatever the format. */
+export interface Frame {
+  rows: number;
+  /** Undefined if no row has the column. A value is undefined where only its row lacks it. */
+  column: (name: string) => unknown[] | undefined;
+}
+
+/** MLflow's answer to a body that it cannot read. */
+export const badInput = (message: string): HttpError =>
+  new HttpError(400, 'BAD_REQUEST', `Invalid input. ${message}`);
+
+export function checkRowCount(rows: number): void {
+  if (rows <= MOST_ROWS) return;
+  const limit = MOST_ROWS.toLocaleString('en-US');
+  const message = `The request has over ${limit} rows. Split it, or use "medallion score".`;
+  throw new HttpError(413, 'INVALID_PARAMETER_VALUE', message);
+}
+
+/** As in SQL, a column may be named in any letter case. `valuesAt` is asked only for those used. */
+export function frameOf(rows: number, names: string[], valuesAt: (at: number) => unknown[]): Frame {
+  checkRowCount(rows);
+  return {
+    rows,
+    column(name) {
+      const lower = name.toLowerCase();
+      let at = names.indexOf(name);
+      if (at < 0) at = names.findIndex((each) => each.toLowerCase() === lower);
+      if (at < 0) return undefined;
+      if (names.includes(names[at] ?? '', at + 1)) {
+        throw badInput(`The column "${name}" is given twice. Leave one out.`);
+      }
+      return valuesAt(at);
+    },
+  };
+}
+
+export function someRows(frame: Frame, rows: number[]): Frame {
+  if (rows.length === frame.rows) return frame;
+  return {
+    rows: rows.length,
+    column(name) {
+      const values = frame.column(name);
+      return values && rows.map((row) => values[row]);
+    },
+  };
+}
+
+/** Names every column that is needed and absent, with the code that MLflow gives for that. */
+export function requireColumns(frame: Frame, needed: Column[]): void {
+  const absent = needed.filter(({ name }) => !frame.column(name));
+  if (absent.length === 0) return;
+  throw new HttpError(
+    400,
+    'INVALID_PARAMETER_VALUE',
+    `Model is missing inputs ${nameList(absent)}. Give each by name, as null if it is unknown.`,
+  );
+}
+
+/** Rows of values under a header. */
+export function frameOfLists(names: string[], lists: unknown[]): Frame {
+  const odd = lists.findIndex((list) => !Array.isArray(list) || list.length !== names.length);
+  if (odd >= 0) {
+    throw badInput(`Row ${odd + 1} must have ${names.length} values, one for each column.`);
+  }
+  return frameOf(lists.length, names, (at) => (lists as unknown[][]).map((list) => list[at]));
+}
