@@ -74,6 +74,14 @@ export function joinPlace(place: string, ...names: string[]): string {
   return isObjectAddress(place) ? [place, ...names].join('/') : path.join(place, ...names);
 }
 
+/** Whether two places are the same or one lies in the other, as some file systems would see it. */
+export function eitherHolds(one: string, other: string): boolean {
+  const [a = '', b = ''] = [one, other].map((place) =>
+    `${place.replaceAll(path.sep, '/')}/`.normalize().toLowerCase(),
+  );
+  return a.startsWith(b) || b.startsWith(a);
+}
+
 function refusal(message: string): MedallionError {
   return new MedallionError('project', message);
 }
