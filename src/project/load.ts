@@ -5,6 +5,7 @@ import { PROJECT_FILE } from '../protocol/project.ts';
 import type { DashboardSettings } from './dashboard-schema.ts';
 import { defaultLakehouse, environmentOf } from './environments.ts';
 import { parseGate } from './gate-syntax.ts';
+import { layerPlaces, placeAt } from './lakehouse-schema.ts';
 import type { ModelSettings } from './model-schema.ts';
 import { applyParams, resolveParams, type Params } from './params.ts';
 import { PROJECT_FORMAT, projectSchema } from './project-schema.ts';
@@ -52,12 +53,19 @@ export function loadProject(folder: string, overrides: Params = {}): Project {
   );
   refuseSharedNames(tables, models);
   const own = environment === undefined ? undefined : settings.environments?.[environment];
-  const lakehouse = own?.lakehouse ?? settings.lakehouse ?? defaultLakehouse(environment);
+  const lakehouse = own?.lakehouse ?? settings.lakehouse;
+  const block = own?.lakehouse ? ['environments', environment ?? ''] : [];
 
   return {
     name: settings.name,
     folder: path.dirname(file),
-    lakehouseFolder: path.resolve(folder, lakehouse),
+    lakehouseFolder: path.resolve(
+      folder,
+      typeof lakehouse === 'string' ? lakehouse : defaultLakehouse(environment),
+    ),
+    layers: layerPlaces(folder, lakehouse, defaultLakehouse(environment), (...at) =>
+      source.locate([...block, 'lakehouse', ...at]),
+    ),
     params,
     schedule: settings.schedule,
     alerts: settings.alerts,
@@ -96,6 +104,9 @@ function tableSpec(
   }
 
   const table = { name, locate, ...rules };
+  const folder = path.dirname(yaml.file);
+  // A source stays as it is written, but a wrong address is refused here.
+  if (source !== undefined) placeAt(folder, source, locate('source'));
   if (source !== undefined) return { ...table, kind: 'source', source, options: options ?? {} };
   if (sql !== undefined) {
     return { ...table, kind: 'sql', sql: sqlText(yaml, ['tables', name, 'sql'], sql, params) };
@@ -114,7 +125,7 @@ function tableSpec(
       ignored,
     );
   }
-  return { ...table, kind: 'delta', folder: path.resolve(path.dirname(yaml.file), delta) };
+  return { ...table, kind: 'delta', folder: placeAt(folder, delta, locate('delta')) };
 }
 
 function modelSpec(name: string, settings: ModelSettings, yaml: YamlSource): ModelSpec {

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { ENVIRONMENT_NAME } from '../core/environment.ts';
 import { alertsSchema, scheduleSchema } from './automation-schema.ts';
 import { dashboardSchema } from './dashboard-schema.ts';
+import { lakehouseSchema } from './lakehouse-schema.ts';
 import { modelsSchema } from './model-schema.ts';
 import { tableName, text } from './names.ts';
 import { tableSchema } from './table-schema.ts';
@@ -11,11 +12,9 @@ export const PROJECT_FORMAT = 1;
 
 const params = z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]));
 
-const lakehouse = text.optional().describe('The folder that holds the Delta tables.');
-
 const environment = z.strictObject({
   params: params.optional().describe("Values to use in place of the project's."),
-  lakehouse,
+  lakehouse: lakehouseSchema,
 });
 
 export const projectSchema = z.strictObject({
@@ -24,7 +23,7 @@ export const projectSchema = z.strictObject({
   params: params
     .nullish()
     .describe('Values for ${name} in this file and in .sql files. --param overrides them.'),
-  lakehouse,
+  lakehouse: lakehouseSchema,
   environments: z
     .record(z.string().regex(ENVIRONMENT_NAME, 'Name it in lower case'), environment.nullable())
     .optional()

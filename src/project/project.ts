@@ -2,6 +2,7 @@ import { MedallionError, type SourceLocation } from '../core/errors.ts';
 import { suggest } from '../core/suggest.ts';
 import type { ChartSettings } from '../protocol/charts.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
+import type { Layer } from '../protocol/tables.ts';
 import type { AlertSettings, Schedule } from './automation-schema.ts';
 import type { Gate } from './gate-syntax.ts';
 import type { ModelSettings } from './model-schema.ts';
@@ -62,6 +63,8 @@ export interface Project {
   name: string;
   folder: string;
   lakehouseFolder: string;
+  /** The folder, or the `s3://` or `abfss://` address, that holds each layer's tables. */
+  layers: Record<Layer, string>;
   params: Record<string, string>;
   tables: ReadonlyMap<string, TableSpec>;
   models: ReadonlyMap<string, ModelSpec>;

@@ -20,7 +20,7 @@ const kmeans = z.strictObject({
 
 export const tableSchema = z.strictObject({
   description: z.string().optional(),
-  source: text.optional().describe('A file or glob, relative to the project or absolute.'),
+  source: text.optional().describe('A file or glob: a path, or an s3:// or abfss:// address.'),
   options: sourceOptions.optional().describe('How to read the source. All detected unless given.'),
   sql: z.string().min(1).optional().describe('A .sql file, or the query itself.'),
   delta: text.optional().describe("Someone else's Delta table: read in place, never written."),

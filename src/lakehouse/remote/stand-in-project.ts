@@ -7,6 +7,7 @@ export function standInProject(): Project {
     name: '',
     folder: os.devNull,
     lakehouseFolder: os.devNull,
+    layers: { bronze: os.devNull, silver: os.devNull, gold: os.devNull },
     params: {},
     tables: new Map(),
     models: new Map(),
