@@ -28,7 +28,9 @@ export async function openDatabase(settings: Record<string, string> = {}): Promi
 export class Session implements Disposable {
   readonly database: DuckDBInstance;
   readonly connection: DuckDBConnection;
-  readonly #signal: AbortSignal | undefined;
+  readonly signal: AbortSignal | undefined;
+  /** Unset once the session has ended. */
+  #kept: Disposable[] | undefined = [];
   #interrupting: NodeJS.Timeout | undefined;
 
   /** DuckDB forgets an interrupt that comes before its query has started, so it is repeated. */
@@ -44,7 +46,7 @@ export class Session implements Disposable {
   ) {
     this.database = database;
     this.connection = connection;
-    this.#signal = signal;
+    this.signal = signal;
     signal?.addEventListener('abort', this.#interrupt);
   }
 
@@ -54,6 +56,12 @@ export class Session implements Disposable {
     // Results must not depend on the machine's time zone.
     await session.run(`SET TimeZone = 'UTC'; SET errors_as_json = true`);
     return session;
+  }
+
+  /** Disposes of something that its queries need, such as a hold on files, when the session ends. */
+  keep(resource: Disposable): void {
+    if (this.#kept) this.#kept.push(resource);
+    else resource[Symbol.dispose]();
   }
 
   async run(sql: string): Promise<void> {
@@ -112,17 +120,19 @@ export class Session implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    this.#signal?.removeEventListener('abort', this.#interrupt);
+    this.signal?.removeEventListener('abort', this.#interrupt);
     clearTimeout(this.#interrupting);
     this.connection.closeSync();
+    for (const resource of this.#kept ?? []) resource[Symbol.dispose]();
+    this.#kept = undefined;
   }
 
   async #attempt<T>(sql: string, query: () => Promise<T>): Promise<T> {
-    this.#signal?.throwIfAborted();
+    this.signal?.throwIfAborted();
     try {
       return await query();
     } catch (error) {
-      this.#signal?.throwIfAborted();
+      this.signal?.throwIfAborted();
       throw toDuckDbError(error, sql);
     }
   }

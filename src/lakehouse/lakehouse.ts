@@ -1,10 +1,10 @@
 import type { DuckDBInstance } from '@duckdb/node-api';
-import { messageOf } from '../core/errors.ts';
+import { isObjectAddress } from '../core/object-address.ts';
 import type { Project } from '../project/project.ts';
 import type { Commit } from '../protocol/history.ts';
 import type { ListedTable, TableInfo, TableVersions } from '../protocol/tables.ts';
 import type { OpenCluster } from './build/cluster.ts';
-import { findTable, listTables, missingTable, ownerOfDroppedRows } from './catalog.ts';
+import { findTable, missingTable, ownerOfDroppedRows, type CatalogEntry } from './catalog.ts';
 import { countRows } from './delta/scan.ts';
 import type { Snapshot } from './delta/snapshot.ts';
 import { DeltaTable, type PointInTime } from './delta/table.ts';
@@ -12,7 +12,9 @@ import { openDatabase, Session } from './duckdb.ts';
 import { Binder } from './query/binder.ts';
 import { openConfinedDatabase, reachOfTables } from './query/read-only-database.ts';
 import { readTable, type ReadOptions, type TableRead } from './read-table.ts';
+import { storedSpelling } from './remote-layers.ts';
 import { droppedRowsSnapshot } from './side-tables.ts';
+import { TableList } from './table-list.ts';
 import { refuseUnwritable } from './writable.ts';
 
 /** For dropped rows, `name`, `version` and `table` are those of the table that dropped them. */
@@ -31,6 +33,9 @@ export class Lakehouse implements Disposable {
   readonly openCluster: OpenCluster;
   /** Set where another system runs the SQL that users type. It gives the result as a relation. */
   readonly delegate?: (session: Session, query: string) => Promise<string>;
+  readonly #list = new TableList(this);
+  /** The letter case in which undeclared tables were found in object storage, by the name asked for. */
+  readonly #spellings = new Map<string, string>();
   readonly #tables = new Map<string, DeltaTable>();
   #database: Promise<DuckDBInstance> | undefined;
   #confined: { reach: string; database: Promise<DuckDBInstance> } | undefined;
@@ -58,7 +63,7 @@ export class Lakehouse implements Disposable {
 
   /** The table need not exist yet. */
   table(name: string): DeltaTable {
-    const entry = findTable(this.project, name);
+    const entry = findTable(this.project, this.#spellings.get(name) ?? name);
     if (!entry) throw missingTable(this.project, name);
     const table = this.#tables.get(entry.folder) ?? new DeltaTable(entry.folder);
     this.#tables.set(entry.folder, table);
@@ -71,8 +76,8 @@ export class Lakehouse implements Disposable {
   }
 
   async snapshot(session: Session, name: string, at?: PointInTime): Promise<TableSnapshot> {
-    const entry = findTable(this.project, name);
-    if (entry && (await this.table(name).exists())) {
+    const entry = await this.#existing(name);
+    if (entry) {
       const table = this.table(name);
       const snapshot = await table.snapshot(session, at);
       return { name: entry.name, version: snapshot.version, table, snapshot };
@@ -83,33 +88,34 @@ export class Lakehouse implements Disposable {
     return { ...owner, snapshot: await droppedRowsSnapshot(session, owner) };
   }
 
-  /** A table that cannot be read is listed with the reason, and does not hide the others. */
-  async list(): Promise<ListedTable[]> {
-    using session = await this.session();
-    const listed: ListedTable[] = [];
-    for (const { name, spec } of listTables(this.project)) {
-      const absent = { name, version: null, rows: null, description: spec?.description };
-      try {
-        const info = await this.#describe(session, name);
-        if (!info && spec?.kind === 'delta') throw missingTable(this.project, name);
-        listed.push(info ?? { ...absent, columns: [] });
-      } catch (error) {
-        listed.push({ ...absent, columns: [], error: messageOf(error) });
-      }
-    }
-    return listed;
+  /** Without `wait`, a slow server's tables are as it last told of them, or else pending. */
+  list({ wait = true }: { wait?: boolean } = {}): Promise<ListedTable[]> {
+    return this.#list.get(wait);
+  }
+
+  /** Rises when a list that did not wait turns out to be out of date. */
+  get listRevision(): number {
+    return this.#list.revision;
   }
 
   async describe(name: string): Promise<TableInfo | undefined> {
+    const entry = await this.#existing(name);
+    if (!entry) return undefined;
     using session = await this.session();
-    return await this.#describe(session, name);
+    const snapshot = await this.table(name).snapshot(session);
+    return {
+      name: entry.name,
+      version: snapshot.version,
+      rows: await countRows(session, snapshot),
+      columns: snapshot.columns,
+      description: entry.spec?.description ?? snapshot.description,
+    };
   }
 
   /** Newest first. */
   async history(name: string, limit?: number): Promise<Commit[]> {
-    const table = this.table(name);
-    if (!(await table.exists())) throw missingTable(this.project, name);
-    return table.history(limit);
+    if (!(await this.#existing(name))) throw missingTable(this.project, name);
+    return this.table(name).history(limit);
   }
 
   /** `versions` pins the tables that it names, and the others are read at their latest. */
@@ -127,17 +133,14 @@ export class Lakehouse implements Disposable {
     this.#database = this.#confined = undefined;
   }
 
-  async #describe(session: Session, name: string): Promise<TableInfo | undefined> {
-    const entry = findTable(this.project, name);
-    if (!entry || !(await this.table(name).exists())) return undefined;
-    const snapshot = await this.table(name).snapshot(session);
-    return {
-      name: entry.name,
-      version: snapshot.version,
-      rows: await countRows(session, snapshot),
-      columns: snapshot.columns,
-      description: entry.spec?.description ?? snapshot.description,
-    };
+  async #existing(name: string): Promise<CatalogEntry | undefined> {
+    const entry = findTable(this.project, this.#spellings.get(name) ?? name);
+    if (!entry || (await this.table(name).exists())) return entry;
+    if (entry.spec || !isObjectAddress(entry.folder)) return undefined;
+    const spelling = await storedSpelling(this.project, name);
+    if (spelling === undefined) return undefined;
+    this.#spellings.set(name, spelling);
+    return (await this.table(name).exists()) ? findTable(this.project, spelling) : undefined;
   }
 }
 

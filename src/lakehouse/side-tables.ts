@@ -1,5 +1,5 @@
-import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
+import { joinPlace } from '../core/object-address.ts';
 import { DeltaTable, type Snapshot } from './delta/table.ts';
 import type { Session } from './duckdb.ts';
 import { lastChange } from './last-change.ts';
@@ -22,7 +22,7 @@ export function isSideFolder(name: string): boolean {
 }
 
 export function sideTable(owner: DeltaTable, side: Side): DeltaTable {
-  return new DeltaTable(path.join(owner.folder, SIDE_TABLES[side].folder));
+  return new DeltaTable(joinPlace(owner.folder, SIDE_TABLES[side].folder));
 }
 
 export async function sideVersion(owner: Snapshot, side: Side): Promise<number | undefined> {

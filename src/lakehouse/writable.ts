@@ -1,15 +1,8 @@
-import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
+import { eitherHolds } from '../core/object-address.ts';
 import type { Project } from '../project/project.ts';
 import { DROPPED_SUFFIX } from '../protocol/tables.ts';
-import {
-  findTable,
-  folded,
-  isTableFolder,
-  ownerOfDroppedRows,
-  sameName,
-  tablesUnder,
-} from './catalog.ts';
+import { findTable, isTableFolder, ownerOfDroppedRows, sameName, tablesUnder } from './catalog.ts';
 
 export function refuseUnwritable(project: Project, name: string): void {
   const complaint = whyUnwritable(project, name);
@@ -35,15 +28,13 @@ function nestedWith(project: Project, name: string): string[] {
   const declared = [...project.tables.values()].filter((spec) => {
     if (sameName(spec.name, name)) return false;
     return spec.kind === 'delta'
-      ? eitherHolds(spec.folder + path.sep, entry.folder + path.sep)
-      : eitherHolds(`${spec.name}.`, `${name}.`);
+      ? eitherHolds(spec.folder, entry.folder)
+      : eitherHolds(spec.name.replaceAll('.', '/'), name.replaceAll('.', '/'));
   });
   const parent = name.slice(0, name.lastIndexOf('.'));
-  const above = parent.includes('.') && isTableFolder(path.dirname(entry.folder)) ? [parent] : [];
+  const outer = findTable(project, parent);
+  const above =
+    outer && outer.spec?.kind !== 'delta' && isTableFolder(outer.folder) ? [parent] : [];
   const below = isTableFolder(entry.folder) ? [] : tablesUnder(entry, 1);
   return [...above, ...[...declared, ...below].map((table) => table.name)];
-}
-
-function eitherHolds(a: string, b: string): boolean {
-  return folded(a).startsWith(folded(b)) || folded(b).startsWith(folded(a));
 }

@@ -1,3 +1,5 @@
+import type { ErrorReason } from '../core/errors.ts';
+
 export const LAYERS = ['bronze', 'silver', 'gold'] as const;
 export type Layer = (typeof LAYERS)[number];
 
@@ -21,6 +23,7 @@ export interface TableInfo {
 
 /** A table that is declared but not built, or that cannot be read. */
 export interface AbsentTable {
+  /** `layer.*` stands for a layer in object storage whose tables are not known. */
   name: string;
   version: null;
   rows: null;
@@ -28,6 +31,10 @@ export interface AbsentTable {
   description?: string;
   /** Why it cannot be read. Unset for a table that only waits to be built. */
   error?: string;
+  reason?: ErrorReason;
+  unapproved_host?: string;
+  /** Its server has not answered yet. Only a list that does not wait has such tables. */
+  pending?: true;
 }
 
 export type ListedTable = TableInfo | AbsentTable;

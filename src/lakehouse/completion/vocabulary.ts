@@ -14,5 +14,8 @@ export async function vocabularyOf(lakehouse: Lakehouse): Promise<Vocabulary> {
     `SELECT keyword_name AS word FROM duckdb_keywords()
      WHERE keyword_category IN ('reserved', 'type_function')`,
   );
-  return { tables: await lakehouse.list(), reserved: new Set(keywords.map(({ word }) => word)) };
+  return {
+    tables: await lakehouse.list({ wait: false }),
+    reserved: new Set(keywords.map(({ word }) => word)),
+  };
 }

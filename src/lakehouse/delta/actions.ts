@@ -66,6 +66,7 @@ export interface CommitInfo {
   operation?: string;
   operationParameters?: Record<string, unknown>;
   engineInfo?: string;
+  txnId?: string;
   /** The one field that Spark lets a writer set. */
   userMetadata?: string;
   medallion?: { format: number; [field: string]: unknown };

@@ -6,6 +6,7 @@ import type { Action, CommitInfo } from './actions.ts';
 import { listLog, logPath, readActions } from './log-files.ts';
 
 export const NOTE_FORMAT = 1;
+const MOST_READ_AHEAD = 16;
 
 export interface LoggedCommit {
   version: number;
@@ -39,10 +40,14 @@ function withClusterNote(info: CommitInfo): CommitInfo {
   }
 }
 
-/** The commits still in the log, newest first, each read only when it is asked for. */
+/** The commits still in the log, newest first. The further a caller goes, the more are read ahead. */
 export async function* commitsBackwards(storage: Storage): AsyncGenerator<LoggedCommit> {
-  for (const version of (await listLog(storage)).commits.reverse()) {
-    yield await readCommit(storage, version);
+  const versions = (await listLog(storage)).commits.reverse();
+  for (let ahead = 1; versions.length > 0; ahead = Math.min(2 * ahead, MOST_READ_AHEAD)) {
+    const reads = versions.splice(0, ahead).map((version) => readCommit(storage, version));
+    // A damaged commit matters only to a caller who gets as far as that one.
+    await Promise.allSettled(reads);
+    for (const read of reads) yield await read;
   }
 }
 

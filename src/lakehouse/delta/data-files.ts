@@ -1,16 +1,22 @@
 import { randomUUID } from 'node:crypto';
+import { readdir, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { MedallionError } from '../../core/errors.ts';
 import { quoteName, quoteText } from '../../core/sql-text.ts';
 import type { Session } from '../duckdb.ts';
+import { inParallel } from '../storage/in-parallel.ts';
+import { ObjectStorage } from '../storage/objects/object-storage.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { AddFile } from './actions.ts';
+import { storedFile } from './file-paths.ts';
 import { partitionTextSql } from './partition-values.ts';
 import type { Field } from './schema.ts';
 import { statisticsJson, type WrittenColumn } from './statistics.ts';
 
 /** DuckDB's own row group, made shorter for wide tables since each thread holds one in memory. */
 const ROW_GROUP = { mostRows: 122_880, fewestRows: 8192, mostCells: 8_000_000 };
+/** A preview fetches a whole row group. */
+const MOST_REMOTE_ROWS = 32_768;
 const MOST_OPEN_FILES = 800;
 const INDEXED_COLUMNS = 32;
 const CODECS = new Set(['uncompressed', 'snappy', 'gzip', 'zstd', 'lz4_raw']);
@@ -58,26 +64,33 @@ export async function writeDataFiles(
     for (const file of copied.sort(byPartition)) {
       written.files.push(describeFile(file, layout, written.columnsWithNulls));
       written.rows += Number(file.count);
-      await storage.persist(path.basename(file.filename));
     }
+    await storage.persist(session, written.files.map(storedFile));
     return written;
   } catch (error) {
-    for (const name of await storage.list('.'))
-      if (name.includes(prefix)) await storage.remove(name);
+    const drafts = (await readdir(storage.locate('.'))).filter((name) => name.includes(prefix));
+    for (const name of drafts) await rm(storage.locate(name), { force: true });
+    await discardFiles(storage, drafts);
     throw error;
   }
+}
+
+/** Never fails: what stays is litter for a vacuum, and the failure that led here matters more. */
+export async function discardFiles(storage: Storage, paths: readonly string[]): Promise<void> {
+  await inParallel(paths, (file) => storage.remove(file)).catch(() => undefined);
 }
 
 function copySql(storage: Storage, relation: string, layout: FileLayout, prefix: string): string {
   const { schema, partitions, properties } = layout;
   const asked = properties['delta.parquet.compression.codec']?.toLowerCase() ?? '';
   const rowsThatFit = Math.floor(ROW_GROUP.mostCells / schema.length);
+  const mostRows = storage instanceof ObjectStorage ? MOST_REMOTE_ROWS : ROW_GROUP.mostRows;
   const options = [
     'FORMAT parquet',
     'RETURN_STATS',
     // Snappy writes and reads faster than zstd, and a local disk is seldom the limit.
     `COMPRESSION '${CODECS.has(asked) ? asked : 'snappy'}'`,
-    `ROW_GROUP_SIZE ${Math.min(ROW_GROUP.mostRows, Math.max(ROW_GROUP.fewestRows, rowsThatFit))}`,
+    `ROW_GROUP_SIZE ${Math.min(mostRows, Math.max(ROW_GROUP.fewestRows, rowsThatFit))}`,
   ].join(', ');
   if (partitions.length === 0) {
     return `COPY (${relation}) TO ${quoteText(storage.locate(`${prefix}.parquet`))} (${options})`;

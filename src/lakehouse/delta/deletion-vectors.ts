@@ -3,7 +3,7 @@ import { MedallionError, messageOf } from '../../core/errors.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { DeletionVector } from './actions.ts';
 import { storagePath } from './file-paths.ts';
-import { damagedTable } from './log-files.ts';
+import { damagedTable, isInterruption } from './log-files.ts';
 import { readRoaring, type RowBlock } from './roaring.ts';
 
 const Z85 = '0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.-:+=^!/*?&<>()[]{}@%$#';
@@ -50,6 +50,7 @@ export async function readDeletedRows(
     }
     return bitmaps.flatMap(({ blocks }) => blocks);
   } catch (error) {
+    if (isInterruption(error)) throw error;
     const fault = `the deletion vector in ${path ?? 'its log'} cannot be read (${messageOf(error)})`;
     throw damagedTable(storage, fault, error);
   }

@@ -1,9 +1,8 @@
 import { fileURLToPath } from 'node:url';
-import { MedallionError } from '../../core/errors.ts';
 import { quoteText } from '../../core/sql-text.ts';
 import { escapeGlob } from '../storage/escape-glob.ts';
-import type { Storage } from '../storage/storage.ts';
-import type { FileAction } from './actions.ts';
+import type { StoredFile } from '../storage/storage.ts';
+import type { AddFile, FileAction } from './actions.ts';
 
 const SCHEME = /^([a-z][a-z0-9+.-]+):\//i;
 
@@ -17,16 +16,16 @@ function decode(uri: string): string {
   }
 }
 
-/** A path in the log as a path in storage. */
+/** A path in the log as a path in storage, which refuses one that lies in other storage. */
 export function storagePath(uri: string): string {
   const scheme = SCHEME.exec(uri)?.[1]?.toLowerCase();
-  if (scheme === undefined) return decode(uri);
   if (scheme === 'file') return fileURLToPath(uri);
-  throw new MedallionError(
-    'unsupported',
-    `The table keeps a file at ${uri}, and ${scheme}: storage cannot be read. ` +
-      'Make a deep copy of the table on this machine.',
-  );
+  // Hadoop writes some addresses with one slash, as in dbfs:/tables.
+  return decode(scheme === undefined ? uri : uri.replace(/:\/+/, '://'));
+}
+
+export function storedFile({ path, size, modificationTime }: AddFile): StoredFile {
+  return { path: storagePath(path), bytes: size, modified: modificationTime };
 }
 
 /** A file's identity in the log: the same data with another deletion vector is another file. */
@@ -36,6 +35,7 @@ export function fileKey({ path, deletionVector: vector }: FileAction): string {
   return `${file}\0${vector.storageType}${vector.pathOrInlineDv}@${vector.offset ?? ''}`;
 }
 
-export function fileListSql(storage: Storage, paths: readonly string[]): string {
-  return `[${paths.map((path) => quoteText(escapeGlob(storage.locate(path)))).join(', ')}]`;
+/** Files on this machine, as DuckDB takes them. */
+export function fileListSql(locations: readonly string[]): string {
+  return `[${locations.map((location) => quoteText(escapeGlob(location))).join(', ')}]`;
 }

@@ -1,6 +1,6 @@
 import type { Session } from '../duckdb.ts';
 import type { AddFile } from './actions.ts';
-import { readFooters, type Footer } from './footers.ts';
+import { readFooters, type Footer, type Locate } from './footers.ts';
 import type { Field } from './schema.ts';
 import { physicalName, type Snapshot } from './snapshot.ts';
 
@@ -22,13 +22,14 @@ export async function fileRuns(
   session: Session,
   snapshot: Snapshot,
   files: AddFile[],
+  locate: Locate,
 ): Promise<FileRun[]> {
   // DuckDB matches nested fields only by name, so ids must be turned into each file's own names.
   const byId = snapshot.columnMapping === 'id';
   const unknown = [{ files, nameOf: naming(snapshot) }];
   if (!byId && files.length > MOST_FOOTERS) return unknown;
 
-  const footers = await readFooters(session, snapshot.storage, files);
+  const footers = await readFooters(session, snapshot.storage, files, locate);
   const runs: FileRun[] = [];
   files.forEach((file, index) => {
     const footer = footers[index];

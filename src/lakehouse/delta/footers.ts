@@ -1,9 +1,10 @@
+import path from 'node:path';
 import type { Column } from '../../protocol/tables.ts';
 import { DuckDbError } from '../duckdb-error.ts';
 import type { Session } from '../duckdb.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { AddFile } from './actions.ts';
-import { fileListSql, storagePath } from './file-paths.ts';
+import { fileListSql } from './file-paths.ts';
 import { damagedTable } from './log-files.ts';
 
 /** What a Parquet file says of its own columns. */
@@ -20,14 +21,18 @@ export interface Footer {
 /** A data file never changes, and later snapshots of a kept table hold the same objects. */
 const known = new WeakMap<AddFile, Footer>();
 
+/** Where DuckDB reads each file. */
+export type Locate = (file: AddFile) => string;
+
 export async function readFooters(
   session: Session,
   storage: Storage,
   files: readonly AddFile[],
+  locate: Locate,
 ): Promise<(Footer | undefined)[]> {
   const unread = files.filter((file) => !known.has(file));
   try {
-    if (unread.length > 0) await learnFooters(session, storage, unread);
+    if (unread.length > 0) await learnFooters(session, unread, locate);
   } catch (error) {
     if (!(error instanceof DuckDbError) || error.kind !== 'Invalid Input') throw error;
     throw damagedTable(storage, `a data file is not whole Parquet (${error.detail})`, error);
@@ -35,8 +40,8 @@ export async function readFooters(
   return files.map((file) => known.get(file));
 }
 
-async function learnFooters(session: Session, storage: Storage, files: AddFile[]): Promise<void> {
-  const byLocation = Map.groupBy(files, (file) => storage.locate(storagePath(file.path)));
+async function learnFooters(session: Session, files: AddFile[], locate: Locate): Promise<void> {
+  const byLocation = Map.groupBy(files, locate);
   const layouts = await session.rows<{ signature: string; locations: string[] }>(`
     SELECT signature, list(file_name) AS locations
     FROM (
@@ -44,13 +49,13 @@ async function learnFooters(session: Session, storage: Storage, files: AddFile[]
         name: name, id: field_id, children: num_children,
         type: concat_ws(' ', type, converted_type, logical_type, precision, scale, repetition_type)
       } ORDER BY column_id))::VARCHAR AS signature
-      FROM parquet_schema(${fileListSql(storage, [...byLocation.keys()])})
+      FROM parquet_schema(${fileListSql([...byLocation.keys()])})
       GROUP BY file_name
     )
     GROUP BY signature`);
 
   for (const { signature, locations } of layouts) {
-    const example = fileListSql(storage, locations.slice(0, 1));
+    const example = fileListSql(locations.slice(0, 1));
     const columns = await session.columns(
       `FROM read_parquet(${example}, hive_partitioning = false)`,
     );
@@ -63,7 +68,7 @@ async function learnFooters(session: Session, storage: Storage, files: AddFile[]
       namesById,
     };
     for (const location of locations) {
-      for (const file of byLocation.get(storage.locate(location)) ?? []) known.set(file, footer);
+      for (const file of byLocation.get(path.resolve(location)) ?? []) known.set(file, footer);
     }
   }
 }

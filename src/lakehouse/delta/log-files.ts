@@ -1,4 +1,4 @@
-import { MedallionError } from '../../core/errors.ts';
+import { MedallionError, toProblem } from '../../core/errors.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { Action } from './actions.ts';
 
@@ -72,6 +72,11 @@ function parseLines(text: string): Action[] | undefined {
     return undefined;
   }
   return actions.length > 0 ? actions : undefined;
+}
+
+/** A failure that says nothing about the files, and must not be reported as damage to them. */
+export function isInterruption(error: unknown): boolean {
+  return ['cancelled', 'connection'].includes(toProblem(error).reason);
 }
 
 export function damagedTable(storage: Storage, fault: string, cause?: unknown): MedallionError {

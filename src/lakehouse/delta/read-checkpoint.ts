@@ -37,7 +37,10 @@ export async function readCheckpoint(
     if (path.endsWith('.json')) {
       actions = (await readActions(storage, [path])).flat();
     } else {
-      const packed = await session.row<PackedActions>(packSql(fileListSql(storage, [path])));
+      const info = await storage.info(path);
+      const [location] = info ? await storage.fetch(session, [{ ...info, path }]) : [];
+      if (location === undefined) throw new Error(`${path} is missing`);
+      const packed = await session.row<PackedActions>(packSql(fileListSql([location])));
       unpackAdds(packed, state.files);
       actions = JSON.parse(`[${packed.others ?? ''}]`) as Action[];
     }

@@ -1,8 +1,9 @@
-import { MedallionError, messageOf, toProblem } from '../../core/errors.ts';
+import { MedallionError, messageOf } from '../../core/errors.ts';
 import type { Session } from '../duckdb.ts';
 import type { Storage } from '../storage/storage.ts';
 import {
   damagedTable,
+  isInterruption,
   LAST_CHECKPOINT,
   listLog,
   logPath,
@@ -87,7 +88,7 @@ async function startingState(
     try {
       return await readCheckpoint(session, storage, checkpoint);
     } catch (error) {
-      if (toProblem(error).reason === 'cancelled') throw error;
+      if (isInterruption(error)) throw error;
       // Another writer may be halfway through it, and older files can tell the same story.
       const reason = `checkpoint ${checkpoint.version} cannot be read (${messageOf(error)})`;
       fault ??= damagedTable(storage, reason, error);
@@ -104,7 +105,6 @@ async function hintedState(session: Session, storage: Storage): Promise<LogState
     const [hint = ''] = await storage.readTexts([LAST_CHECKPOINT]);
     const { version } = JSON.parse(hint) as { version: number };
     const path = logPath(version, 'checkpoint.parquet');
-    if (!(await storage.info(path))) return undefined;
     return await readCheckpoint(session, storage, { version, paths: [path] });
   } catch {
     // The hint may be absent, stale or torn. The listing decides, and reports any real fault.

@@ -1,3 +1,4 @@
+import { inParallel } from '../storage/in-parallel.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { AddFile } from './actions.ts';
 import { readDeletedRows } from './deletion-vectors.ts';
@@ -20,7 +21,7 @@ export async function liveRowCondition(
   const pageNumbers = new Map([['\0'.repeat(PAGE_BYTES), 0]]);
   const pagesByFile: number[][] = [];
 
-  for (const { deletionVector } of files) {
+  await inParallel(files, async ({ deletionVector }, index) => {
     const pages: number[] = [];
     const blocks = deletionVector ? await readDeletedRows(storage, deletionVector) : [];
     for (const { firstRow, bits } of blocks) {
@@ -32,8 +33,8 @@ export async function liveRowCondition(
         pages.push(number);
       }
     }
-    pagesByFile.push(pages);
-  }
+    pagesByFile[index] = pages;
+  });
 
   const bitmap = Buffer.from([...pageNumbers.keys()].join(''), 'latin1').toString('base64');
   const row = 'stored.file_row_number';

@@ -1,9 +1,9 @@
 import { quoteName, quoteText } from '../../core/sql-text.ts';
 import type { Column } from '../../protocol/tables.ts';
 import { columnSql } from './column-sql.ts';
-import { fileListSql, storagePath } from './file-paths.ts';
+import { fileListSql } from './file-paths.ts';
 import type { FileRun } from './file-runs.ts';
-import type { Footer } from './footers.ts';
+import type { Footer, Locate } from './footers.ts';
 import { partitionColumnSql, partitionValue } from './partition-values.ts';
 import { liveRowCondition } from './row-mask.ts';
 import { sqlType, type Spelling } from './schema.ts';
@@ -21,6 +21,7 @@ interface Reading {
 export async function selectRun(
   snapshot: Snapshot,
   run: FileRun,
+  locate: Locate,
   extra: string[],
 ): Promise<string> {
   const { schema, partitionColumns, storage } = snapshot;
@@ -44,10 +45,7 @@ export async function selectRun(
         );
     return `${value} AS ${quoteName(field.name)}`;
   });
-  const files = fileListSql(
-    storage,
-    run.files.map((file) => storagePath(file.path)),
-  );
+  const files = fileListSql(run.files.map(locate));
   const call = [files, 'hive_partitioning = false', ...options];
   const live = await liveRowCondition(storage, run.files);
   return (

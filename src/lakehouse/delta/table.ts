@@ -1,7 +1,7 @@
 import { MedallionError } from '../../core/errors.ts';
 import type { Commit, CommitNote } from '../../protocol/history.ts';
 import type { Session } from '../duckdb.ts';
-import { LocalStorage } from '../storage/local-storage.ts';
+import { openStorage } from '../storage/open-storage.ts';
 import type { Storage } from '../storage/storage.ts';
 import { latestNote, versionAt } from './commits.ts';
 import { readHistory } from './history.ts';
@@ -17,12 +17,15 @@ export type PointInTime = { version: number } | { timestamp: Date };
 
 /** A Delta table, which need not exist yet. Keep it, and later snapshots read only new commits. */
 export class DeltaTable {
+  /** A path, or an `s3://` or `abfss://` address. */
   readonly folder: string;
   readonly storage: Storage;
+  /** The data files of commits whose fate is unknown. Only a vacuum may delete them. */
+  readonly perhapsCommitted = new Set<string>();
   #kept: { snapshot: Snapshot; stamp: string } | undefined;
 
   constructor(folder: string) {
-    this.storage = new LocalStorage(folder);
+    this.storage = openStorage(folder);
     this.folder = this.storage.root;
   }
 
@@ -86,6 +89,6 @@ export class DeltaTable {
 
   async #stamp(version: number): Promise<string | undefined> {
     const info = await this.storage.info(logPath(version));
-    return info && `${info.bytes} ${info.modified}`;
+    return info && `${info.bytes} ${info.tag ?? info.modified}`;
   }
 }

@@ -1,7 +1,9 @@
+import { randomUUID } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import { MedallionError } from '../../core/errors.ts';
 import type { CommitNote } from '../../protocol/history.ts';
 import type { Session } from '../duckdb.ts';
+import { UncertainWrite } from '../storage/objects/upload.ts';
 import type { Action, AddFile, CommitInfo, Metadata, Protocol, RemoveFile } from './actions.ts';
 import { NOTE_FORMAT, readCommit } from './commits.ts';
 import { logPath } from './log-files.ts';
@@ -41,13 +43,28 @@ export async function transact(
     }
     const version = (current?.version ?? -1) + 1;
     const lines = (await actionsOf(change, current)).map((action) => `${JSON.stringify(action)}\n`);
-    if (await table.storage.create(logPath(version), lines.join(''))) {
+    if (await createCommit(table, version, lines.join(''), change)) {
       await checkpointIfDue(session, table, version);
       return version;
     }
     await setTimeout(Math.random() * Math.min(2 ** attempt, LONGEST_PAUSE_MS));
   }
   throw conflict(table);
+}
+
+async function createCommit(
+  table: DeltaTable,
+  version: number,
+  text: string,
+  { add }: Change,
+): Promise<boolean> {
+  try {
+    return await table.storage.create(logPath(version), text);
+  } catch (error) {
+    if (error instanceof UncertainWrite)
+      for (const { path } of add) table.perhapsCommitted.add(path);
+    throw error;
+  }
 }
 
 export function conflict(table: DeltaTable): MedallionError {
@@ -73,6 +90,8 @@ async function actionsOf(change: Change, current: Snapshot | undefined): Promise
     operation: change.operation,
     operationParameters: change.parameters,
     engineInfo: 'Medallion',
+    // By this a writer knows its own commit, when the answer to writing it was lost.
+    txnId: randomUUID(),
     medallion: { ...change.note, format: NOTE_FORMAT },
   };
   return [

@@ -1,5 +1,6 @@
 import { MedallionError } from '../../core/errors.ts';
 import type { Session } from '../duckdb.ts';
+import { inParallel } from '../storage/in-parallel.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { FileAction } from './actions.ts';
 import { commitsBackwards } from './commits.ts';
@@ -50,16 +51,18 @@ export async function vacuumTable(
     ...(await filesOfVersions(session, table, keepVersions, latest.version)),
   ]);
 
-  const result = { files: [] as string[], bytes: 0 };
-  for (const file of onDisk) {
-    const location = storage.locate(file).normalize();
-    const info = needed.has(location) ? undefined : await storage.info(file);
-    if (!info || (!removed.has(location) && info.modified > uncommittedCutoff)) continue;
+  const unneeded = onDisk.filter((file) => !needed.has(storage.identify(file)));
+  const sizes = await inParallel(unneeded, async (file) => {
+    const info = await storage.info(file);
+    if (!info || (!removed.has(storage.identify(file)) && info.modified > uncommittedCutoff))
+      return;
     if (!dryRun) await storage.remove(file);
-    result.files.push(file);
-    result.bytes += info.bytes;
-  }
-  return result;
+    return info.bytes;
+  });
+  return {
+    files: unneeded.filter((_, index) => sizes[index] !== undefined),
+    bytes: sizes.reduce<number>((sum, bytes = 0) => sum + bytes, 0),
+  };
 }
 
 /** Leaves alone hidden folders, tables nested in this one, and files that are not table data. */
@@ -75,13 +78,12 @@ async function dataFilesUnder(storage: Storage, prefix: string): Promise<string[
   return found;
 }
 
-/** Normalised, since some file systems give accents back in another form than the log has. */
 function locationsOf(storage: Storage, files: FileAction[]): Set<string> {
   const paths = files.flatMap(({ path, deletionVector }) => [
     storagePath(path),
     (deletionVector && deletionVectorPath(deletionVector)) ?? [],
   ]);
-  return new Set(paths.flat().map((path) => storage.locate(path).normalize()));
+  return new Set(paths.flat().map((path) => storage.identify(path)));
 }
 
 /** Checkpoints forget old removals, which a longer retention than the table's own still needs. */

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { rm, writeFile } from 'node:fs/promises';
 import { quoteText } from '../../core/sql-text.ts';
 import type { Session } from '../duckdb.ts';
 import type { Action } from './actions.ts';
@@ -39,18 +40,18 @@ export async function writeCheckpoint(session: Session, snapshot: Snapshot): Pro
   const draft = `${LOG_FOLDER}/.${randomUUID()}`;
   const [json, parquet, pointer] = [`${draft}-1.tmp`, `${draft}-2.tmp`, `${draft}-3.tmp`];
   try {
-    await storage.create(json, lines.join('\n'));
+    await storage.prepare(LOG_FOLDER);
+    await writeFile(storage.locate(json), lines.join('\n'));
     await session.run(`
-      COPY (FROM read_json(${fileListSql(storage, [json])}, format = 'newline_delimited',
+      COPY (FROM read_json(${fileListSql([storage.locate(json)])}, format = 'newline_delimited',
         hive_partitioning = false, maximum_object_size = ${longest},
         columns = {${columns.join(', ')}}))
       TO ${quoteText(storage.locate(parquet))} (FORMAT parquet)`);
-    await storage.persist(parquet);
     await storage.move(parquet, logPath(version, 'checkpoint.parquet'));
-    await storage.create(pointer, JSON.stringify({ version, size: lines.length }));
+    await writeFile(storage.locate(pointer), JSON.stringify({ version, size: lines.length }));
     await storage.move(pointer, LAST_CHECKPOINT);
   } finally {
-    for (const file of [json, parquet, pointer]) await storage.remove(file);
+    for (const file of [json, parquet, pointer]) await rm(storage.locate(file), { force: true });
   }
 }
 

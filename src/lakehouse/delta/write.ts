@@ -3,7 +3,7 @@ import { MedallionError, messageOf } from '../../core/errors.ts';
 import { quoteName } from '../../core/sql-text.ts';
 import type { Column } from '../../protocol/tables.ts';
 import type { Session } from '../duckdb.ts';
-import { writeDataFiles } from './data-files.ts';
+import { discardFiles, writeDataFiles } from './data-files.ts';
 import { conformSchema } from './evolve-schema.ts';
 import { fileKey } from './file-paths.ts';
 import { partitionFields } from './partition-values.ts';
@@ -80,9 +80,9 @@ export async function commitWrite(
 
 /** Deletes files that will not be committed. */
 export async function discardStaged(table: DeltaTable, staged: Staged | Staged[]): Promise<void> {
-  for (const file of [staged].flat().flatMap((part) => part.files)) {
-    await table.storage.remove(file.path);
-  }
+  const paths = [staged].flat().flatMap((part) => part.files.map(({ path }) => path));
+  const unneeded = paths.filter((path) => !table.perhapsCommitted.has(path));
+  await discardFiles(table.storage, unneeded);
 }
 
 export async function writeTable(

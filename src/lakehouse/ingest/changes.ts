@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { SourceOptions } from '../../project/source-schema.ts';
 import type { Snapshot } from '../delta/table.ts';
+import type { Session } from '../duckdb.ts';
 import { Checksums } from './checksums.ts';
 import { readRecord, type LoadedFile } from './load-record.ts';
 import { findSourceFiles, matchingFiles, type SourceFile } from './source-files.ts';
@@ -20,6 +21,7 @@ export interface Changes {
 }
 
 export async function findChanges(
+  session: Session,
   base: Snapshot | undefined,
   projectFolder: string,
   source: string,
@@ -29,6 +31,7 @@ export async function findChanges(
   const sameOptions = isDeepStrictEqual(record?.options, JSON.parse(JSON.stringify(options)));
   const loaded = record?.source === source && sameOptions ? record.files : [];
   const present = await (loaded.length > 0 ? matchingFiles : findSourceFiles)(
+    session,
     projectFolder,
     source,
   );
@@ -38,6 +41,7 @@ export async function findChanges(
   const fresh: SourceFile[] = [];
   for (const file of present) {
     const before = loadedByName.get(file.name);
+    if (file.etag && file.etag === before?.etag) continue;
     if (before?.size !== file.size || before.crc32 !== (await checksums.of(file))) fresh.push(file);
   }
   await checksums.save(present);

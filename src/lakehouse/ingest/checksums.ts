@@ -43,6 +43,7 @@ export class Checksums {
     const known = this.#known[file.name];
     if (known?.[0] === file.stamp) return known[1];
 
+    await file.fetch?.();
     let checksum = 0;
     for await (const bytes of byteChunks(file.path, signal, READ_BYTES)) {
       checksum = crc32(bytes, checksum);

@@ -34,7 +34,7 @@ export async function inspectSource(
   { wholeFile, table, allowQuestions, signal }: InspectSettings,
 ): Promise<SourceInspection> {
   const base = await table?.latest(session);
-  const changes = await findChanges(base, projectFolder, source, options);
+  const changes = await findChanges(session, base, projectFolder, source, options);
   await using surveyor = new Surveyor(
     session,
     options,

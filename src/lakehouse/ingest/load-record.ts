@@ -32,6 +32,8 @@ export interface LoadedFile {
   name: string;
   size: number;
   crc32: number;
+  /** In object storage. While it is the same, the file need not be fetched to be compared. */
+  etag?: string;
   /** What its rows have in `_file`, if that is not `name`: the files inside an archive. */
   members?: string[];
   schemas: FileSchema[];

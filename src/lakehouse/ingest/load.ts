@@ -47,7 +47,9 @@ export async function isLoaded(
   options: SourceOptions,
 ): Promise<boolean> {
   const base = await table.latest(session);
-  return !!base && (await findChanges(base, projectFolder, source, options)).fresh.length === 0;
+  return (
+    !!base && (await findChanges(session, base, projectFolder, source, options)).fresh.length === 0
+  );
 }
 
 /** Brings the table up to date with its files in one commit. `rows` counts the whole table. */
@@ -61,7 +63,7 @@ export async function loadSource(
 ): Promise<{ version: number; rows: number; skipped: boolean }> {
   const { description, force, task } = settings;
   const base = await table.latest(session);
-  const changes = await findChanges(base, projectFolder, source, options);
+  const changes = await findChanges(session, base, projectFolder, source, options);
   if (force) changes.fresh = changes.present;
   const skipped =
     !!base &&
@@ -143,9 +145,10 @@ async function loadedFiles(plan: Plan, changes: Changes, task: Task): Promise<Lo
   const files = new Map(changes.loaded.map((file) => [file.name, file]));
   const removed = new Map(changes.removed.map((it) => [`${it.size} ${it.crc32}`, it.name]));
   for (const { source, members, schemas } of plan.files) {
-    const { name, size } = source;
+    const { name, size, etag } = source;
     const crc32 = await changes.checksums.of(source, task.signal);
-    if ((await stampOf(source.path)).stamp !== source.stamp) {
+    // A copy from object storage was held to its ETag as it was fetched.
+    if (!source.fetch && (await stampOf(source.path)).stamp !== source.stamp) {
       throw new MedallionError(
         'conflict',
         `${name} changed while it was being read, so nothing was loaded. Build again once it is complete.`,
@@ -155,7 +158,7 @@ async function loadedFiles(plan: Plan, changes: Changes, task: Task): Promise<Lo
     if (twin && size > 0) {
       plan.warnings.push(`${name} is the same as ${twin} was, so the table has those rows twice.`);
     }
-    files.set(name, { name, size, crc32, members, schemas });
+    files.set(name, { name, size, crc32, etag, members, schemas });
   }
   await changes.checksums.save(changes.present);
   return [...files.values()];

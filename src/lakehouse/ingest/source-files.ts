@@ -2,6 +2,9 @@ import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import path from 'node:path';
 import { errorCode, MedallionError } from '../../core/errors.ts';
+import { isObjectAddress } from '../../core/object-address.ts';
+import type { Session } from '../duckdb.ts';
+import { folderAsSource, globOf, NEVER_SOURCES, WILDCARD } from './source-patterns.ts';
 
 export interface SourceFile {
   /** With forward slashes, and relative to the project unless the source is absolute. */
@@ -10,20 +13,21 @@ export interface SourceFile {
   size: number;
   /** Changes whenever the file is written, touched or copied. */
   stamp: string;
+  /** Only of a file in object storage. It is the same on every machine, which a stamp is not. */
+  etag?: string;
+  /** For such a file: brings it to `path`, where it stays until the session ends. */
+  fetch?: () => Promise<void>;
 }
-
-const WILDCARD = /[*?[{]/;
-/** Office keeps a lock file of this name beside every open workbook. */
-const OFFICE_LOCK_FILES = '**/~$*';
 
 /** The files that a source names, sorted, of which there is at least one. */
 export async function findSourceFiles(
+  session: Session,
   projectFolder: string,
   source: string,
 ): Promise<SourceFile[]> {
-  const files = await matchingFiles(projectFolder, source);
+  const files = await matchingFiles(session, projectFolder, source);
   if (files.length > 0) return files;
-  const place = path.isAbsolute(source) ? '' : ` in ${projectFolder}`;
+  const place = path.isAbsolute(source) || isObjectAddress(source) ? '' : ` in ${projectFolder}`;
   throw new MedallionError(
     'not-found',
     `No file matches "${source}"${place}. Correct "source", or put the file there.`,
@@ -31,16 +35,26 @@ export async function findSourceFiles(
 }
 
 /** As `findSourceFiles`, for callers to whom an empty landing folder is no fault. */
-export async function matchingFiles(projectFolder: string, source: string): Promise<SourceFile[]> {
+export async function matchingFiles(
+  session: Session,
+  projectFolder: string,
+  source: string,
+): Promise<SourceFile[]> {
+  const files = isObjectAddress(source)
+    ? await (await import('./remote-sources.ts')).matchingObjects(session, source)
+    : await filesOnDisk(projectFolder, source);
+  return files.sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+async function filesOnDisk(projectFolder: string, source: string): Promise<SourceFile[]> {
   const nameOf = (file: string): string =>
     (path.isAbsolute(source) ? file : path.relative(projectFolder, file))
       .replaceAll(path.sep, '/')
       .normalize();
   const paths = await matchingPaths(projectFolder, source);
-  const files = await Promise.all(
+  return Promise.all(
     paths.map(async (file) => ({ name: nameOf(file), path: file, ...(await stampOf(file)) })),
   );
-  return files.sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
 export async function stampOf(file: string): Promise<{ size: number; stamp: string }> {
@@ -52,13 +66,7 @@ async function matchingPaths(projectFolder: string, source: string): Promise<str
   // Whatever exists under its very name is not a pattern, so "report [final].csv" just works.
   const literal = path.resolve(projectFolder, source);
   const found = await statIfThere(literal);
-  if (found?.isDirectory()) {
-    throw new MedallionError(
-      'project',
-      `"${source}" is a folder. Name its files, as in "${path.posix.join(source, '*.csv')}", ` +
-        'or use "delta" in place of "source" if it is a Delta table.',
-    );
-  }
+  if (found?.isDirectory()) throw folderAsSource(source);
   if (found) return [literal];
   if (!WILDCARD.test(source)) return [];
 
@@ -69,10 +77,9 @@ async function matchingPaths(projectFolder: string, source: string): Promise<str
   }
   const pattern = path.relative(folder, literal).replaceAll(path.sep, '/');
   const { glob } = await import('tinyglobby');
-  // Parentheses are common in names, as in "sales (2).csv", and rare in patterns.
-  const matches = await glob(pattern.replace(/[()!+@|]/g, '\\$&'), {
+  const matches = await glob(globOf(pattern), {
     cwd: folder,
-    ignore: [OFFICE_LOCK_FILES, '**/_delta_log/**'],
+    ignore: NEVER_SOURCES,
     expandDirectories: false,
     // A project then finds the same files on every system, and *.csv finds DATA.CSV.
     caseSensitiveMatch: false,

@@ -1,14 +1,17 @@
 import { MedallionError } from '../../core/errors.ts';
+import { isObjectAddress } from '../../core/object-address.ts';
 import { quoteName, quoteText } from '../../core/sql-text.ts';
 import { FAILED_CHECKS, type Column, type TableVersions } from '../../protocol/tables.ts';
 import { ownerOfDroppedRows, sameName } from '../catalog.ts';
 import { emptyRelation } from '../columns.ts';
-import { scanSql } from '../delta/scan.ts';
-import type { PointInTime } from '../delta/table.ts';
+import { rangeSql } from '../delta/scan-range.ts';
+import { countRows, scanSql } from '../delta/scan.ts';
+import type { PointInTime, Snapshot } from '../delta/table.ts';
 import type { Session } from '../duckdb.ts';
 import type { Lakehouse, TableSnapshot } from '../lakehouse.ts';
 import { editSql, sqlAt, type Edit, type MappedSql } from './mapped-sql.ts';
 import { tableReferences, type TableReference } from './references.ts';
+import { rowsNeeded } from './rows-needed.ts';
 import { skipPredicates } from './skipping.ts';
 import { explained, sqlError } from './sql-errors.ts';
 import type { Statement } from './statement.ts';
@@ -28,7 +31,8 @@ export class Binder {
   readonly lakehouse: Lakehouse;
   readonly session: Session;
   readonly #versions: TableVersions;
-  readonly #standIns: StandIns;
+  /** Set when queries are only being checked, and will not run. */
+  readonly #standIns: StandIns | undefined;
   readonly #snapshots = new Map<string, TableSnapshot>();
 
   constructor(
@@ -39,7 +43,7 @@ export class Binder {
     this.lakehouse = lakehouse;
     this.session = session;
     this.#versions = options.versions ?? {};
-    this.#standIns = options.standIns ?? new Map();
+    this.#standIns = options.standIns;
   }
 
   /** The query with a temporary view in place of each table, and with any further edits. */
@@ -75,12 +79,28 @@ export class Binder {
     if (standIn) return emptyRelation(standIn);
     const { snapshot } = await this.snapshot(reference.name, reference.asOf);
     const skip = skipPredicates(statement.tree, reference, snapshot.columns);
-    return scanSql(this.session, snapshot, { skip });
+    const isRemote = isObjectAddress(snapshot.storage.root);
+    const enough = isRemote ? await this.#enoughOf(snapshot, statement, reference) : undefined;
+    return enough ?? scanSql(this.session, snapshot, { skip });
+  }
+
+  /** Files are fetched before DuckDB runs, so what it would never read must be foreseen. */
+  async #enoughOf(
+    snapshot: Snapshot,
+    statement: Statement,
+    reference: TableReference,
+  ): Promise<string | undefined> {
+    const needed = this.#standIns ? 0 : rowsNeeded(statement.tree, reference);
+    if (needed === undefined) return undefined;
+    if (needed !== 'count') return rangeSql(this.session, snapshot, { offset: 0, limit: needed });
+    return `FROM range(${await countRows(this.session, snapshot)})`;
   }
 
   #standIn(name: string): Column[] | undefined {
     const owner = ownerOfDroppedRows(name);
-    const columns = [...this.#standIns].find(([table]) => sameName(table, owner ?? name))?.[1];
+    const columns = [...(this.#standIns ?? [])].find(([table]) =>
+      sameName(table, owner ?? name),
+    )?.[1];
     return columns && owner !== undefined ? [...columns, FAILED_CHECKS] : columns;
   }
 
@@ -121,6 +141,6 @@ export async function locatedIn<T>(
     const location = statement.source.locate(reference.start);
     const known = explained(error, sqlAt(reference.name, undefined));
     if (!(known instanceof MedallionError) || known.location) throw known;
-    throw sqlError(known.message, location, known.reason);
+    throw sqlError(known.message, location, known.reason, known);
   }
 }

@@ -2,11 +2,13 @@ import { realpathSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import type { DuckDBInstance } from '@duckdb/node-api';
+import { parseObjectAddress } from '../../core/object-address.ts';
 import { quoteText } from '../../core/sql-text.ts';
-import { isTableFolder, listTables } from '../catalog.ts';
+import { isTableFolder, listTables, remotePlaces } from '../catalog.ts';
 import { storagePath } from '../delta/file-paths.ts';
 import { openDatabase, Session } from '../duckdb.ts';
 import type { Lakehouse } from '../lakehouse.ts';
+import { cacheFolderOf } from '../storage/cache/cache-folders.ts';
 import { escapeGlob } from '../storage/escape-glob.ts';
 
 /** The editor shares the machine, so a careless query spills to disk early. */
@@ -18,13 +20,19 @@ export interface Reach {
   files: string[];
 }
 
-/** The folder of every table, both as named and with links followed, and the files they borrow. */
+/**
+ * The folder of every table, both as named and with links followed, and the files they borrow. Of
+ * the cache, it is the parts that hold this project's layers and tables.
+ */
 export async function reachOfTables(lakehouse: Lakehouse): Promise<Reach> {
   const tables = listTables(lakehouse.project).filter(({ folder }) => isTableFolder(folder));
   const external = tables.filter(({ spec }) => spec?.kind === 'delta');
   const borrowed = await Promise.all(external.map(({ name }) => borrowedFiles(lakehouse, name)));
   return {
-    folders: tables.flatMap(({ folder }) => [folder, realpathSync(folder)]),
+    folders: [
+      ...tables.flatMap(({ folder }) => [folder, realpathSync(folder)]),
+      ...remotePlaces(lakehouse.project).map((place) => cacheFolderOf(parseObjectAddress(place))),
+    ],
     files: borrowed.flat(),
   };
 }

@@ -4,6 +4,7 @@ import { COMPARISONS, type RowFilter, type SortKey } from '../../protocol/querie
 import type { Column } from '../../protocol/tables.ts';
 import { isNumeric } from '../../protocol/column-types.ts';
 import { columnNamed } from '../columns.ts';
+import type { ColumnPredicate } from '../delta/skipping.ts';
 import type { Session } from '../duckdb.ts';
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
@@ -21,6 +22,26 @@ export async function filterSql(
     conditions.push(await conditionSql(session, filter, gridColumn(filter.column, columns)));
   }
   return conditions.join(' AND ') || 'true';
+}
+
+/** The filters by which files can be left out: those whose value reads only one way. */
+export function filterPredicates(
+  filters: readonly RowFilter[],
+  columns: readonly Column[],
+): ColumnPredicate[] {
+  return filters.flatMap((filter): ColumnPredicate[] => {
+    const column = gridColumn(filter.column, columns);
+    if (!('value' in filter)) return [{ column: column.name, op: filter.op, values: [] }];
+    const op = (['=', '<', '<=', '>', '>='] as const).find((known) => known === filter.op);
+    const value = plainValue(filter.value, column);
+    return op && value !== undefined ? [{ column: column.name, op, values: [value] }] : [];
+  });
+}
+
+function plainValue(text: string, column: Column): string | number | undefined {
+  if (isNumeric(column)) return /^-?\d{1,15}$/.test(text) ? Number(text) : undefined;
+  const isDate = column.type === 'DATE' && /^\d{4}-\d\d-\d\d$/.test(text);
+  return isDate || column.type === 'VARCHAR' ? text : undefined;
 }
 
 export function sortTerms(sort: readonly SortKey[], columns: readonly Column[]): string[] {

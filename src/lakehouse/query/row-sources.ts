@@ -1,16 +1,10 @@
 import type { QueryRows, TableRows } from '../../protocol/queries.ts';
 import type { Column } from '../../protocol/tables.ts';
-import { countRows, scanSql } from '../delta/scan.ts';
-import { liveRows } from '../delta/statistics.ts';
-import type { Snapshot } from '../delta/table.ts';
+import { rangeSql, type RowRange } from '../delta/scan-range.ts';
+import { countRows, scanSql, type ColumnPredicate } from '../delta/scan.ts';
 import type { Session } from '../duckdb.ts';
 import type { Lakehouse } from '../lakehouse.ts';
 import { keptResult } from './kept-results.ts';
-
-export interface RowRange {
-  offset: number;
-  limit: number;
-}
 
 /** A grid's rows before any sort or filter. */
 export interface RowSource {
@@ -19,14 +13,10 @@ export interface RowSource {
   version?: number;
   columns: Column[];
   count: () => Promise<number>;
-  /** A relation whose two extra columns, `__file` and `__row`, give its order. */
-  positioned: () => Promise<string>;
+  /** A relation whose two extra columns, `__file` and `__row`, give its order. It may lack rows that fail `skip`. */
+  positioned: (skip: readonly ColumnPredicate[]) => Promise<string>;
   /** A relation of a range, if that can be found without passing the rows before it. */
   seek: (range: RowRange) => Promise<string | undefined>;
-}
-
-export function limitSql({ offset, limit }: RowRange): string {
-  return `LIMIT ${limit} OFFSET ${offset}`;
 }
 
 export async function querySource(
@@ -57,31 +47,7 @@ export async function tableSource(
     version,
     columns: snapshot.columns,
     count: () => countRows(session, snapshot),
-    positioned: () => scanSql(session, snapshot, { positions: true }),
-    seek: (range) => seekInFiles(session, snapshot, range),
+    positioned: (skip) => scanSql(session, snapshot, { skip, positions: true }),
+    seek: (range) => rangeSql(session, snapshot, range),
   };
-}
-
-/** Uses the log's row counts to open only the files that hold a range. */
-async function seekInFiles(
-  session: Session,
-  snapshot: Snapshot,
-  { offset, limit }: RowRange,
-): Promise<string | undefined> {
-  const files: Snapshot['files'] = [];
-  let [passed, skipped] = [0, 0];
-  for (const file of snapshot.files) {
-    const rows = liveRows(file);
-    if (rows === undefined) return undefined;
-    if (passed + rows <= offset) skipped += rows;
-    else files.push(file);
-    passed += rows;
-    if (passed >= offset + limit) break;
-  }
-  const scan = await scanSql(session, snapshot, { files, positions: true });
-  const start = offset - skipped;
-  // Without deleted rows, a row's number is its place, and DuckDB can jump to its row group.
-  return files.length === 1 && !files[0]?.deletionVector
-    ? `FROM (${scan}) WHERE __row >= ${start} AND __row < ${start + limit}`
-    : `FROM (${scan}) ${limitSql({ offset: start, limit })}`;
 }

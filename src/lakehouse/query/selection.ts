@@ -2,11 +2,12 @@ import { MedallionError } from '../../core/errors.ts';
 import type { RowSelection } from '../../protocol/queries.ts';
 import type { Column } from '../../protocol/tables.ts';
 import { findColumn, nameList } from '../columns.ts';
+import { limitSql, type RowRange } from '../delta/scan-range.ts';
 import type { Session } from '../duckdb.ts';
 import type { Lakehouse } from '../lakehouse.ts';
 import { KeptTables } from './kept-tables.ts';
-import { filterSql, sortTerms } from './row-filters.ts';
-import { limitSql, querySource, tableSource, type RowRange } from './row-sources.ts';
+import { filterPredicates, filterSql, sortTerms } from './row-filters.ts';
+import { querySource, tableSource } from './row-sources.ts';
 
 /** Sorted rows lie all over a table, so many pages' worth cost no more to fetch than one. */
 const BLOCK_ROWS = 5000;
@@ -32,8 +33,9 @@ export async function selectRows(
   refuseReservedNames(source.columns);
   const order = `ORDER BY ${[...sortTerms(sort, source.columns), '__file', '__row'].join(', ')}`;
   const condition = await filterSql(session, filters, source.columns);
+  const skip = filterPredicates(filters, source.columns);
   const filtered = async (): Promise<string> =>
-    `FROM (${await source.positioned()}) WHERE ${condition}`;
+    `FROM (${await source.positioned(skip)}) WHERE ${condition}`;
 
   /** Sorts the keys alone, and then fetches the other columns of the rows that were picked. */
   async function sortedRange(names: string, { offset, limit }: RowRange): Promise<string> {
@@ -42,7 +44,7 @@ export async function selectRows(
     const block = limitSql({ offset: start, limit: blocks * BLOCK_ROWS });
     const key = JSON.stringify([source.identity, names, condition, order, block]);
     const { table } = await sortedBlocks.get(session, key, async (name) => {
-      await session.run(`CREATE TABLE ${name} AS SELECT ${names} FROM (${await source.positioned()})
+      await session.run(`CREATE TABLE ${name} AS SELECT ${names} FROM (${await source.positioned(skip)})
         SEMI JOIN (SELECT __file, __row ${await filtered()} ${order} ${block}) USING (__file, __row)
         ${order}`);
       return {};

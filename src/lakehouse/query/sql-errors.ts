@@ -18,9 +18,14 @@ export function sqlError(
   message: string,
   location: SourceLocation | undefined,
   reason: ErrorReason = 'sql',
+  cause?: unknown,
 ): MedallionError {
-  if (location?.file !== NO_FILE) return new MedallionError(reason, message, { location });
-  return new MedallionError(reason, `Line ${location.line}, column ${location.column}: ${message}`);
+  if (location?.file !== NO_FILE) return new MedallionError(reason, message, { location, cause });
+  return new MedallionError(
+    reason,
+    `Line ${location.line}, column ${location.column}: ${message}`,
+    { cause },
+  );
 }
 
 /** Runs statements that contain `query`, and turns DuckDB's complaints into the user's terms. */

@@ -15,6 +15,15 @@ export interface SyntaxNode {
   cte_map?: { map: { key: string }[] };
   from_table?: SyntaxNode;
   where_clause?: SyntaxNode;
+  select_list?: SyntaxNode[];
+  group_expressions?: unknown;
+  aggregate_handling?: string;
+  having?: unknown;
+  qualify?: unknown;
+  modifiers?: SyntaxNode[];
+  limit?: SyntaxNode;
+  offset?: SyntaxNode;
+  show_type?: string;
 
   catalog_name?: string;
   schema_name?: string;
@@ -30,6 +39,9 @@ export interface SyntaxNode {
   column_names?: string[];
   relation_name?: string;
   function_name?: string;
+  filter?: unknown;
+  order_bys?: { orders?: unknown };
+  replace_list?: unknown;
   value?: { type: SyntaxType; is_null: boolean; value?: unknown };
   cast_type?: SyntaxType;
   child?: SyntaxNode;

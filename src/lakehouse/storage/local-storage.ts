@@ -3,8 +3,12 @@ import { mkdir, open, readdir, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { errorCode } from '../../core/errors.ts';
+import { isObjectAddress } from '../../core/object-address.ts';
+import type { Session } from '../duckdb.ts';
 import { createOnce } from './create-once.ts';
-import type { FileInfo, Storage } from './storage.ts';
+import { flush } from './flush.ts';
+import { outOfReach } from './out-of-reach.ts';
+import type { FileInfo, Storage, StoredFile } from './storage.ts';
 
 const READS_BETWEEN_PAUSES = 500;
 
@@ -17,7 +21,13 @@ export class LocalStorage implements Storage {
   }
 
   locate(file: string): string {
+    if (isObjectAddress(file)) throw outOfReach(this.root, file);
     return path.resolve(this.root, file);
+  }
+
+  /** Some file systems give accents back in another form than they were written in. */
+  identify(file: string): string {
+    return this.locate(file).normalize();
   }
 
   list(folder: string): Promise<string[]> {
@@ -55,6 +65,12 @@ export class LocalStorage implements Storage {
     return texts;
   }
 
+  async fetch(_: Session, files: readonly StoredFile[]): Promise<(string | undefined)[]> {
+    const found: (string | undefined)[] = [];
+    for (const { path: file } of files) found.push((await this.info(file)) && this.locate(file));
+    return found;
+  }
+
   async create(file: string, text: string): Promise<boolean> {
     await this.prepare(path.dirname(file));
     return createOnce(this.locate(file), text);
@@ -64,18 +80,21 @@ export class LocalStorage implements Storage {
     await mkdir(this.locate(folder), { recursive: true });
   }
 
-  async persist(file: string): Promise<void> {
-    // Windows flushes only a file that is open for writing.
-    await using handle = await open(this.locate(file), 'r+');
-    await handle.sync();
+  async persist(_: Session, files: readonly StoredFile[]): Promise<void> {
+    for (const file of files) await flush(this.locate(file.path));
   }
 
-  move(from: string, to: string): Promise<void> {
-    return rename(this.locate(from), this.locate(to));
+  async move(from: string, to: string): Promise<void> {
+    await flush(this.locate(from));
+    await rename(this.locate(from), this.locate(to));
   }
 
   remove(file: string): Promise<void> {
     return rm(this.locate(file), { force: true });
+  }
+
+  clear(): Promise<void> {
+    return rm(this.root, { recursive: true, force: true });
   }
 }
 

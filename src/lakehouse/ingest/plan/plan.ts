@@ -3,6 +3,7 @@ import { sourceColumnType, type SourceOptions } from '../../../project/source-sc
 import type { SourceQuestion } from '../../../protocol/sources.ts';
 import type { Column } from '../../../protocol/tables.ts';
 import { columnNamed, findColumn } from '../../columns.ts';
+import { inParallel } from '../../storage/in-parallel.ts';
 import type { Changes } from '../changes.ts';
 import type { FileColumn, FileSchema, Habits, LoadedFile } from '../load-record.ts';
 import type { SourceFile } from '../source-files.ts';
@@ -52,6 +53,11 @@ async function planReading(
   changes: Changes,
   held: Column[],
 ): Promise<Plan> {
+  await inParallel(sources, async ({ name, fetch }, index) => {
+    if (!fetch) return;
+    surveyor.task.progress({ message: `Fetching ${name}`, fraction: index / sources.length });
+    await fetch();
+  });
   for (;;) {
     const plan = await draftPlan(surveyor, sources, changes, held);
     // The rest of a file may answer what its start leaves open.

@@ -1,5 +1,6 @@
 import { quoteText } from '../../../core/sql-text.ts';
 import { scanSql } from '../../delta/scan.ts';
+import { filesThatMayMatch } from '../../delta/skipping.ts';
 import type { AddFile, Snapshot } from '../../delta/table.ts';
 import type { Session } from '../../duckdb.ts';
 import type { LoadedFile } from '../load-record.ts';
@@ -12,12 +13,14 @@ export async function dataFilesOf(
   sources: LoadedFile[],
 ): Promise<AddFile[]> {
   if (sources.length === 0) return [];
-  const rows = await scanSql(session, base, { positions: true });
+  const named = { column: FILE_COLUMN, op: 'in', values: namesOf(sources) } as const;
+  const files = filesThatMayMatch(base, base.files, [named]);
+  const rows = await scanSql(session, base, { files, positions: true });
   const found = await session.rows<{ file: bigint }>(
     `SELECT DISTINCT __file AS file FROM (${rows}) WHERE ${cameFrom(sources)}`,
   );
   const indexes = new Set(found.map(({ file }) => Number(file)));
-  return base.files.filter((_, index) => indexes.has(index));
+  return files.filter((_, index) => indexes.has(index));
 }
 
 /** The rows in `files` that came from anywhere but these source files. */
@@ -33,6 +36,10 @@ export async function rowsNotFrom(
 
 /** A long IN list would be planned as a join, which need not keep the rows' order. */
 function cameFrom(sources: LoadedFile[]): string {
-  const names = sources.flatMap(({ name, members }) => members ?? name).map(quoteText);
+  const names = namesOf(sources).map(quoteText);
   return `list_contains([${names.join(', ')}]::VARCHAR[], ${FILE_COLUMN})`;
+}
+
+function namesOf(sources: LoadedFile[]): string[] {
+  return sources.flatMap(({ name, members }) => members ?? name);
 }
