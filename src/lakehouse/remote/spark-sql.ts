@@ -7,7 +7,7 @@ const TOKEN =
 const READS = /^(SELECT|WITH|FROM|VALUES|TABLE|SHOW|DESC|DESCRIBE|EXPLAIN|LIST|\()$/;
 /** These can follow WITH or FROM. None of the words is reserved, so what surrounds them tells. */
 const WRITES =
-  /\bINSERT (WITH|INTO|OVERWRITE)\b|\bMERGE (WITH|INTO)\b|\) DELETE FROM\b|\) UPDATE .* SET\b/;
+  /\bINSERT (WITH|INTO|OVERWRITE)\b|\bMERGE (WITH|INTO)\b|^WITH .*\) (DELETE FROM|UPDATE .* SET)\b/;
 
 export function sparkName(path: readonly string[]): string {
   return path.map((name) => `\`${name.replaceAll('`', '``')}\``).join('.');
