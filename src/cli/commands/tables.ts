@@ -5,6 +5,7 @@ import { wholeNumber, type Context } from '../context.ts';
 import { describeBuild } from '../describe.ts';
 import { describeProfile } from '../describe-profile.ts';
 import { describeChanges } from '../describe-registry.ts';
+import { EXIT } from '../terminal.ts';
 import { counted, table } from '../text.ts';
 
 export function addTableCommands(program: Command, { ask, terminal }: Context): void {
@@ -20,7 +21,16 @@ export function addTableCommands(program: Command, { ask, terminal }: Context): 
   program
     .command('tables')
     .description('list the tables')
-    .action(async () => terminal.show(await ask('tables/list', {}), describeTables));
+    .action(async () => {
+      const tables = await ask('tables/list', {});
+      terminal.show(tables, describeTables);
+      // Tables that could not be asked about leave the list incomplete, which a script must learn.
+      const failures = tables.flatMap((it) =>
+        it.version === null && it.reason === 'connection' ? (it.error ?? []) : [],
+      );
+      for (const failure of new Set(failures)) terminal.warn(failure);
+      if (failures.length > 0) process.exitCode = EXIT.failed;
+    });
 
   program
     .command('profile <table>')
@@ -82,7 +92,13 @@ function describeTables(tables: ListedTable[]): string {
     ['table', 'version', 'rows', 'columns', 'description'],
     tables.map((each) =>
       each.version === null
-        ? [each.name, '', '', '', each.error ?? 'Not built yet.']
+        ? [
+            each.name,
+            '',
+            '',
+            '',
+            each.reason === 'connection' ? 'No connection.' : (each.error ?? 'Not built yet.'),
+          ]
         : [each.name, each.version, each.rows, each.columns.length, each.description],
     ),
   );
