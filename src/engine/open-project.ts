@@ -11,6 +11,9 @@ import { TrackingStore } from '../tracking/tracking-store.ts';
 import type { ModelPlatforms } from '../training/platforms.ts';
 import type { Handlers } from './handler.ts';
 import { modelPlatforms } from './model-platforms.ts';
+import { registerStorageDrivers } from './storage-drivers.ts';
+
+registerStorageDrivers();
 
 /**
  * A project folder and its stores, each opened on first use. Runs can therefore be browsed while

@@ -62,7 +62,7 @@ export const queries: Handlers<keyof Queries> = {
     return addSourceTable(text, table, source, options);
   },
 
-  'tables/list': ({ lakehouse }) => lakehouse.list(),
+  'tables/list': ({ lakehouse }, options) => lakehouse.list(options),
 
   'tables/describe': async ({ lakehouse }, { table }) => (await lakehouse.describe(table)) ?? null,
 

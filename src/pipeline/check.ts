@@ -1,4 +1,5 @@
 import { locatedAt, MedallionError } from '../core/errors.ts';
+import { isObjectAddress } from '../core/object-address.ts';
 import type { Task } from '../core/task.ts';
 import { isUpToDate } from '../lakehouse/build/build-table.ts';
 import { checkRead, checkTable } from '../lakehouse/build/check.ts';
@@ -14,18 +15,22 @@ type StandIns = Map<string, Column[]>;
 
 export async function checkProject(services: Services, task: Task): Promise<void> {
   const graph = await Graph.of(services);
-  await checkPlan(services, graph, graph.plan(graph.steps.filter(isDeclared)), task);
+  await checkPlan(services, graph, graph.plan(graph.steps.filter(isDeclared)), task, {
+    fetches: false,
+  });
 }
 
 /**
  * Binds every step of a plan against the columns that its inputs will have. A mistake in the last
- * step is thus found before the first one changes a table.
+ * step is thus found before the first one changes a table. Unless it `fetches`, it leaves unchecked
+ * what depends on new files in object storage, which would have to be downloaded.
  */
 export async function checkPlan(
   { lakehouse }: Services,
   graph: Graph,
   plan: Step[],
   task: Task,
+  { fetches = true } = {},
 ): Promise<void> {
   using session = await lakehouse.session(task.signal);
   let standIns: StandIns = new Map();
@@ -45,7 +50,11 @@ export async function checkPlan(
           before.some(({ id }) => standIns.has(id)) ||
           !(await isUpToDate(lakehouse, session, step.table))
         ) {
-          const columns = await checkTable(lakehouse, session, step.table, standIns, { wholeFile });
+          const isRemote = step.table.kind === 'source' && isObjectAddress(step.table.source);
+          const columns =
+            isRemote && !fetches
+              ? undefined
+              : await checkTable(lakehouse, session, step.table, standIns, { wholeFile });
           if (columns) standIns.set(step.id, columns);
           else unknowable.add(step);
         }

@@ -59,10 +59,6 @@ export function loadProject(folder: string, overrides: Params = {}): Project {
   return {
     name: settings.name,
     folder: path.dirname(file),
-    lakehouseFolder: path.resolve(
-      folder,
-      typeof lakehouse === 'string' ? lakehouse : defaultLakehouse(environment),
-    ),
     layers: layerPlaces(folder, lakehouse, defaultLakehouse(environment), (...at) =>
       source.locate([...block, 'lakehouse', ...at]),
     ),

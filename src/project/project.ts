@@ -62,7 +62,6 @@ export interface DashboardSpec {
 export interface Project {
   name: string;
   folder: string;
-  lakehouseFolder: string;
   /** The folder, or the `s3://` or `abfss://` address, that holds each layer's tables. */
   layers: Record<Layer, string>;
   params: Record<string, string>;

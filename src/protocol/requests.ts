@@ -48,7 +48,8 @@ export interface Queries
     source: string;
     options: TypedOptions;
   }) => ProjectEdit;
-  'tables/list': (params: Nothing) => ListedTable[];
+  /** With `wait: false` a slow server holds nothing up, and a change is told once it answers. */
+  'tables/list': (params: { wait?: boolean }) => ListedTable[];
   /** Null for a table that is not built. */
   'tables/describe': (params: { table: string }) => TableInfo | null;
   'tables/quality': (params: { table: string; version: number }) => Quality | null;

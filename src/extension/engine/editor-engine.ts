@@ -9,6 +9,7 @@ import { variablesFor } from './variables.ts';
 const NODE_SETTING = 'medallion.nodePath';
 const ENVIRONMENT_SETTING = 'medallion.environment';
 const NEED_RESTART = [NODE_SETTING, ENVIRONMENT_SETTING];
+const CHANGE_REACH = ['medallion.approvedHosts', 'medallion.s3', 'medallion.azure'];
 
 function runtimes(): Runtime[] {
   const settings = vscode.workspace.getConfiguration();
@@ -58,6 +59,8 @@ export function createEngine(
     engine,
     vscode.workspace.onDidChangeConfiguration((change) => {
       if (NEED_RESTART.some((name) => change.affectsConfiguration(name))) engine.restart();
+      if (CHANGE_REACH.some((name) => change.affectsConfiguration(name)))
+        engine.reportEverythingChanged();
     }),
   );
   return engine;

@@ -82,7 +82,7 @@ export class Engine {
   restart(): void {
     this.dispose();
     this.#deaths = [];
-    this.#reportEverythingChanged();
+    this.reportEverythingChanged();
   }
 
   dispose(): void {
@@ -129,11 +129,11 @@ export class Engine {
     // Whoever calls next hears why it is not running.
     this.#process.catch(() => undefined);
     this.#host.onDeath(how, restarting);
-    this.#reportEverythingChanged();
+    this.reportEverythingChanged();
   }
 
-  /** Nobody was watching while the engine was down. */
-  #reportEverythingChanged(): void {
+  /** For when nobody was watching, or what the engine can reach has changed. */
+  reportEverythingChanged(): void {
     for (const folder of this.#watched) {
       this.#host.onChange({ folder, topics: ['project', 'tables', 'runs'] });
     }

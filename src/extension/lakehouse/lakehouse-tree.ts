@@ -3,6 +3,7 @@ import { counted } from '../../protocol/views-format.ts';
 import { icon, type Row, type Tree } from '../tree.ts';
 import { catalogRows } from './catalog-rows.ts';
 import { columnIcon } from './column-icon.ts';
+import { connectionRow } from './connection-row.ts';
 
 const LAYER_LOOKS: Record<Layer, { label: string; tooltip: string }> = {
   bronze: { label: 'Bronze', tooltip: 'Raw data, as it was loaded from files' },
@@ -16,6 +17,8 @@ function tableRow(table: ListedTable): Row {
   const tooltip = (state: string): string =>
     [name, table.description, state].filter(Boolean).join('\n');
   if (table.version === null) {
+    const unconnected = connectionRow(table);
+    if (unconnected) return unconnected;
     return {
       ...row,
       kind: 'table.absent',
@@ -80,7 +83,7 @@ export const lakehouseTree: Tree = {
   whenEmpty: 'No tables yet',
   catalogRows,
   rows: async (project) => {
-    const tables = await project.ask('tables/list', {});
+    const tables = await project.ask('tables/list', { wait: false });
     return tables.length > 0 ? LAYERS.map((layer) => layerRow(layer, tables)) : [];
   },
 };

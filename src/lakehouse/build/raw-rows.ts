@@ -1,4 +1,3 @@
-import { rm } from 'node:fs/promises';
 import type { SourceTable } from '../../project/project.ts';
 import { restoreTable } from '../delta/restore.ts';
 import { scanSql } from '../delta/scan.ts';
@@ -27,7 +26,7 @@ export async function loadTarget(spec: SourceTable, table: DeltaTable): Promise<
 export async function windBackRawRows(session: Session, table: DeltaTable): Promise<void> {
   const raw = sideTable(table, 'raw');
   const current = await table.latest(session);
-  if (!current) return rm(raw.folder, { recursive: true, force: true });
+  if (!current) return raw.storage.clear();
 
   // A table that was loaded straight from its files, until it got its first rule.
   const record = current.properties[SOURCE_PROPERTY];

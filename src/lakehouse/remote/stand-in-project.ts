@@ -6,7 +6,6 @@ export function standInProject(): Project {
   return {
     name: '',
     folder: os.devNull,
-    lakehouseFolder: os.devNull,
     layers: { bronze: os.devNull, silver: os.devNull, gold: os.devNull },
     params: {},
     tables: new Map(),

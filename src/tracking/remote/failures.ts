@@ -1,4 +1,5 @@
 import { errorCode, MedallionError, messageOf, type ErrorReason } from '../../core/errors.ts';
+import { networkCause } from '../../core/network-causes.ts';
 import { Silence, type HttpAnswer } from './http.ts';
 
 interface Details {
@@ -41,17 +42,6 @@ const DROPPED = ['ECONNRESET', 'EPIPE', 'ECONNABORTED', 'ETIMEDOUT'];
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 const LONGEST_QUOTE = 400;
 
-const CAUSES: [code: RegExp, why: string][] = [
-  [/^ECONNREFUSED$/, 'nothing is listening there. Check the address, and that the server is up.'],
-  [/^(ENOTFOUND|EAI_AGAIN)$/, 'its name was not found. Check the address and your network.'],
-  [/^E(HOST|NET)UNREACH$/, 'there is no route to it. Check your network or VPN.'],
-  [/^EPROTO$|WRONG_VERSION/, 'it does not speak HTTPS. Check the address.'],
-  [
-    /SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/,
-    "its certificate is not trusted. Name its authority's file in NODE_EXTRA_CA_CERTS.",
-  ],
-];
-
 export function unreachable(server: string, error: unknown): ServerError {
   const code = errorCode(error) ?? '';
   const passing = DROPPED.includes(code);
@@ -59,7 +49,7 @@ export function unreachable(server: string, error: unknown): ServerError {
     ? 'the connection was dropped. Try again.'
     : error instanceof Silence
       ? `${error.message}. Check your network, and that the server is up.`
-      : (CAUSES.find(([pattern]) => pattern.test(code))?.[1] ?? `${messageOf(error)}.`);
+      : (networkCause(code) ?? `${messageOf(error)}.`);
   return new ServerError('connection', `Cannot reach ${server}: ${why}`, { passing });
 }
 

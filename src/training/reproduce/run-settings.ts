@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { z } from 'zod';
 import { MedallionError } from '../../core/errors.ts';
+import { isObjectAddress } from '../../core/object-address.ts';
 import { findTable } from '../../lakehouse/catalog.ts';
 import type { Session } from '../../lakehouse/duckdb.ts';
 import type { Lakehouse } from '../../lakehouse/lakehouse.ts';
@@ -28,7 +29,7 @@ const settingsSchema = z.object({
       id: z.string(),
       key: z.array(z.string()),
       timestamp: z.string().optional(),
-      /** For someone else's table: its folder, from the project's. */
+      /** For someone else's table: its address, or its folder from the project's. */
       delta: z.string().optional(),
     }),
   ),
@@ -47,8 +48,9 @@ export async function describeTables(
   for (const [name, version] of Object.entries(versions)) {
     const { id } = await lakehouse.table(name).snapshot(session, { version });
     const spec = findTable(project, name)?.spec;
-    const folder = spec?.kind === 'delta' ? path.relative(project.folder, spec.folder) : undefined;
-    const delta = folder?.replaceAll(path.sep, '/');
+    const place = spec?.kind === 'delta' ? spec.folder : undefined;
+    const isPath = place !== undefined && !isObjectAddress(place);
+    const delta = isPath ? path.relative(project.folder, place).replaceAll(path.sep, '/') : place;
     tables[name] = { version, id, key: spec?.key ?? [], timestamp: spec?.timestamp, delta };
   }
   return tables;

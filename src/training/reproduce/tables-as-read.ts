@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import path from 'node:path';
 import { MedallionError, type SourceLocation } from '../../core/errors.ts';
+import { isObjectAddress, resolvePlace } from '../../core/object-address.ts';
 import type { Task } from '../../core/task.ts';
 import { findTable } from '../../lakehouse/catalog.ts';
 import { requireFiles } from '../../lakehouse/delta/scan.ts';
@@ -19,9 +19,11 @@ export function projectAsItWas(
     const then =
       delta === undefined
         ? findTable(undeclared, name)?.folder
-        : path.resolve(project.folder, delta);
+        : resolvePlace(project.folder, delta);
     // A table that has been moved is looked for where `medallion.yaml` has it now.
-    const folder = then !== undefined && existsSync(then) ? then : findTable(project, name)?.folder;
+    const now = findTable(project, name);
+    const remains = then !== undefined && (isObjectAddress(then) ? !now?.spec : existsSync(then));
+    const folder = remains ? then : now?.folder;
     const rules = { key, timestamp, expect: [], kmeans: {}, partition_by: [] };
     return { name, kind: 'delta', folder: folder ?? '', locate: () => location, ...rules };
   });
