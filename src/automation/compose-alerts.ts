@@ -34,7 +34,7 @@ export function alertsOf(project: string, outcome: Outcome): Alert[] {
     .map(({ model, version, status, reasons, advice }) =>
       newAlert(project, 'drift', {
         headline: `drift of ${model} version ${version} is ${status}`,
-        details: [...reasons, advice, ...responsesTo(model, result)],
+        details: [...reasons, advice, ...responsesTo({ model, version }, result)],
         model,
       }),
     );
@@ -52,9 +52,14 @@ const pausedLine = (model: string): string => `Scoring with ${model} is paused.`
 const trainedLine = ({ name, version, production }: ModelOutcome): string =>
   `Trained ${name} version ${version}, which is ${production === version ? '' : 'not '}in Production.`;
 
-function responsesTo(model: string, { models, paused }: PipelineResult): string[] {
+function responsesTo(
+  { model, version }: { model: string; version: number },
+  { models, paused }: PipelineResult,
+): string[] {
   return [
-    ...models.filter(({ name, trained }) => name === model && trained).map(trainedLine),
+    ...models
+      .filter((it) => it.name === model && it.trained && it.version > version)
+      .map(trainedLine),
     ...paused.filter((name) => name === model).map(pausedLine),
   ];
 }

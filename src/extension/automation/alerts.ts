@@ -13,8 +13,9 @@ const MOST_TOLD = 3;
 const LEVELS = { failure: 'error', drift: 'warning', success: 'info' } as const;
 
 function tellAlert(project: Project, { event, title, details, model }: Alert): void {
-  const actions: Actions = { [t('All Alerts')]: () => execute('showAlerts', { project }) };
+  const actions: Actions = {};
   if (model) actions[t('Drift Report')] = () => execute('openDrift', { project, model });
+  actions[t('All Alerts')] = () => execute('showAlerts', { project });
   tell(LEVELS[event], `${title}. ${details.join(' ')}`, actions);
 }
 
