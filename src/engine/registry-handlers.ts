@@ -1,4 +1,4 @@
-import { declaredModel } from '../project/project.ts';
+import { declaredModel, scoreSpecOf } from '../project/project.ts';
 import type { RegistryJobs, RegistryQueries, ScoringRequest } from '../protocol/registry.ts';
 import type { Task } from '../core/task.ts';
 import { chosenVersion, knownModel } from '../registry/choose-version.ts';
@@ -8,6 +8,12 @@ import type { OpenProject } from './open-project.ts';
 
 export const registryQueries: Handlers<keyof RegistryQueries> = {
   'models/history': ({ registry }, { model }) => registry.history(model),
+
+  async 'models/scoredColumns'({ project, lakehouse }, { model }) {
+    const { table, bands } = scoreSpecOf(declaredModel(project, model));
+    const columns = (await lakehouse.describe(table))?.columns ?? [];
+    return [bands ? 'risk_band' : [], 'prediction', columns.map(({ name }) => name)].flat();
+  },
 
   'models/edit'(open, { model, ...edit }) {
     editModel(open, model, edit);

@@ -41,6 +41,8 @@ export interface ErrorSummary {
 export interface RegistryQueries {
   /** Oldest first, and empty for a name that was never registered. */
   'models/history': (params: { model: string }) => RegistryChange[];
+  /** The columns that its errors can be summarised by. */
+  'models/scoredColumns': (params: { model: string }) => string[];
   'models/edit': (params: { model: string } & ModelEdit) => null;
 }
 

@@ -1,9 +1,9 @@
-import * as vscode from 'vscode';
 import { MLFLOW_TAGS } from '../../protocol/runs.ts';
 import { counted } from '../../protocol/views-format.ts';
 import { execute, type Services, type Subject } from '../command.ts';
+import { askForLines, askForName, askForTag } from '../inputs.ts';
 import { tell } from '../notifications.ts';
-import { answered, pickRunSource } from '../pickers.ts';
+import { pickRunSource } from '../pickers.ts';
 import type { Project } from '../projects/project.ts';
 import { getRun } from './open-run.ts';
 import { pickRun } from './pick-runs.ts';
@@ -25,39 +25,26 @@ async function chooseRuns(services: Services, subject: Subject): Promise<Chosen>
   return { project, run_id, run_ids: selected.length > 0 ? selected : [run_id] };
 }
 
-async function askFor(options: vscode.InputBoxOptions): Promise<string> {
-  return answered(await vscode.window.showInputBox({ ignoreFocusOut: true, ...options }));
-}
-
-const filled = (text: string): string | undefined => (text.trim() ? undefined : 'Type a name.');
-
 export async function renameRun(services: Services, subject: Subject): Promise<void> {
   const { project, run_id } = await chooseRuns(services, subject);
   const { name: value } = await getRun(project, run_id);
-  const name = await askFor({ prompt: "The run's name", value, validateInput: filled });
-  await project.ask('runs/rename', { run_id, name: name.trim() });
+  const name = await askForName("The run's name", value);
+  await project.ask('runs/rename', { run_id, name });
   project.announce(['runs']);
 }
 
 export async function noteRun(services: Services, subject: Subject): Promise<void> {
   const { project, run_id } = await chooseRuns(services, subject);
   const before = (await getRun(project, run_id)).tags[MLFLOW_TAGS.note] ?? '';
-  // The box holds one line, and would drop the breaks of a note written elsewhere.
-  const value = before.replaceAll(/\r?\n/g, '↵');
-  const note = (await askFor({ prompt: 'A note on the run', value })).replaceAll('↵', '\n');
+  const note = await askForLines('A note on the run', before);
   await project.ask('runs/tag', { run_ids: [run_id], key: MLFLOW_TAGS.note, value: note || null });
   project.announce(['runs']);
 }
 
 export async function tagRuns(services: Services, subject: Subject): Promise<void> {
   const { project, run_id, run_ids } = await chooseRuns(services, subject);
-  const key = (await askFor({ prompt: "The tag's name", validateInput: filled })).trim();
   const { tags } = await getRun(project, run_id);
-  const value = await askFor({
-    prompt: "The tag's value. Leave it empty to remove the tag",
-    value: Object.hasOwn(tags, key) ? tags[key] : '',
-  });
-  await project.ask('runs/tag', { run_ids, key, value: value || null });
+  await project.ask('runs/tag', { run_ids, ...(await askForTag(tags)) });
   project.announce(['runs']);
 }
 

@@ -14,12 +14,19 @@ export function stageIcon(stage: Stage): ThemeIcon {
   return icon(...STAGE_ICONS[stage]);
 }
 
-/** "Staging · rmse 1.204 · gradient_boosting". */
-export function describeVersion({ stage, metric, metrics, learner }: ModelVersion): string {
+/** "Staging · @challenger · rmse 1.204 · gradient_boosting". */
+export function describeVersion({
+  stage,
+  aliases,
+  metric,
+  metrics,
+  learner,
+}: ModelVersion): string {
   const figure = firstMetric(metrics, metric === null ? [] : [metric]);
-  return [stage, figure && formatMetric(figure), learner].filter(Boolean).join(' · ');
+  const named = aliases.map((alias) => `@${alias}`).join(' ');
+  return [stage, named, figure && formatMetric(figure), learner].filter(Boolean).join(' · ');
 }
 
 export function inProduction(versions: ModelVersion[]): ModelVersion | undefined {
-  return versions.find(({ stage }) => stage === 'Production');
+  return versions.findLast(({ stage }) => stage === 'Production');
 }

@@ -14,7 +14,6 @@ const DRIFT_COLOURS: Record<DriftStatus, string> = {
 };
 
 function versionRow(version: ModelVersion): Row {
-  const aliases = version.aliases.map((alias) => `@${alias}`).join(' ');
   return {
     key: String(version.version),
     model: version.name,
@@ -22,7 +21,7 @@ function versionRow(version: ModelVersion): Row {
     runId: version.run_id ?? undefined,
     label: `Version ${version.version}`,
     description: describeVersion(version),
-    tooltip: `${describeVersion(version)}\nRegistered ${formatTime(version.created_at)} ${aliases}`,
+    tooltip: `${describeVersion(version)}\nRegistered ${formatTime(version.created_at)}`,
     icon: stageIcon(version.stage),
     kind: version.stage === 'Production' ? 'version.production' : 'version',
     opens: version.run_id === null ? undefined : 'medallion.openRun',
@@ -67,6 +66,7 @@ async function modelRow(
     description: live ? `version ${live.version} in Production` : 'not in Production',
     icon: icon('package', colour),
     kind: `model${declared ? '.declared' : ''}.registered${live && !project.isServer ? '.live' : ''}`,
+    opens: project.isServer ? undefined : 'medallion.openModel',
     expanded: !project.isServer,
     children: () => [...(drift ? [driftRow(drift)] : []), ...versions.toReversed().map(versionRow)],
   };

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import type { Check, Validation } from '../../protocol/models.ts';
 import { counted, formatNumber } from '../../protocol/views-format.ts';
@@ -35,15 +36,20 @@ function decisionItem({ passed, checks, production }: Validation): vscode.QuickP
     : { label: 'Promote Anyway…', description: `${failed} failed`, iconPath: icon('warning') };
 }
 
+function whereMeasured({ as_logged, judged_on, production }: Validation): string {
+  if (as_logged) return t('As logged, perhaps on different rows');
+  if (production) return t('Beside Production, on the same rows');
+  return judged_on ? t('On the validation rows') : t('On the test rows');
+}
+
 /** Lists each check's verdict under the one row that can be chosen. True if it was. */
 export function reviewGates(validation: Validation, media: vscode.Uri): Promise<boolean> {
-  const { model, version, passed, checks, production } = validation;
+  const { model, version, passed, checks } = validation;
   const decision = plainItem(decisionItem(validation));
-  const measured = production ? 'Beside Production, on the same rows' : 'On the test rows';
   const evidence = [
     heading('Checks'),
     ...checks.map((check) => checkItem(check, media)),
-    heading(validation.as_logged ? 'As logged, perhaps on different rows' : measured),
+    heading(whereMeasured(validation)),
     ...metricItems(validation),
   ];
   const list = vscode.window.createQuickPick();
