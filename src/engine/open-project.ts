@@ -14,6 +14,7 @@ import { modelPlatforms } from './model-platforms.ts';
 import { registerStorageDrivers } from './storage-drivers.ts';
 
 registerStorageDrivers();
+import { openSparkCluster } from './spark.ts';
 
 /**
  * A project folder and its stores, each opened on first use. Runs can therefore be browsed while
@@ -38,7 +39,7 @@ export class OpenProject implements Services, Disposable {
   }
 
   get lakehouse(): Lakehouse {
-    this.#lakehouse ??= new Lakehouse(this.project);
+    this.#lakehouse ??= new Lakehouse(this.project, openSparkCluster);
     this.#lakehouse.project = this.project;
     return this.#lakehouse;
   }

@@ -54,7 +54,10 @@ export async function checkPlan(
           const columns =
             isRemote && !fetches
               ? undefined
-              : await checkTable(lakehouse, session, step.table, standIns, { wholeFile });
+              : await checkTable(lakehouse, session, step.table, standIns, {
+                  wholeFile,
+                  signal: task.signal,
+                });
           if (columns) standIns.set(step.id, columns);
           else unknowable.add(step);
         }
