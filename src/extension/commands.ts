@@ -15,8 +15,11 @@ import { runEntryPoint } from './mlproject/run-entry-point.ts';
 import { runScript } from './live/run-script.ts';
 import { toggleInlineCharts } from './live/shown-files.ts';
 import { checkDrift, openDrift } from './models/drift.ts';
+import { changeStage, describeModel, setAlias, tagModel } from './models/edit-model.ts';
+import { exportModel } from './models/export-model.ts';
+import { openModel } from './models/open-model.ts';
 import { promote, rollBack } from './models/promote.ts';
-import { score } from './models/score.ts';
+import { score, scoreWithVersion } from './models/score.ts';
 import { train, trainNewModel } from './models/train.ts';
 import { tellFailure } from './notifications.ts';
 import { openLineage } from './pipeline/lineage.ts';
@@ -76,6 +79,13 @@ export const COMMANDS: Record<string, Command> = {
   pushVersion,
   promote,
   rollBack,
+  openModel,
+  changeStage,
+  setAlias,
+  describeModel,
+  tagModel,
+  exportModel,
+  scoreWithVersion,
   score,
   checkDrift,
   openDrift,

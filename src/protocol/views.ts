@@ -5,6 +5,7 @@ import type { Method, Params, Result } from './requests.ts';
 import type { ListedRun, RunColumn, RunListQuery, Summary } from './run-browsing.ts';
 import type { Experiment, MetricPoint, Run } from './runs.ts';
 import type { ExploringViews } from './views-exploring.ts';
+import type { ModelView } from './views-model.ts';
 
 /** A request that has the editor do something, and has no answer. */
 export interface Action<Given = null> {
@@ -78,6 +79,7 @@ export interface Views extends ExploringViews {
       promote: Action<Pick<ModelVersion, 'name' | 'version'>>;
     };
   };
+  model: ModelView;
   comparison: {
     data: Comparison;
     requests: { curves: Asking<'runs/overlay'>; openRun: Action<string>; chooseRuns: Action };
