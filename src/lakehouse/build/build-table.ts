@@ -13,6 +13,7 @@ import { sqlAt, type MappedSql } from '../query/mapped-sql.ts';
 import { bindDefinedQuery, parseDefinition } from './definition.ts';
 import { fingerprintOf } from './fingerprint.ts';
 import { loadTarget, windBackRawRows } from './raw-rows.ts';
+import { readsBeyondProject, sparkFingerprint } from './spark-definition.ts';
 import { writeRows } from './write-rows.ts';
 
 type Outcome = Omit<BuiltTable, 'name'>;
@@ -28,7 +29,7 @@ export async function isUpToDate(
   if (spec.kind === 'delta') return true;
 
   let loaded: Snapshot | undefined;
-  if (spec.kind === 'source') {
+  if (spec.kind === 'source' && spec.engine !== 'spark') {
     const target = await loadTarget(spec, table);
     const { folder } = lakehouse.project;
     const check = (): Promise<boolean> =>
@@ -38,8 +39,10 @@ export async function isUpToDate(
     if (target === table) return isLaidOutAs(loaded, spec);
   }
   try {
-    const definition = await parseDefinition(session, spec);
     const binder = new Binder(lakehouse, session);
+    if (spec.engine === 'spark')
+      return await wasBuiltWith(table, await sparkFingerprint(binder, spec));
+    const definition = await parseDefinition(session, spec);
     return await wasBuiltWith(table, await fingerprintOf(binder, spec, definition, loaded));
   } catch (error) {
     // An input that is missing now may yet be built first.
@@ -58,6 +61,7 @@ export async function buildTable(
   using session = await lakehouse.session(task.signal);
   const binder = new Binder(lakehouse, session);
   const outcome = await locatedAt(spec.locate(), async () => {
+    if (spec.engine === 'spark') return buildOnCluster(binder, spec, task, force);
     switch (spec.kind) {
       case 'delta':
         return unchanged(session, (await binder.snapshot(spec.name)).snapshot);
@@ -68,6 +72,28 @@ export async function buildTable(
     }
   });
   return { name: spec.name, ...outcome };
+}
+
+async function buildOnCluster(
+  binder: Binder,
+  spec: TableSpec,
+  task: Task,
+  force: boolean,
+): Promise<Outcome> {
+  const { lakehouse, session } = binder;
+  const table = lakehouse.writableTable(spec.name);
+  const current = await table.latest(session);
+  const fingerprint = await sparkFingerprint(binder, spec);
+  const note = force ? undefined : await table.latestNote();
+  const holds = current && note?.fingerprint === fingerprint;
+  if (holds && !readsBeyondProject(spec)) return unchanged(session, current);
+
+  await using cluster = await lakehouse.openCluster(task);
+  const outside = await cluster.stampOutside(spec, lakehouse.project.folder);
+  if (holds && outside !== undefined && note.outside === outside)
+    return unchanged(session, current);
+  const built = await cluster.build(binder, spec, { fingerprint, inputs: binder.inputs, outside });
+  return { ...built, skipped: false };
 }
 
 async function buildFromSource(

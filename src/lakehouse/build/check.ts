@@ -1,5 +1,6 @@
 import { locatedAt, MedallionError } from '../../core/errors.ts';
 import { suggest } from '../../core/suggest.ts';
+import { silentTask } from '../../core/task.ts';
 import type { SourceTable, TableSpec } from '../../project/project.ts';
 import type { Column } from '../../protocol/tables.ts';
 import { findTable, sameName } from '../catalog.ts';
@@ -25,7 +26,7 @@ export async function checkTable(
   session: Session,
   spec: TableSpec,
   standIns: StandIns,
-  { wholeFile = false }: { wholeFile?: boolean } = {},
+  { wholeFile = false, signal }: { wholeFile?: boolean; signal?: AbortSignal } = {},
 ): Promise<Column[] | undefined> {
   const binder = new Binder(lakehouse, session, { standIns });
   return locatedAt(spec.locate(), async () => {
@@ -34,6 +35,10 @@ export async function checkTable(
       return (await bindRules(binder, spec, [], columns)).columns;
     }
     refuseUnwritable(lakehouse.project, spec.name);
+    if (spec.engine === 'spark') {
+      await using cluster = await lakehouse.openCluster(silentTask(signal));
+      return await cluster.columns(binder, spec);
+    }
     checkBorrowedCentres(lakehouse, spec);
     const definition = await parseDefinition(session, spec);
 

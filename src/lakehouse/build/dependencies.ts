@@ -4,6 +4,7 @@ import { ownerOfDroppedRows, sameName } from '../catalog.ts';
 import type { Session } from '../duckdb.ts';
 import { tableReferences } from '../query/references.ts';
 import { parseDefinition, statementsOf } from './definition.ts';
+import { sparkDefinition, sparkStatementsOf } from './spark-definition.ts';
 import { borrowedCentres } from './stored-centres.ts';
 
 export interface Dependency {
@@ -14,10 +15,17 @@ export interface Dependency {
 
 /** Each table that a table's query, expectations or k-means columns read, at its first mention. */
 export async function tableDependencies(session: Session, spec: TableSpec): Promise<Dependency[]> {
-  const mentions = statementsOf(await parseDefinition(session, spec)).flatMap((statement) =>
-    tableReferences(statement).map(({ name, start }) => ({
+  const read =
+    spec.engine === 'spark'
+      ? sparkStatementsOf(sparkDefinition(spec))
+      : statementsOf(await parseDefinition(session, spec)).map((statement) => ({
+          source: statement.source,
+          tables: tableReferences(statement),
+        }));
+  const mentions = read.flatMap(({ source, tables }) =>
+    tables.map(({ name, start }) => ({
       table: ownerOfDroppedRows(name) ?? name,
-      location: statement.source.locate(start) ?? spec.locate(),
+      location: source.locate(start) ?? spec.locate(),
     })),
   );
   const all = [...mentions, ...borrowedCentres(spec)];

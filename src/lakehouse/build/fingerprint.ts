@@ -18,7 +18,7 @@ const CLOCK_WORDS = new Set([
   'localtime',
   'localtimestamp',
 ]);
-const CLOCK_CALLS = new Set([
+export const CLOCK_CALLS = new Set([
   ...CLOCK_WORDS,
   'ago',
   'current_localtime',
@@ -40,9 +40,7 @@ export async function fingerprintOf(
   definition: Definition,
   loaded?: Snapshot,
 ): Promise<string> {
-  const { description, key, timestamp, expect, kmeans, partition_by } = spec;
-  const settings = { description, key, timestamp, expect, kmeans, partition_by };
-  const parts: unknown[] = [settings, loaded && (await contentOf(loaded))];
+  const parts: unknown[] = [settingsOf(spec), loaded && (await contentOf(loaded))];
 
   for (const statement of statementsOf(definition)) {
     // Tokens leave out comments and layout, which change nothing.
@@ -63,7 +61,12 @@ export async function fingerprintOf(
   return createHash('sha256').update(JSON.stringify(parts)).digest('hex');
 }
 
-async function contentOf(snapshot: Snapshot): Promise<[string, number]> {
+export function settingsOf(spec: TableSpec): object {
+  const { description, key, timestamp, expect, kmeans, partition_by } = spec;
+  return { description, key, timestamp, expect, kmeans, partition_by };
+}
+
+export async function contentOf(snapshot: Snapshot): Promise<[string, number]> {
   return [snapshot.id, (await lastChange(snapshot)).version];
 }
 

@@ -1,15 +1,15 @@
-import { MedallionError } from '../../core/errors.ts';
 import { quoteText } from '../../core/sql-text.ts';
 import type { Task } from '../../core/task.ts';
 import type { TableSpec } from '../../project/project.ts';
 import type { ExpectationResult, Quality } from '../../protocol/builds.ts';
-import { DROPPED_SUFFIX, FAILED_CHECKS, type Column } from '../../protocol/tables.ts';
+import { FAILED_CHECKS, type Column } from '../../protocol/tables.ts';
 import { shortName } from '../catalog.ts';
 import { nameList, rowNumbering } from '../columns.ts';
 import type { Session } from '../duckdb.ts';
 import { greatestFirst } from '../feature-lookups.ts';
 import { joinSql, sql, type MappedSql } from '../query/mapped-sql.ts';
 import { explainErrors } from '../query/sql-errors.ts';
+import { enforce, warnOfNullKeys } from './enforce.ts';
 import type { Rules } from './rules.ts';
 
 /**
@@ -18,7 +18,6 @@ import type { Rules } from './rules.ts';
  */
 export const WORK_TABLE = 'temp.__work';
 const DROPPED_TABLE = 'temp.__dropped';
-const MOST_EXAMPLE_CHARACTERS = 240;
 
 const failed = (index: number): string => `__failed_${index}`;
 
@@ -47,17 +46,13 @@ export async function siftRows(
     const failedRows = await count(session, failed(index));
     expectations.push({ name: name ?? check, check, on_fail, failed: failedRows });
   }
-  await enforce(session, spec, expectations, { inputRows, columns }, task);
+  const example = (index: number, shown: Column[]) => exampleFailing(session, index, shown);
+  await enforce(spec, expectations, { inputRows, columns, example }, task);
 
   const dropped = await dropRows(session, expectations, columns);
   const passedRows = await count(session, 'true');
   const nullKeyRows = await removeDuplicates(session, rules.identity, columns, numbering.name);
-  if (nullKeyRows > 0) {
-    task.warn(
-      `${spec.name}: ${nullKeyRows} rows have a null in their key (${nameList(rules.identity)}). ` +
-        'All are kept; an expectation can drop them.',
-    );
-  }
+  warnOfNullKeys(spec, rules.identity, nullKeyRows, task);
   const quality = {
     input_rows: inputRows,
     expectations,
@@ -68,39 +63,11 @@ export async function siftRows(
   return { quality, dropped };
 }
 
-async function enforce(
-  session: Session,
-  spec: TableSpec,
-  results: readonly ExpectationResult[],
-  { inputRows, columns }: { inputRows: number; columns: Column[] },
-  task: Task,
-): Promise<void> {
-  const summary = ({ name, failed: rows }: ExpectationResult): string =>
-    `${spec.name}: ${rows} of ${inputRows} rows failed "${name.replaceAll(/\s+/g, ' ').trim()}"`;
-  const broken = results.filter((result) => result.failed > 0);
-
-  const fatal = broken.find((result) => result.on_fail === 'fail');
-  if (fatal) {
-    const index = results.indexOf(fatal);
-    const telling = columns.filter(
-      ({ name }) =>
-        spec.key.includes(name) || fatal.check.toLowerCase().includes(name.toLowerCase()),
-    );
-    const { example } = await session.row<{ example: string }>(`
-      SELECT left(to_json(__row), ${MOST_EXAMPLE_CHARACTERS}) AS example
-      FROM (SELECT ${nameList(telling.length > 0 ? telling : columns)}
-        FROM ${WORK_TABLE} WHERE ${failed(index)} LIMIT 1) AS __row`);
-    throw new MedallionError(
-      'expectation',
-      `${summary(fatal)}, such as ${example}. The table is unchanged. ` +
-        'Correct the rows, or set on_fail to drop or warn.',
-      { location: spec.locate('expect', index, 'check') },
-    );
-  }
-  for (const result of broken) {
-    const fate = result.on_fail === 'drop' ? `went to ${spec.name}${DROPPED_SUFFIX}` : 'were kept';
-    task.warn(`${summary(result)} and ${fate}.`);
-  }
+async function exampleFailing(session: Session, index: number, shown: Column[]): Promise<string> {
+  const { example } = await session.row<{ example: string }>(`
+    SELECT to_json(__row)::VARCHAR AS example
+    FROM (SELECT ${nameList(shown)} FROM ${WORK_TABLE} WHERE ${failed(index)} LIMIT 1) AS __row`);
+  return example;
 }
 
 async function dropRows(

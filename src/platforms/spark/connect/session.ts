@@ -172,11 +172,13 @@ export class SparkSession implements AsyncDisposable {
   async *#execute(plan: Plan, doing: string | undefined): AsyncGenerator<ExecutePlanResponse> {
     const { signal, progress } = this.#task;
     if (doing) progress({ message: doing });
+    let told = 0;
     for await (const response of execute(this.#transport, this.#identity, plan, signal)) {
       const stages = response.executionProgress?.stages ?? [];
       const all = stages.reduce((sum, stage) => sum + (stage.numTasks ?? 0), 0);
       const done = stages.reduce((sum, stage) => sum + (stage.numCompletedTasks ?? 0), 0);
-      if (doing && all > 0) progress({ message: doing, fraction: done / all });
+      if (doing && done > told && done < all) progress({ message: doing, fraction: done / all });
+      told = Math.max(told, done);
       yield response;
     }
   }

@@ -1,0 +1,30 @@
+/** Where Spark is. Its code is loaded on first use. */
+import { MedallionError } from '../core/errors.ts';
+import type { Task } from '../core/task.ts';
+import type { Cluster } from '../lakehouse/build/cluster.ts';
+import type { SparkEndpoint } from '../platforms/spark/connect/endpoint.ts';
+import type { SparkSession } from '../platforms/spark/connect/session.ts';
+
+export async function sparkEndpoint(): Promise<SparkEndpoint> {
+  const { SPARK_REMOTE: remote, SPARK_CONNECT_AUTHENTICATE_TOKEN: token } = process.env;
+  if (!remote) {
+    throw new MedallionError(
+      'connection',
+      'No Spark cluster is set. Give SPARK_REMOTE, or the setting medallion.spark.remote, the ' +
+        'address of Spark Connect, such as sc://localhost:15002.',
+    );
+  }
+  const { parseSparkRemote } = await import('../platforms/spark/connect/endpoint.ts');
+  return parseSparkRemote(remote, token);
+}
+
+async function openSpark(task: Task): Promise<SparkSession> {
+  const endpoint = await sparkEndpoint();
+  const { SparkSession } = await import('../platforms/spark/connect/session.ts');
+  return SparkSession.open(endpoint, task);
+}
+
+export async function openSparkCluster(task: Task): Promise<Cluster> {
+  const { SparkCluster } = await import('../platforms/spark/tables/spark-cluster.ts');
+  return new SparkCluster(await openSpark(task), task);
+}
