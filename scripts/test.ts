@@ -3,6 +3,7 @@ import { installedPath } from '../src/core/installation.ts';
 import { installAzurite } from './lib/azurite.ts';
 import { installBrowser } from './lib/browser.ts';
 import { installCodeServer } from './lib/code-server.ts';
+import { installPrometheus } from './lib/prometheus.ts';
 import { AIRFLOW, installMlflow2, installPythonPeers } from './lib/python.ts';
 import { run } from './lib/run.ts';
 import { runTool } from './lib/tools.ts';
@@ -12,6 +13,7 @@ const prerequisites: Record<string, () => unknown> = {
   'MLflow 2': installMlflow2,
   Azurite: installAzurite,
   Airflow: AIRFLOW.install,
+  Prometheus: installPrometheus,
   'VS Code': installCodeServer,
   'a browser': installBrowser,
 };

@@ -4,10 +4,12 @@ import { automationJobs } from './automation-handlers.ts';
 import { mlflowServerAt } from './connections.ts';
 import type { Handlers } from './handler.ts';
 import { registryJobs } from './registry-handlers.ts';
+import { servingJobs } from './serving-handlers.ts';
 
 /** Each job loads its own code, so that a command starts as fast as its work allows. */
 export const jobs: Handlers<keyof Jobs> = {
   ...automationJobs,
+  ...servingJobs,
 
   async 'project/create'({ folder }, { example, params }, task) {
     const { createProject } = await import('../project/create.ts');

@@ -17,7 +17,7 @@ import { assertSqliteWorks } from '../tracking/database.ts';
 import { runInOwnProcess } from './job-process.ts';
 import { OpenProject } from './open-project.ts';
 import { isJob, replyTo } from './perform.ts';
-import { stopServerThread } from './server-threads.ts';
+import { stopServerThread, stopServerThreads } from './server-threads.ts';
 import { adoptVariables } from './variables.ts';
 import { watchProject } from './watch.ts';
 
@@ -67,7 +67,7 @@ function watch({ folders }: ClientEvents['watch']): void {
     if (folders.includes(folder)) continue;
     watcher[Symbol.dispose]();
     watchers.delete(folder);
-    stopServerThread(folder);
+    void stopServerThread(folder);
   }
   for (const folder of folders.filter((each) => !watchers.has(each))) {
     watchers.set(
@@ -77,8 +77,13 @@ function watch({ folders }: ClientEvents['watch']): void {
   }
 }
 
-// The editor has gone. `exit` would wait for running queries, and this process holds nothing unsaved.
-process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+// The editor has gone. Only the servers hold anything unsaved, and `exit` would wait for queries.
+let stopping: Promise<unknown> | undefined;
+for (const event of ['disconnect', 'SIGTERM']) {
+  process.on(event, () => {
+    stopping ??= stopServerThreads().finally(() => process.kill(process.pid, 'SIGKILL'));
+  });
+}
 
 assertSqliteWorks();
 connection.onRequest(new RequestType<Call, Reply, never>(CALL), answer);

@@ -14,6 +14,7 @@ import { importRuns } from './imports/import-runs.ts';
 import { runEntryPoint } from './mlproject/run-entry-point.ts';
 import { runScript } from './live/run-script.ts';
 import { toggleInlineCharts } from './live/shown-files.ts';
+import { openAbReport } from './models/ab-report.ts';
 import { checkDrift, openDrift } from './models/drift.ts';
 import { changeStage, describeModel, setAlias, tagModel } from './models/edit-model.ts';
 import { exportModel } from './models/export-model.ts';
@@ -37,6 +38,7 @@ import {
 import { connectToPlatform } from './remote/connect-platform.ts';
 import { copyTableLocation, newRemoteQuery, previewRemoteTable } from './remote/remote-queries.ts';
 import { pushRun, pushVersion } from './remote/push.ts';
+import { copyRequest } from './server/copy-request.ts';
 import { copyNotebookLines, openTerminal } from './server/terminals.ts';
 import { openTable } from './tables/open-table.ts';
 import { compactTable, vacuumTable } from './tables/upkeep.ts';
@@ -89,6 +91,8 @@ export const COMMANDS: Record<string, Command> = {
   score,
   checkDrift,
   openDrift,
+  openAbReport,
+  copyRequest,
   runScript,
   toggleInlineCharts,
   openTerminal,

@@ -19,6 +19,7 @@ import type { CopyRequest, Page, PageRequest, RowSelection } from './queries.ts'
 import type { RegistryJobs, RegistryQueries } from './registry.ts';
 import type { RunQueries } from './run-browsing.ts';
 import type { Experiment, Run, RunComparison } from './runs.ts';
+import type { ServingJobs } from './serving.ts';
 import type { SourceInspection, TypedOptions } from './sources.ts';
 import type { ListedTable, TableInfo } from './tables.ts';
 import type { TrainingResult } from './training.ts';
@@ -84,7 +85,7 @@ export interface Queries
 }
 
 /** Requests that get a process of their own, which cancelling ends. */
-export interface Jobs extends AutomationJobs, RegistryJobs {
+export interface Jobs extends ServingJobs, AutomationJobs, RegistryJobs {
   'project/create': (params: { example?: string; params?: Record<string, string> }) => {
     folder: string;
   };

@@ -4,6 +4,7 @@ import type { ModelVersion } from './models.ts';
 import type { Method, Params, Result } from './requests.ts';
 import type { ListedRun, RunColumn, RunListQuery, Summary } from './run-browsing.ts';
 import type { Experiment, MetricPoint, Run } from './runs.ts';
+import type { AbReport } from './serving.ts';
 import type { ExploringViews } from './views-exploring.ts';
 import type { ModelView } from './views-model.ts';
 
@@ -94,6 +95,10 @@ export interface Views extends ExploringViews {
       openRun: Action<string>;
       act: Action<{ command: RunCommand; run_ids: string[] }>;
     };
+  };
+  ab: {
+    data: AbReport | null;
+    requests: { openTable: Action<string>; promote: Action<number> };
   };
   drift: {
     data: DriftReport | null;
