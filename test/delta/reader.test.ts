@@ -62,7 +62,7 @@ describe('the log', () => {
     [[protocol(['catalogManaged']), metaData(ID)], /feature catalogManaged/],
     [[protocol(['timestampNtz', 'fromTheFuture']), metaData(ID)], /feature fromTheFuture,/],
     [[protocol(), metaData([field('g', array('geometry(4326)'))])], /type geometry\(4326\)/],
-    [[protocol(), metaData(ID), add('s3://bucket/a')], /s3: storage/],
+    [[protocol(), metaData(ID), add('s3://bucket/a')], /other storage, at s3:\/\/bucket\/a/],
     [
       [
         protocol(['typeWidening']),

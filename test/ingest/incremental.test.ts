@@ -211,7 +211,7 @@ describe('findSourceFiles', () => {
     ),
   );
   const names = async (source: string) =>
-    (await findSourceFiles(folder, source)).map(({ name }) => name);
+    (await findSourceFiles(session, folder, source)).map(({ name }) => name);
 
   it('takes brackets and parentheses in real names as they are', async () => {
     expect(await names('a [1]/k[1].csv')).toEqual(['a [1]/k[1].csv']);
