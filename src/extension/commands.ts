@@ -38,6 +38,7 @@ import {
 import { connectToPlatform } from './remote/connect-platform.ts';
 import { copyTableLocation, newRemoteQuery, previewRemoteTable } from './remote/remote-queries.ts';
 import { pushRun, pushVersion } from './remote/push.ts';
+import { reviewHosts } from './review-hosts.ts';
 import { copyRequest } from './server/copy-request.ts';
 import { copyNotebookLines, openTerminal } from './server/terminals.ts';
 import { openTable } from './tables/open-table.ts';
@@ -104,6 +105,7 @@ export const COMMANDS: Record<string, Command> = {
   generateAirflow: generate('airflow'),
   generateWorkflow: generate('ci'),
   setSecret,
+  reviewHosts,
   restartEngine: ({ engine }) => engine.restart(),
   showLog: ({ log }) => log.show(),
 };
