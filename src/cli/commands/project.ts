@@ -5,14 +5,19 @@ import { repeated, type Context } from '../context.ts';
 import { describePipeline } from '../describe.ts';
 import { EXIT } from '../terminal.ts';
 
-export function addProjectCommands(program: Command, { ask, terminal, folder }: Context): void {
+export function addProjectCommands(program: Command, context: Context): void {
+  const { ask, terminal, folder, overrides } = context;
   program
     .command('init')
     .description('start a project, empty or from an example')
     .argument('[dir]', 'where to put it', '.')
-    .option('--example <name>', 'such as taxi-tips')
+    .option(
+      '--example <name>',
+      'taxi-tips, taxi-fares, hr-attrition, sales-forecast or credit-risk',
+    )
     .action(async (dir: string, { example }: { example?: string }) => {
-      const created = await ask('project/create', { example }, path.resolve(folder(), dir));
+      const params = overrides();
+      const created = await ask('project/create', { example, params }, path.resolve(folder(), dir));
       const next = example ? 'Run it with "medallion run" there.' : 'Add tables to medallion.yaml.';
       terminal.show(created, () => `Created a project in ${created.folder}. ${next}`);
     });

@@ -19,7 +19,7 @@ export interface Design {
   pass(visit: (block: Block) => void): Promise<void>;
 }
 
-const MOST_CELLS_KEPT = 32_000_000;
+export const MOST_CELLS_KEPT = 32_000_000;
 /** How long a pass may hold the event loop, in milliseconds. */
 const LONGEST_TURN = 20;
 

@@ -3,10 +3,11 @@ import { naivePrediction } from '../metrics/measure.ts';
 import { pick, thinned } from '../row-batches.ts';
 import type { ClassWeight } from '../trees/params.ts';
 import { choleskySolver } from './algebra.ts';
-import { designOf } from './design.ts';
+import { designOf, MOST_CELLS_KEPT } from './design.ts';
 import { type Layout, layOut } from './layout.ts';
 import * as losses from './losses.ts';
-import { minimise } from './minimise.ts';
+import { minimiseBySample } from './minimise-by-sample.ts';
+import { minimise, type Problem } from './minimise.ts';
 import type { LinearModel } from './model.ts';
 import { accumulate } from './moments.ts';
 import { toTerms } from './terms.ts';
@@ -34,6 +35,8 @@ interface FitOptions {
 const MOST_FEATURES_CROSSED = 150;
 /** Steps on accumulated statistics are nearly free, so `max_iter` does not limit them. */
 const MOST_STEPS_ON_MOMENTS = 5000;
+/** The sample that leads a fit whose rows are too many to keep in memory. */
+const LEADING_ROWS = { least: 20_000, perInput: 50 };
 /** Keeps collinear inputs solvable. Only steps are bent by it, never the optimum. */
 const JITTER = { exact: 1e-9, sampled: 1e-4 };
 
@@ -115,28 +118,37 @@ export async function fitLinear(
   const shown = (loss: number): number => (regression ? Math.sqrt(2 * loss) : loss);
   const validLoss = valid && losses.lossOverRows(valid, width, shape.rowLoss);
 
-  const coefficients = await minimise(
-    {
-      loss: exact
-        ? losses.lossFromMoments(exact)
-        : losses.lossOverRows(train, width, shape.rowLoss),
-      l1: penalty(params.l1),
-      l2: penalty(params.l2),
-      precondition: preconditioner(layout, params.l1 === 0 ? moments?.gram : undefined, {
-        curvature: shape.curvature,
-        l2: params.l2,
-        jitter: exact ? JITTER.exact : JITTER.sampled,
-      }),
-      tolerance: exact ? 1e-15 : 1e-11,
-      maxIterations: exact ? MOST_STEPS_ON_MOMENTS : params.max_iter,
-      async onIteration(iteration, at, loss) {
-        if (exact || !onIteration) return;
-        const held = await validLoss?.(at);
-        onIteration({ iteration, train: shown(loss), valid: held && shown(held.value) });
-      },
+  const problem: Problem = {
+    loss: exact ? losses.lossFromMoments(exact) : losses.lossOverRows(train, width, shape.rowLoss),
+    l1: penalty(params.l1),
+    l2: penalty(params.l2),
+    precondition: preconditioner(layout, params.l1 === 0 ? moments?.gram : undefined, {
+      curvature: shape.curvature,
+      l2: params.l2,
+      jitter: exact ? JITTER.exact : JITTER.sampled,
+    }),
+    tolerance: exact ? 1e-15 : 1e-11,
+    maxIterations: exact ? MOST_STEPS_ON_MOMENTS : params.max_iter,
+    async onIteration(iteration, at, loss) {
+      if (exact || !onIteration) return;
+      const held = await validLoss?.(at);
+      onIteration({ iteration, train: shown(loss), valid: held && shown(held.value) });
     },
-    start,
+  };
+  const fitting = Math.floor(MOST_CELLS_KEPT / source.features.length);
+  const leading = over(
+    thinned(
+      trainRows,
+      Math.min(fitting, Math.max(LEADING_ROWS.least, LEADING_ROWS.perInput * width)),
+    ),
   );
+  const coefficients = await (exact || train.inMemory
+    ? minimise(problem, start)
+    : minimiseBySample(
+        problem,
+        { loss: losses.lossOverRows(leading, width, shape.rowLoss), rows: leading.rows },
+        start,
+      ));
 
   const outputs = losses.byOutput(coefficients, width);
   return {
