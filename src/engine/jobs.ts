@@ -90,9 +90,9 @@ export const jobs: Handlers<keyof Jobs> = {
 
   async 'models/explain'(open, request, task) {
     const { explainModel } = await import('../training/explain.ts');
-    const { loadModel } = await import('../training/stored-model.ts');
-    const { explainedFolder } = await import('../registry/choose-version.ts');
-    const model = await loadModel(explainedFolder(open, request), open.platforms);
+    const { loadVersion } = await import('../registry/load-version.ts');
+    const { explainedVersion } = await import('../registry/choose-version.ts');
+    const model = await loadVersion(open, explainedVersion(open, request), task);
     return explainModel(open.lakehouse, model, request, task);
   },
 };

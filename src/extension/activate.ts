@@ -11,6 +11,7 @@ import { modelsTree } from './models/models-tree.ts';
 import { Panels } from './panels/panels.ts';
 import { Diagnostics } from './projects/diagnostics.ts';
 import { Projects } from './projects/projects.ts';
+import { showInterpreter } from './python/interpreter-status.ts';
 import { QueryProblems } from './queries/query-problems.ts';
 import { registerSqlLanguage } from './queries/sql-language.ts';
 import { Remotes } from './remote/remotes.ts';
@@ -59,6 +60,7 @@ export function activate(context: vscode.ExtensionContext): void {
     offerImports(context.workspaceState, services),
     followAlerts(context.workspaceState, services),
     registerInlineCharts(services),
+    showInterpreter(services),
     registerSqlLanguage(projects),
     registerSettingsLanguage(context.extensionUri),
     ...registerCommands(services),

@@ -27,6 +27,7 @@ import { openLineage } from './pipeline/lineage.ts';
 import { buildTables, runPipeline } from './pipeline/run-pipeline.ts';
 import { newProject } from './projects/new-project.ts';
 import { showDefinition } from './projects/show-definition.ts';
+import { selectInterpreter } from './python/select-interpreter.ts';
 import { openDashboards } from './queries/dashboards.ts';
 import { runQuery } from './queries/run-query.ts';
 import {
@@ -95,6 +96,7 @@ export const COMMANDS: Record<string, Command> = {
   openAbReport,
   copyRequest,
   runScript,
+  selectInterpreter,
   toggleInlineCharts,
   openTerminal,
   copyNotebookLines,

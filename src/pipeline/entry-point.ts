@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
 import { MedallionError, messageOf } from '../core/errors.ts';
+import { endProcessTree } from '../core/process-tree.ts';
 import { suggest } from '../core/suggest.ts';
 import type { Task } from '../core/task.ts';
 import { commandLine, parameterValues } from '../project/mlproject/command-line.ts';
@@ -97,15 +98,7 @@ async function runCommand(
   for (const output of [child.stdout, child.stderr]) {
     output.setEncoding('utf8').on('data', (message: string) => progress({ message }));
   }
-  function end(how: NodeJS.Signals): void {
-    if (child.pid === undefined) return;
-    try {
-      if (isWindows) spawn('taskkill', ['/pid', String(child.pid), '/t', '/f']);
-      else process.kill(-child.pid, how);
-    } catch {
-      // They have all ended already.
-    }
-  }
+  const end = (how: NodeJS.Signals): void => endProcessTree(child, how);
   function cancel(): void {
     end('SIGINT');
     setTimeout(end, GRACE_MS, 'SIGKILL').unref();

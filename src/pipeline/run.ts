@@ -143,7 +143,7 @@ class PipelineRun {
     const { registry } = this.#services;
     if (this.isDue(model)) return undefined;
     return this.#onRed(model, 'retrain') && registry.production(model.name)
-      ? versionAsDeclared(registry, model)
+      ? versionAsDeclared(this.#services, model)
       : currentVersion(this.#services, model);
   }
 

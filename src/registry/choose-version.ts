@@ -92,12 +92,12 @@ export function findVersion(
 }
 
 /** The model of a run, or of a registered model: its Production version unless one is named. */
-export function explainedFolder(
+export function explainedVersion(
   { project, registry }: Services,
   subject: { run_id: string } | { model: string; version?: number },
-): string {
-  if ('run_id' in subject) return registry.modelFolder(subject);
+): ModelVersion | { run_id: string } {
+  if ('run_id' in subject) return subject;
   const { name } = declaredModel(project, subject.model);
   const production = subject.version === undefined ? registry.production(name) : undefined;
-  return registry.modelFolder(production ?? candidateVersion(registry, name, subject.version));
+  return production ?? candidateVersion(registry, name, subject.version);
 }

@@ -1,9 +1,10 @@
 import { digestOf } from '../core/digest.ts';
 import type { Task } from '../core/task.ts';
 import { areLatest } from '../lakehouse/latest-versions.ts';
-import type { ModelSpec } from '../project/project.ts';
+import type { ModelSpec, Project } from '../project/project.ts';
 import type { ModelVersion } from '../protocol/models.ts';
 import type { TrainingResult } from '../protocol/training.ts';
+import { learnerCode } from '../training/learner-code.ts';
 import type { Services } from './services.ts';
 
 /** Settings that act only after training, so that changing one is no reason to train again. */
@@ -18,8 +19,9 @@ const NOT_OF_TRAINING = [
   'serve',
 ];
 
-function recipeOf(spec: ModelSpec): string {
-  return digestOf(Object.entries(spec).filter(([key]) => !NOT_OF_TRAINING.includes(key)));
+function recipeOf(spec: ModelSpec, { folder }: Project): string {
+  const settings = Object.entries(spec).filter(([key]) => !NOT_OF_TRAINING.includes(key));
+  return digestOf([...settings, ...learnerCode(folder, spec)]);
 }
 
 /** Trains a model and registers its best run as a new version in Staging. */
@@ -31,26 +33,27 @@ export async function trainVersion(
   const { trainModel } = await import('../training/train-model.ts');
   const { loadModel } = await import('../training/stored-model.ts');
 
+  const recipe = recipeOf(spec, lakehouse.project);
   const result = await trainModel(spec, { lakehouse, tracking, platforms, task });
   const { inputs: signature } = await loadModel(registry.modelFolder(result.best), platforms);
-  const source = { runId: result.best.run_id, signature, recipe: recipeOf(spec) };
+  const source = { runId: result.best.run_id, signature, recipe };
   return { version: registry.register(spec.name, source), ...result };
 }
 
 /** The newest version, provided that it was trained with today's settings. */
 export function versionAsDeclared(
-  registry: Services['registry'],
+  { project, registry }: Services,
   spec: ModelSpec,
 ): ModelVersion | undefined {
   const newest = registry.versions(spec.name).at(-1);
-  return newest && registry.recipe(newest) === recipeOf(spec) ? newest : undefined;
+  return newest && registry.recipe(newest) === recipeOf(spec, project) ? newest : undefined;
 }
 
 /** The newest version, provided that training again would only repeat it. */
 export async function currentVersion(
-  { lakehouse, registry }: Services,
+  services: Services,
   spec: ModelSpec,
 ): Promise<ModelVersion | undefined> {
-  const newest = versionAsDeclared(registry, spec);
-  return newest && (await areLatest(lakehouse, newest.inputs)) ? newest : undefined;
+  const newest = versionAsDeclared(services, spec);
+  return newest && (await areLatest(services.lakehouse, newest.inputs)) ? newest : undefined;
 }

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { FABRIC_SCOPE } from '../../protocol/connections.ts';
 import type { Method } from '../../protocol/requests.ts';
+import { interpreterForCall } from '../python/interpreter.ts';
 import { microsoftToken, STORAGE_SCOPE } from '../remote/microsoft-account.ts';
 import type { Secrets } from './secrets.ts';
 
@@ -31,6 +32,7 @@ const VARIABLES: Record<string, Source> = {
   MEDALLION_FABRIC_TOKEN: ({ folder }) => microsoftToken(FABRIC_SCOPE, folder),
   MEDALLION_STORAGE_CACHE: setting('storageCache.folder'),
   MEDALLION_STORAGE_CACHE_GB: setting('storageCache.gigabytes'),
+  MEDALLION_PYTHON: interpreterForCall,
   MEDALLION_LLM_URL: setting('ask.url'),
 };
 
