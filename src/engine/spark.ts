@@ -4,6 +4,7 @@ import type { Task } from '../core/task.ts';
 import type { Cluster } from '../lakehouse/build/cluster.ts';
 import type { SparkEndpoint } from '../platforms/spark/connect/endpoint.ts';
 import type { SparkSession } from '../platforms/spark/connect/session.ts';
+import { systemOf } from '../protocol/connections.ts';
 
 export async function sparkEndpoint(): Promise<SparkEndpoint> {
   const { SPARK_REMOTE: remote, SPARK_CONNECT_AUTHENTICATE_TOKEN: token } = process.env;
@@ -13,6 +14,11 @@ export async function sparkEndpoint(): Promise<SparkEndpoint> {
       'No Spark cluster is set. Give SPARK_REMOTE, or the setting medallion.spark.remote, the ' +
         'address of Spark Connect, such as sc://localhost:15002.',
     );
+  }
+  if (systemOf(remote) === 'databricks') {
+    const { profileOf } = await import('../platforms/databricks/profile.ts');
+    const { databricksSparkEndpoint } = await import('../platforms/databricks/spark-endpoint.ts');
+    return databricksSparkEndpoint(profileOf(remote));
   }
   const { parseSparkRemote } = await import('../platforms/spark/connect/endpoint.ts');
   return parseSparkRemote(remote, token);
