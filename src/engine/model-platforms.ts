@@ -3,10 +3,16 @@ import type { ModelPlatforms } from '../training/platforms.ts';
 
 /** Each platform's code is loaded on first use. `project` is the project's folder. */
 export function modelPlatforms(project: string): ModelPlatforms {
-  const refuse = (name: string) =>
-    Promise.reject(new MedallionError('unsupported', `${project} cannot use ${name} yet.`));
   return {
-    load: (name) => refuse(name),
-    openModel: () => refuse('python'),
+    async load(name) {
+      if (name === 'python') {
+        return (await import('../platforms/python/python-platform.ts')).pythonPlatform;
+      }
+      throw new MedallionError('unsupported', `${name}: learners cannot be trained yet.`);
+    },
+    async openModel(model, task) {
+      const { openModel } = await import('../platforms/python/open-model.ts');
+      return openModel(project, model, task);
+    },
   };
 }

@@ -1,30 +1,8 @@
 import { z } from 'zod';
 import { suggest } from '../core/suggest.ts';
-import { BUILT_IN_LEARNERS, type LearnerKind, type ParamValue } from '../protocol/training.ts';
-
-export interface ParamRange {
-  min: number;
-  max: number;
-  log: boolean;
-  integer: boolean;
-}
-
-/** One value, a list to choose from, or a range to search. */
-export type ParamSetting = ParamValue | ParamValue[] | ParamRange;
-
-function rangeOf(value: z.ZodNumber) {
-  return z
-    .strictObject({
-      min: value,
-      max: value,
-      log: z.boolean().default(false).describe('Search on a logarithmic scale.'),
-    })
-    .refine(({ min, max }) => min < max, { path: ['max'], error: 'Expected more than "min"' })
-    .refine(({ min, log }) => !log || min > 0, {
-      path: ['min'],
-      error: 'A logarithmic range must start above 0',
-    });
-}
+import { BUILT_IN_LEARNERS, type LearnerKind } from '../protocol/training.ts';
+import { type ParamSetting, rangeOf } from './param-range.ts';
+import { USE_KEY, pythonLearner, withFixedUse } from './python-learner-schema.ts';
 
 function tunable(value: z.ZodNumber, description: string, { nullable = false } = {}) {
   const single = nullable ? value.nullable() : value;
@@ -102,16 +80,20 @@ const PARAMETERS = {
 } satisfies Record<LearnerKind, z.ZodRawShape>;
 
 function unknownLearner(name: string): string {
-  if (/^(python|spark):/.test(name)) {
-    return `"${name}" cannot be trained: this release has only ${BUILT_IN_LEARNERS.join(', ')}`;
+  if (/^python(:|$)/.test(name)) {
+    return `"${name}" names no class. Write it as "python:lightgbm.LGBMClassifier", say`;
+  }
+  if (name.startsWith('spark:')) {
+    const known = BUILT_IN_LEARNERS.map((kind) => `spark:${kind}`);
+    return `There is no learner "${name}". ${suggest(name, known)}`;
   }
   return `There is no built-in learner "${name}". ${suggest(name, BUILT_IN_LEARNERS)}`;
 }
 
 function underItsOwnName(kind: LearnerKind) {
-  const use = z.string().refine((name) => name === kind, {
+  const use = z.string().refine((name) => name === kind || name === `spark:${kind}`, {
     error: ({ input }) =>
-      isBuiltIn(String(input))
+      isBuiltIn(String(input)) || /^(python|spark):/.test(String(input))
         ? `A learner named "${kind}" cannot be anything else. Give it another name`
         : unknownLearner(String(input)),
   });
@@ -140,6 +122,7 @@ const renamed = z.discriminatedUnion(
     underAnotherName('random_forest'),
     underAnotherName('gradient_boosting'),
     ...BUILT_IN_LEARNERS.map(onSpark),
+    pythonLearner,
   ],
   {
     error: ({ input, path = [] }) => {
@@ -154,14 +137,18 @@ const renamed = z.discriminatedUnion(
 
 export const learnersSchema = z
   .object(Object.fromEntries(BUILT_IN_LEARNERS.map((kind) => [kind, underItsOwnName(kind)])))
-  .catchall(z.preprocess((settings) => settings ?? {}, renamed))
+  .catchall(z.preprocess((settings) => withFixedUse(settings ?? {}), renamed))
   .refine((learners) => Object.keys(learners).length > 0, {
     error: 'Name at least one learner, or leave "learners" out to try them all',
   })
   .transform((learners) =>
     Object.entries(learners).map(([name, declared]): LearnerSpec => {
-      const { use, ...settings } = declared ?? {};
-      return { name, kind: (use ?? name) as LearnerSpec['kind'], settings };
+      const {
+        use,
+        [USE_KEY]: written = use,
+        ...settings
+      } = (declared ?? {}) as LearnerSpec['settings'];
+      return { name, kind: (written ?? name) as LearnerSpec['kind'], settings };
     }),
   );
 

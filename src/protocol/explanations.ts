@@ -25,7 +25,7 @@ export interface ExplainedRow {
 }
 
 /**
- * Exact SHAP values. The summary plot draws every feature's `shap`, a dependence plot one
+ * SHAP values. The summary plot draws every feature's `shap`, a dependence plot one
  * feature's `shap` against its `values`, and a single-row plot one index of them all.
  */
 export interface Explanation {
@@ -36,6 +36,8 @@ export interface Explanation {
   classes?: string[];
   /** The unit of `base_value`, `shap` and `output`. */
   scale: 'target' | 'log_odds' | 'probability';
+  /** Set where the values were sampled, for a model that has none of its own. They still add up. */
+  estimated?: true;
   base_value: number;
   /** Largest `mean_abs_shap` first. */
   features: FeatureExplanation[];

@@ -11,8 +11,9 @@ export type LearnerKind = (typeof BUILT_IN_LEARNERS)[number];
 /** A classification task turns out binary or multiclass once its target has been read. */
 export type ModelTask = 'regression' | 'binary' | 'multiclass';
 
-/** A record holds a weight for each class, and null stands for "no limit" or "none". */
-export type ParamValue = number | string | null | Record<string, number>;
+/** Null stands for "no limit" or "none". Built-in learners take a record only as class weights. */
+export type ParamValue =
+  number | string | boolean | null | ParamValue[] | { [name: string]: ParamValue };
 export type Params = Record<string, ParamValue>;
 
 const CLASS_METRICS = ['accuracy', 'precision', 'recall', 'f1', 'log_loss', 'auc'] as const;
@@ -31,6 +32,9 @@ export const LOWER_IS_BETTER: readonly string[] = ['mae', 'rmse', 'log_loss', 'l
 
 /** On a run with test metrics: the rows its model was fitted on, in words. */
 export const FITTED_ON_TAG = 'medallion.fitted_on';
+
+/** On a run of a `python:` learner: the interpreter that trained it. */
+export const PYTHON_TAG = 'medallion.python';
 
 /** On a parent run: the id of the child that won. */
 export const BEST_RUN_TAG = 'medallion.best_run';

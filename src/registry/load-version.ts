@@ -1,5 +1,7 @@
 import type { Task } from '../core/task.ts';
+import { declaredModel } from '../project/project.ts';
 import type { ModelVersion } from '../protocol/models.ts';
+import { readMlModel } from '../training/mlmodel-file.ts';
 import { loadModel, type StoredModel } from '../training/stored-model.ts';
 import type { Services } from './services.ts';
 
@@ -9,6 +11,12 @@ export async function loadVersion(
   version: ModelVersion | { run_id: string },
   task: Task,
 ): Promise<StoredModel> {
-  task.signal.throwIfAborted();
-  return loadModel(services.registry.modelFolder(version), services.platforms);
+  const folder = services.registry.modelFolder(version);
+  const description = await readMlModel(folder);
+  if (!description || description.flavors.includes('medallion') || !('version' in version)) {
+    return loadModel(folder, services.platforms);
+  }
+  const { loggedModel } = await import('../training/logged-model.ts');
+  const spec = declaredModel(services.project, version.name);
+  return loggedModel(services, { folder, description, spec, time: version.created_at }, task);
 }

@@ -58,7 +58,7 @@ export function numberSql(column: Column): string {
 
 /** Adds up a number per feature into one per column. */
 export function sumByColumn(
-  encoding: FeatureEncoding[],
+  encoding: Pick<FeatureEncoding, 'column'>[],
   values: ArrayLike<number>,
 ): Map<string, number> {
   const sums = new Map<string, number>();

@@ -1,19 +1,12 @@
 import type { Task } from '../core/task.ts';
-import type { Explanation } from '../protocol/explanations.ts';
 
 /** A date or a timestamp is a number of microseconds since 1970, in UTC. */
-export type RawValue = number | boolean | string | null;
+export type RawValue = number | bigint | boolean | string | null;
 
 /** Rows before any encoding: a column for each of a model's `inputs`, in their order. */
 export interface RawRows {
   rows: number;
   columns: RawValue[][];
-}
-
-export interface Attributions {
-  scale: Explanation['scale'];
-  /** Rows × (inputs + 1), the last being the expected value. */
-  values: Float64Array;
 }
 
 export interface RawPredictor extends AsyncDisposable {
@@ -22,8 +15,11 @@ export interface RawPredictor extends AsyncDisposable {
 }
 
 export interface OutsidePredictor extends RawPredictor {
-  /** SHAP values for one output. `background` stands for the training rows. */
-  explain(rows: RawRows, background: RawRows, output: number): Promise<Attributions>;
+  /**
+   * Its library's own SHAP values for one output, in log-odds for a classifier, if it has any:
+   * rows × (features + 1), the last being the expected value.
+   */
+  contributions(rows: RawRows, output: number): Promise<Float64Array | undefined>;
 }
 
 /** A model that Python runs. Its folder is an MLflow model as it stands. */

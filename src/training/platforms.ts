@@ -40,8 +40,15 @@ export interface LearnerPlatform {
   train?(model: ModelSpec, services: TrainingServices): Promise<TrainingResult>;
 }
 
+export interface StoredPython {
+  folder: string;
+  context: ModelContext;
+  /** True where a user logged it, and false where a `python:` learner made it. */
+  logged: boolean;
+}
+
 export interface ModelPlatforms {
   load(name: PlatformName): Promise<LearnerPlatform>;
   /** Loads an MLflow model folder in Python, which runs the model's own code. */
-  openModel(folder: string, context: ModelContext, task: Task): Promise<OutsidePredictor>;
+  openModel(model: StoredPython, task: Task): Promise<OutsidePredictor>;
 }

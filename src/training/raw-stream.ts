@@ -10,7 +10,10 @@ function rawSql(column: Column): string {
   const name = quoteName(column.name);
   const kind = kindOf(column);
   if (kind === 'date' || kind === 'timestamp') return `epoch_us(${name})::DOUBLE`;
-  return kind === 'boolean' ? name : `${name}::${kind === 'number' ? 'DOUBLE' : 'VARCHAR'}`;
+  // A double would round a large id.
+  return kind === 'boolean' || column.type === 'BIGINT'
+    ? name
+    : `${name}::${kind === 'number' ? 'DOUBLE' : 'VARCHAR'}`;
 }
 
 /** The `inputs` of a relation's rows, and the value of one further expression, NaN for null. */
@@ -33,4 +36,14 @@ export async function* streamRaw(
     if (columns[0]!.length * list.length >= BATCH_CELLS) yield take();
   }
   if (columns[0]!.length > 0) yield take();
+}
+
+/** All the rows of a small relation. */
+export async function readRaw(
+  session: Session,
+  relation: string,
+  inputs: Column[],
+): Promise<RawRows> {
+  const cells = await session.cells(`SELECT ${inputs.map(rawSql).join(', ')} FROM (${relation})`);
+  return { rows: cells[0]?.length ?? 0, columns: cells as RawValue[][] };
 }

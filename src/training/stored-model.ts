@@ -5,6 +5,7 @@ import type { Column } from '../protocol/tables.ts';
 import type { Origin } from './data/origin.ts';
 import type { FeatureEncoding } from './encoding.ts';
 import type { FittedModel } from './fitted-model.ts';
+import { readMlModel } from './mlmodel-file.ts';
 import type { OutsideModel } from './outside-model.ts';
 import type { ModelPlatforms } from './platforms.ts';
 import { readStored } from './stored-file.ts';
@@ -35,17 +36,19 @@ export async function findModel(
   folder: string,
   platforms: ModelPlatforms,
 ): Promise<StoredModel | undefined> {
+  // XGBoost, for one, may also call its file model.json.
+  if ((await readMlModel(folder))?.flavors.includes('medallion') === false) return undefined;
   const file = path.join(folder, MODEL_FILE);
   const model = await readStored<StoredModel<FittedModel | { kind: 'python' }>>(file, MODEL_FORMAT);
   if (!model) return undefined;
   const { fitted } = model;
   if (fitted.kind !== 'python') return { ...model, fitted };
-  const open = (task: Task) => platforms.openModel(folder, model, task);
+  const open = (task: Task) => platforms.openModel({ folder, context: model, logged: false }, task);
   return { ...model, fitted: { kind: 'python', logged: false, open } };
 }
 
-export async function loadModel(folder: string, platforms?: ModelPlatforms): Promise<StoredModel> {
-  const model = await findModel(folder, platforms!);
+export async function loadModel(folder: string, platforms: ModelPlatforms): Promise<StoredModel> {
+  const model = await findModel(folder, platforms);
   if (model) return model;
   throw new MedallionError(
     'not-found',

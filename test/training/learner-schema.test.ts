@@ -36,6 +36,18 @@ describe('learners in medallion.yaml', () => {
     ]);
   });
 
+  it('take any parameters for a Python class', () => {
+    const line =
+      'net: { use: "python:redes.Própria", sizes: [[8, 4]], shuffle: false, C: { min: 1, max: 9 } }';
+    expect(learnersOf(line)).toEqual([
+      {
+        name: 'net',
+        kind: 'python:redes.Própria',
+        settings: { sizes: [[8, 4]], shuffle: false, C: { min: 1, max: 9, log: false } },
+      },
+    ]);
+  });
+
   it.each([
     ['linear: { l3: 1 }', 'l3', 'Unknown key "l3"'],
     ['random_forest: { learning_rate: 0.1 }', 'learning_rate', 'Unknown key "learning_rate"'],
@@ -49,12 +61,13 @@ describe('learners in medallion.yaml', () => {
     ['random_forrest:', 'random_forrest', 'Did you mean "random_forest"?'],
     ['random_forrest: { max_depth: 1 }', 'random_forrest', 'Did you mean "random_forest"?'],
     ['mine: { use: lineal }', 'use', 'Did you mean "linear"?'],
-    [
-      'lgbm: { use: "python:lightgbm.LGBMRegressor", num_leaves: 3 }',
-      'use',
-      'this release has only',
-    ],
-    ['linear: { use: "spark:linear" }', 'use', 'this release has only'],
+    ['lgbm: { use: "python:lightgbm" }', 'use', 'names no class'],
+    ['a: { use: "python:a.B", C: { min: 2, max: 1 } }', 'max', 'more than "min"'],
+    ['a: { use: "python:a.B", C: { min: 0.5, max: 2, integer: true } }', 'integer', 'whole'],
+    ['a: { use: "python:a.B", C: [] }', 'C', 'cannot be empty'],
+    ['a: { use: "python:a.B", C: .inf }', 'C', 'finite'],
+    ['big: { use: "spark:lineal" }', 'use', 'Did you mean "spark:linear"?'],
+    ['linear: { use: "python:a.B" }', 'use', 'another name'],
     ['linear: { use: random_forest }', 'use', 'another name'],
   ])('refuse %s at its place', (line, place, message) => {
     expect(() => learnersOf(line)).toThrow(

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Explanation } from '../../src/protocol/explanations.ts';
@@ -16,7 +17,11 @@ function Plots(props: { explanation: Explanation; onClass: (name: string) => voi
   return (
     <div class="stack">
       <div class="header">
-        <p class="muted">Exact SHAP values for {counted(rows.length, 'test row')}.</p>
+        <p class="muted">
+          {explanation.estimated
+            ? t('Estimated SHAP values. Test rows explained: {0}.', rows.length)
+            : `Exact SHAP values for ${counted(rows.length, 'test row')}.`}
+        </p>
         {task === 'multiclass' && (
           <Dropdown
             label="Class"

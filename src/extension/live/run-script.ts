@@ -1,12 +1,11 @@
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
+import { PYTHON_ON_PATH } from '../../core/python-location.ts';
 import type { Services, Subject } from '../command.ts';
-import { interpreterFor } from '../mlproject/interpreter.ts';
 import { pickProject } from '../pickers.ts';
+import { interpreterFor } from '../python/interpreter.ts';
 import { projectOfScript } from '../server/automatic.ts';
-
-const PYTHON_ON_PATH = process.platform === 'win32' ? 'python' : 'python3';
 
 /** Runs a Python file as a task that logs to its project. */
 export async function runScript(services: Services, subject: Subject): Promise<void> {

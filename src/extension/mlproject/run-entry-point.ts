@@ -6,7 +6,7 @@ import { tell } from '../notifications.ts';
 import { answered, pick, pickIfSeveral, pickProject, requireTrust } from '../pickers.ts';
 import { plainText } from '../plain-text.ts';
 import { icon } from '../tree.ts';
-import { interpreterFor } from './interpreter.ts';
+import { interpreterFor } from '../python/interpreter.ts';
 import { inTerminal } from './job-terminal.ts';
 
 const NEVER_SEARCHED = '**/{node_modules,.git,.venv,.medallion,mlruns,site-packages}/**';

@@ -41,7 +41,10 @@ async function searchLearner(
       const loss = asLoss(metric, trial.score);
       // A tie goes to the earlier trial, whichever of them ended first.
       if (!best || loss < best.loss || (loss === best.loss && index < best.index)) {
+        best?.trial.fit?.release?.();
         best = { trial, loss, index };
+      } else {
+        trial.fit?.release?.();
       }
       runs[earlier + index] = trial.run;
       finished++;

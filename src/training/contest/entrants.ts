@@ -51,7 +51,7 @@ export async function openEntrants(
     const specs = model.learners ?? defaultLearners(dataset);
     const learners = await openLearners(specs, { ...training, resources });
     const entrants = specs.map((spec, index) => ({
-      ...planSearch(model, spec, task.warn),
+      ...planSearch(model, spec, task.warn, learners[index]!.fractional),
       learner: learners[index]!,
       stopAfter: repeating?.trials?.get(spec.name),
     }));

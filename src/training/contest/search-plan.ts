@@ -1,7 +1,8 @@
 import type { SearchMethod } from '../../learn/search/search.ts';
 import { type Dimension, type Point, gridSize, spaceSize } from '../../learn/search/space.ts';
-import type { LearnerSpec, ParamRange, ParamSetting } from '../../project/learner-schema.ts';
+import type { LearnerSpec } from '../../project/learner-schema.ts';
 import { MOST_TRIALS } from '../../project/model-schema.ts';
+import type { ParamRange, ParamSetting } from '../../project/param-range.ts';
 import type { ModelSpec } from '../../project/project.ts';
 import type { ParamValue, Params } from '../../protocol/training.ts';
 import { refuse } from '../check-model.ts';
@@ -18,18 +19,34 @@ export interface SearchPlan {
   paramsAt: (point: Point) => Params;
 }
 
-/** Weights by class are the only other record, and none of them is a boolean. */
+/** Reading a range gives it `log`, which tells it from weights for classes named min and max. */
 function isRange(setting: ParamSetting): setting is ParamRange {
-  return typeof (setting as Partial<ParamRange> | null)?.log === 'boolean';
+  const { min, log } = (setting ?? {}) as Partial<ParamRange>;
+  return typeof min === 'number' && typeof log === 'boolean';
+}
+
+/** A Python learner's range need not say. One from 0 to 1 is surely a share. */
+function isWhole({ min, max, integer }: ParamRange, takesFractions: boolean): boolean {
+  return integer ?? (Number.isInteger(min) && Number.isInteger(max) && max > 1 && !takesFractions);
 }
 
 /** Each parameter's values, and the dimensions of those that vary, in the same order. */
-function spaceOf({ settings }: LearnerSpec): Pick<SearchPlan, 'space' | 'paramsAt'> {
+function spaceOf(
+  { settings }: LearnerSpec,
+  fractional: string[],
+): Pick<SearchPlan, 'space' | 'paramsAt'> {
   const space: Dimension[] = [];
   const readers = Object.entries(settings).map(([name, setting]) => {
     const axis = space.length;
-    if (isRange(setting)) space.push({ kind: 'range', ...setting });
-    else if (Array.isArray(setting)) space.push({ kind: 'choice', options: setting.length });
+    if (isRange(setting)) {
+      space.push({
+        kind: 'range',
+        ...setting,
+        integer: isWhole(setting, fractional.includes(name)),
+      });
+    } else if (Array.isArray(setting)) {
+      space.push({ kind: 'choice', options: setting.length });
+    }
     const valueAt = (point: Point): ParamValue => {
       if (isRange(setting)) return point[axis]!;
       return Array.isArray(setting) ? (setting[point[axis]!] ?? null) : setting;
@@ -45,8 +62,9 @@ export function planSearch(
   model: ModelSpec,
   spec: LearnerSpec,
   warn: (message: string) => void,
+  fractional: string[] = [],
 ): SearchPlan {
-  const { space, paramsAt } = spaceOf(spec);
+  const { space, paramsAt } = spaceOf(spec, fractional);
   const asked = model.search?.trials;
   const listable = !space.some(({ kind }) => kind === 'range');
   const grid = gridSize(space);

@@ -80,7 +80,9 @@ async function fitOnFolds(training: Training, candidate: Candidate, runId: strin
         onIteration: drawn ? onIteration : undefined,
         signal: task.signal,
       });
-      return { fit, held: heldRows && (await measureFit(training, fit, heldRows)).metrics };
+      const held = heldRows && (await measureFit(training, fit, heldRows)).metrics;
+      if (folds.length > 1) fit.release?.();
+      return { fit, held };
     }),
   );
 }
@@ -88,12 +90,12 @@ async function fitOnFolds(training: Training, candidate: Candidate, runId: strin
 /** Fits and validates one candidate as a child run. */
 export function runTrial(training: Training, candidate: Candidate): Promise<Trial> {
   const { tracking, child, folds, metric, baseline, task } = training;
-  const { name, spec, params } = candidate;
+  const { name, spec, learner, params } = candidate;
   const newRun = {
     ...child,
     name,
     params: paramTexts({ learner: spec.kind, ...params }),
-    tags: { ...child.tags, [RUN_TAGS.learner]: spec.name },
+    tags: { ...child.tags, ...learner.tags, [RUN_TAGS.learner]: spec.name },
   };
   return withRun(tracking, newRun, task.signal, async (run_id) => {
     const results = await fitOnFolds(training, candidate, run_id);

@@ -15,7 +15,7 @@ export function toClassWeight(setting: ParamValue | undefined, target: Target): 
       const message = `class_weight names "${name}", which is not a class of "${target.target}".`;
       throw new MedallionError('project', `${message} ${suggest(name, classes)}`);
     }
-    weights[classes.indexOf(label)] = weight;
+    weights[classes.indexOf(label)] = Number(weight);
   }
   return weights;
 }

@@ -26,10 +26,16 @@ export interface Fit {
   predict(rows: Uint32Array): Promise<Float64Array>;
   /** How many rounds early stopping kept. */
   rounds?: number;
+  /** Frees a model that is held outside this process, once it is out of the running. */
+  release?(): void;
 }
 
 /** One way to learn from a dataset. Several fits may be awaited at once. */
 export interface Learner {
+  /** Parameters whose range holds fractions, even where both its ends are whole. */
+  fractional?: string[];
+  /** For each of its runs. */
+  tags?: Record<string, string>;
   /** The given parameters, with a value for every other. */
   resolve(given: Params): Params;
   fit(params: Params, request: FitRequest): Promise<Fit>;

@@ -78,8 +78,9 @@ function isWritten(key: string, spec: Record<string, unknown>): boolean {
   return !AFTER_TRAINING.includes(key) && !(Array.isArray(value) && value.length === 0);
 }
 
-/** Reading a range adds `integer` to it. A weight for a class of that name is no boolean. */
+/** Reading a built-in learner's range adds `integer`. A weight for a class of that name is no boolean. */
 function asDeclared({ kind, settings }: LearnerSpec): unknown {
+  if (kind.startsWith('python:')) return { use: kind, ...settings };
   const text = JSON.stringify({ use: kind, ...settings }, (key, value: unknown) =>
     key === 'integer' && typeof value === 'boolean' ? undefined : value,
   );

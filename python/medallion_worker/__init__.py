@@ -1,0 +1,1 @@
+"""Trains estimators and runs models for Medallion, in the interpreter that the user chose."""
