@@ -3,6 +3,7 @@ import type { RemoteCatalog } from '../lakehouse/remote/remote-catalog.ts';
 import { systemOf } from '../protocol/connections.ts';
 import type { ServerAccess } from '../protocol/exchange.ts';
 import type { MlflowServer } from '../registry/remote/mlflow-server.ts';
+import { sparkEndpoint } from './spark.ts';
 
 /** Wires each outside system to the name of its connection. Only the one named is loaded. */
 
@@ -13,6 +14,12 @@ export async function openCatalog(connection: string): Promise<RemoteCatalog> {
       const { unityCatalog } = await import('../platforms/databricks/unity-catalog.ts');
       return unityCatalog(profileOf(connection));
     }
+    case 'spark': {
+      const { sparkCatalog } = await import('../platforms/spark/spark-catalog.ts');
+      return sparkCatalog(await sparkEndpoint());
+    }
+    case 'fabric':
+      return (await import('../platforms/fabric/fabric-catalog.ts')).fabricCatalog;
     default:
       throw new MedallionError(
         'usage',

@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
 import { chmodSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http2';
 import path from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
-import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchFolder } from '../support/folders.ts';
 import { ask, children, sqlOn, stubVariables } from './support/asking.ts';
 import { refusal } from './support/databricks-catalog.ts';
@@ -149,6 +151,26 @@ test("a mistake in a query is told in Databricks's words, and a write is never s
   await expect(sql('SELECT * FROM nowhere')).rejects.toMatchObject({
     reason: 'sql',
     message: expect.stringContaining('Databricks (DEFAULT): [TABLE_OR_VIEW_NOT_FOUND]'),
+  });
+});
+
+test("Spark Connect is reached at the workspace's host, with its token and its compute", async () => {
+  const calls: any[] = [];
+  const server = createServer().on('stream', (stream, headers) => {
+    calls.push(headers);
+    const denied = { 'content-type': 'application/grpc', 'grpc-status': '7', 'grpc-message': 'No' };
+    stream.respond(denied, { endStream: true });
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const host = `http://127.0.0.1:${(server.address() as any).port}`;
+  const profile = `[etl]\nhost = ${host}\ntoken = ${TOKEN}\ncluster_id = 0101-abc`;
+  stubVariables({ ...variablesWith(profile), SPARK_REMOTE: 'databricks://etl' });
+  await expect(children('spark')).rejects.toMatchObject({ reason: 'connection' });
+  expect(calls[0]).toMatchObject({
+    ':path': expect.stringContaining('spark.connect.SparkConnectService'),
+    authorization: `Bearer ${TOKEN}`,
+    'x-databricks-cluster-id': '0101-abc',
   });
 });
 

@@ -5,7 +5,7 @@ import { approveHost } from '../approve-host.ts';
 import type { Services } from '../command.ts';
 import { withProgress } from '../jobs.ts';
 import { tell } from '../notifications.ts';
-import { pick, pickIfSeveral, requireTrust } from '../pickers.ts';
+import { answered, pick, pickIfSeveral, requireTrust } from '../pickers.ts';
 import { icon } from '../tree.ts';
 import { useMicrosoftAccount } from './microsoft-account.ts';
 import { Remote } from './remote.ts';
@@ -29,6 +29,7 @@ export async function connectToPlatform(services: Services): Promise<void> {
 export async function connectTo(services: Services, url: string): Promise<void> {
   const isFabric = systemOf(url) === 'fabric';
   if (isFabric) await useMicrosoftAccount(await wantsMicrosoftAccount());
+  if (url === 'spark') await askSparkAddress();
   const trial = new Remote(url, services.engine, () => Promise.resolve({ url }));
   await withProgress(services, t('Connecting to {0}', trial.label), (task) => trial.probe(task));
   if (isFabric) await approveHost(ONELAKE_HOST);
@@ -47,6 +48,22 @@ async function pickProfile({ engine }: Services): Promise<string> {
     value: name,
   }));
   return pickIfSeveral(t('Which profile?'), choices, whenNone);
+}
+
+/** Builds and trainings use the same cluster, so its address is a setting. */
+async function askSparkAddress(): Promise<void> {
+  const settings = vscode.workspace.getConfiguration('medallion.spark');
+  if (process.env.SPARK_REMOTE && !settings.get('remote')) return;
+  const address = await vscode.window.showInputBox({
+    prompt: t('The address of Spark Connect, or databricks://PROFILE.'),
+    value: settings.get<string>('remote') || 'sc://localhost:15002',
+    ignoreFocusOut: true,
+    validateInput: (text) =>
+      /;token=/i.test(text)
+        ? t('Leave the token out, and give it to "Medallion: Set Secret".')
+        : undefined,
+  });
+  await settings.update('remote', answered(address).trim(), vscode.ConfigurationTarget.Global);
 }
 
 function wantsMicrosoftAccount(): Promise<boolean> {

@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { DuckDBDataChunk, type DuckDBAppender, type DuckDBType } from '@duckdb/node-api';
+import { DuckDBDataChunk } from '@duckdb/node-api';
 import { RecordBatchReader } from 'apache-arrow';
 import { MedallionError } from '../../core/errors.ts';
 import { quoteName } from '../../core/sql-text.ts';
+import type { Column } from '../../protocol/tables.ts';
+import { emptyRelation } from '../columns.ts';
 import type { Session } from '../duckdb.ts';
 import { arrowColumn, type ArrowColumn } from './arrow-values.ts';
 
@@ -36,38 +38,41 @@ async function* arrowBatches(streams: AsyncIterable<Uint8Array>): AsyncGenerator
 
 export async function loadBatches(
   session: Session,
-  batches: AsyncIterable<Batch>,
+  batches: AsyncGenerator<Batch>,
 ): Promise<string> {
-  const table = randomUUID();
-  let appender: DuckDBAppender | undefined;
-  try {
-    for await (const { length, columns } of batches) {
-      appender ??= await createTable(session, table, columns);
-      for (let start = 0; start < length; start += ROWS_PER_CHUNK) {
-        const rows = { length: Math.min(ROWS_PER_CHUNK, length - start) };
-        const chunk = DuckDBDataChunk.create(columns.map(({ type }) => type));
-        chunk.setColumns(columns.map(({ cell }) => Array.from(rows, (_, at) => cell(start + at))));
-        appender.appendDataChunk(chunk);
-      }
-    }
-  } finally {
-    appender?.closeSync();
+  const first = await batches.next();
+  if (first.done) throw new MedallionError('sql', 'The statement gave no columns.');
+  const columns = first.value.columns.map(({ name, type }) => ({ name, type: String(type) }));
+  async function* chunks(start: Batch): AsyncGenerator<DuckDBDataChunk> {
+    yield* chunksOf(start);
+    for await (const batch of batches) yield* chunksOf(batch);
   }
-  if (!appender) throw new MedallionError('sql', 'The statement gave no columns.');
-  return quoteName(table);
+  return loadChunks(session, columns, chunks(first.value)).finally(() => batches.return(undefined));
+}
+
+function* chunksOf({ length, columns }: Batch): Generator<DuckDBDataChunk> {
+  for (let start = 0; start < length; start += ROWS_PER_CHUNK) {
+    const rows = { length: Math.min(ROWS_PER_CHUNK, length - start) };
+    const chunk = DuckDBDataChunk.create(columns.map(({ type }) => type));
+    chunk.setColumns(columns.map(({ cell }) => Array.from(rows, (_, at) => cell(start + at))));
+    yield chunk;
+  }
 }
 
 /** As a subquery's, columns that share a name are given different ones. */
-async function createTable(
+export async function loadChunks(
   session: Session,
-  table: string,
-  columns: { name: string; type: DuckDBType }[],
-): Promise<DuckDBAppender> {
-  const nulls = columns.map(
-    ({ name, type }) => `NULL::${String(type)} AS ${quoteName(name || '_')}`,
-  );
-  await session.run(
-    `CREATE TEMP TABLE ${quoteName(table)} AS FROM (SELECT ${nulls.join(', ')}) LIMIT 0`,
-  );
-  return session.connection.createAppender(table, 'main', 'temp');
+  columns: Column[],
+  chunks: AsyncIterable<DuckDBDataChunk>,
+): Promise<string> {
+  const table = randomUUID();
+  const named = columns.map(({ name, type }) => ({ name: name || '_', type }));
+  await session.run(`CREATE TEMP TABLE ${quoteName(table)} AS FROM (${emptyRelation(named)})`);
+  const appender = await session.connection.createAppender(table, 'main', 'temp');
+  try {
+    for await (const chunk of chunks) appender.appendDataChunk(chunk);
+  } finally {
+    appender.closeSync();
+  }
+  return quoteName(table);
 }

@@ -1,13 +1,12 @@
-import { MedallionError } from '../../core/errors.ts';
-
 /** What Spark and Databricks share of their SQL. */
+import { MedallionError } from '../../core/errors.ts';
+import { SPARK_LEXICON } from '../query/spark-statement.ts';
+import { isToken, tokenize } from '../query/tokens.ts';
 
-const TOKEN =
-  /--(?:\\\n|[^\r\n])*|\/\*|\br(?:'[^']*'|"[^"]*")|'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`|\w+|\S/gis;
-const READS = /^(SELECT|WITH|FROM|VALUES|TABLE|SHOW|DESC|DESCRIBE|EXPLAIN|LIST|\()$/;
+const READS = /^(select|with|from|values|table|show|desc|describe|explain|list|\()( |$)/;
 /** These can follow WITH or FROM. None of the words is reserved, so what surrounds them tells. */
 const WRITES =
-  /\bINSERT (WITH|INTO|OVERWRITE)\b|\bMERGE (WITH|INTO)\b|^WITH .*\) (DELETE FROM|UPDATE .* SET)\b/;
+  /\b(insert|merge) (with|into|overwrite)\b|^with .*\) (delete from|update \S+ .*\bset)\b/;
 
 export function sparkName(path: readonly string[]): string {
   return path.map((name) => `\`${name.replaceAll('`', '``')}\``).join('.');
@@ -18,42 +17,19 @@ export function sparkName(path: readonly string[]): string {
  * query again to export it, which would repeat a write.
  */
 export function readOnlySparkSql(query: string): string {
-  const tokens = tokensOf(query);
-  const end = tokens.findIndex(({ text }) => text === ';');
-  const words = tokens.slice(0, end < 0 ? undefined : end).map(({ text }) => text);
-  if (tokens.slice(words.length).some(({ text }) => text !== ';')) {
+  const tokens = tokenize(query, SPARK_LEXICON);
+  let end = query.length;
+  while (isToken(tokens.at(-1), ';')) end = tokens.pop()?.start ?? end;
+  if (tokens.length === 0) throw new MedallionError('sql', 'The query is empty.');
+  if (tokens.some((token) => isToken(token, ';'))) {
     throw new MedallionError('sql', 'Only one statement can run at a time. Select the one to run.');
   }
-  if (words[0] === undefined) throw new MedallionError('sql', 'The query is empty.');
-  if (!READS.test(words[0]) || WRITES.test(words.join(' '))) {
-    throw new MedallionError(
-      'sql',
-      'Only a query can run here, such as SELECT, SHOW or DESCRIBE. Nothing was sent.',
-    );
-  }
-  return query.slice(0, tokens[end]?.start);
-}
-
-/** Words are in capitals, quoted text is a lone quote, and comments are left out. */
-function tokensOf(query: string): { text: string; start: number }[] {
-  const pattern = new RegExp(TOKEN);
-  const tokens = [];
-  for (let found; (found = pattern.exec(query));) {
-    const [text] = found;
-    if (text === '/*') pattern.lastIndex = commentEnd(query, pattern.lastIndex);
-    else if (text.startsWith('--')) continue;
-    else tokens.push({ text: /['"`]$/.test(text) ? "'" : text.toUpperCase(), start: found.index });
-  }
-  return tokens;
-}
-
-/** Comments nest. */
-function commentEnd(query: string, from: number): number {
-  const marks = /\/\*(?!\+)|\*\//g;
-  marks.lastIndex = from;
-  for (let depth = 1, mark; (mark = marks.exec(query));) {
-    depth += mark[0] === '*/' ? -1 : 1;
-    if (depth === 0) return marks.lastIndex;
-  }
-  return query.length;
+  const outline = tokens
+    .map((token) => (isToken(token, token.value) ? token.value : '?'))
+    .join(' ');
+  if (READS.test(outline) && !WRITES.test(outline)) return query.slice(0, end);
+  throw new MedallionError(
+    'sql',
+    'Only a query can run here, such as SELECT, SHOW or DESCRIBE. Nothing was sent.',
+  );
 }
