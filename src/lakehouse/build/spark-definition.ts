@@ -1,7 +1,6 @@
 /** All that can be known of a table with `engine: spark` while the cluster is out of reach. */
 import { digestOf } from '../../core/digest.ts';
 import { locatedAt, MedallionError } from '../../core/errors.ts';
-import { isObjectAddress } from '../../core/object-address.ts';
 import type { TableSpec } from '../../project/project.ts';
 import { findSourceFiles } from '../ingest/source-files.ts';
 import type { Binder } from '../query/binder.ts';
@@ -38,7 +37,6 @@ export function sparkStatementsOf({ query, checks }: SparkDefinition): SparkStat
 
 /** Whether a table reads something of which only the cluster can say if it has changed. */
 export function readsBeyondProject(spec: TableSpec): boolean {
-  if (spec.kind === 'source' && isObjectAddress(spec.source)) return true;
   return sparkStatementsOf(sparkDefinition(spec)).some(({ others }) => others.length > 0);
 }
 
@@ -57,15 +55,13 @@ export async function sparkFingerprint(binder: Binder, spec: TableSpec): Promise
   const parts: unknown[] = [spec.engine, settingsOf(spec)];
   if (spec.kind === 'source') {
     const { source, options } = spec;
-    const files = isObjectAddress(source)
-      ? []
-      : await locatedAt(spec.locate('source'), () =>
-          findSourceFiles(binder.lakehouse.project.folder, source),
-        );
+    const files = await locatedAt(spec.locate('source'), () =>
+      findSourceFiles(binder.session, binder.lakehouse.project.folder, source),
+    );
     parts.push(
       source,
       options,
-      files.map(({ name, stamp }) => [name, stamp]),
+      files.map(({ name, etag, stamp }) => [name, etag ?? stamp]),
     );
   }
   for (const statement of sparkStatementsOf(sparkDefinition(spec))) {

@@ -43,11 +43,6 @@ function formatOf(spec: SourceTable, files: string[]): string {
   return format ?? refuse(spec, `Spark loads .parquet, .csv and JSON lines. ${fix}`, 'source');
 }
 
-/** The files as they stand, for telling whether they have changed. */
-export function rawSource(spec: SourceTable): Relation {
-  return { read: { dataSource: { format: 'binaryFile', paths: [clusterPath(spec.source)] } } };
-}
-
 /** Looks at the start of the files here, for what Spark cannot detect. */
 async function inspect(
   { lakehouse, session }: Binder,
@@ -82,10 +77,10 @@ export async function sourceQuery(
   task: Task,
 ): Promise<string> {
   const isRemote = isObjectAddress(spec.source);
-  const files = isRemote ? [] : await findSourceFiles(binder.lakehouse.project.folder, spec.source);
-  const paths = isRemote
-    ? [clusterPath(spec.source)]
-    : files.map((file) => clusterPath(file.path).replaceAll(/[*?[\]{}\\]/g, '\\$&'));
+  const files = await findSourceFiles(binder.session, binder.lakehouse.project.folder, spec.source);
+  const paths = files.map((file) =>
+    clusterPath(isRemote ? file.name : file.path).replaceAll(/[*?[\]{}\\]/g, '\\$&'),
+  );
   const format = formatOf(spec, paths);
   const seen = format === 'csv' && !isRemote ? await inspect(binder, spec) : undefined;
   const { delimiter = ',', encoding = 'utf-8' } = seen?.files[0] ?? spec.options;

@@ -1,6 +1,5 @@
 import { digestOf } from '../../../core/digest.ts';
 import { locatedAt } from '../../../core/errors.ts';
-import { isObjectAddress } from '../../../core/object-address.ts';
 import { silentTask, type Task } from '../../../core/task.ts';
 import type { Cluster } from '../../../lakehouse/build/cluster.ts';
 import { bindRules, hasRules } from '../../../lakehouse/build/rules.ts';
@@ -18,8 +17,8 @@ import { replaceTable, viewOf } from '../delta.ts';
 import { name, sparkType } from '../sql-text.ts';
 import { bindTables, locating, outsideName } from './bind.ts';
 import { failed, siftOnCluster } from './sift.ts';
-import { rawSource, sourceQuery } from './source.ts';
-import { stampOfFiles, stampOfTable } from './stamps.ts';
+import { sourceQuery } from './source.ts';
+import { stampOfTable } from './stamps.ts';
 
 /** Builds tables in one session, which it ends when it is disposed of. */
 export class SparkCluster implements Cluster {
@@ -52,10 +51,6 @@ export class SparkCluster implements Cluster {
 
   async stampOutside(spec: TableSpec, projectFolder: string): Promise<string | undefined> {
     const stamps = [];
-    if (spec.kind === 'source' && isObjectAddress(spec.source)) {
-      const relation = await this.#spark.view(rawSource(spec));
-      stamps.push(await stampOfFiles(this.#spark, relation));
-    }
     const others = sparkStatementsOf(sparkDefinition(spec)).flatMap((each) => each.others);
     for (const table of new Set(others.map((other) => outsideName(other, projectFolder)))) {
       stamps.push(await stampOfTable(this.#spark, table));

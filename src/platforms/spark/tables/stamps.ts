@@ -11,7 +11,7 @@ async function answerTo(spark: SparkSession, query: string): Promise<object[] | 
 }
 
 /** Changes with the names, sizes and times of the files that hold a relation's rows. */
-export function stampOfFiles(spark: SparkSession, relation: string): Promise<object[] | undefined> {
+function stampOfFiles(spark: SparkSession, relation: string): Promise<object[] | undefined> {
   const facts = ['file_path', 'file_size', 'file_modification_time'];
   return answerTo(
     spark,
