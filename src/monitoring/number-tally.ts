@@ -42,7 +42,7 @@ export function thinTally(tally: NumberTally, most: number): NumberTally {
 }
 
 /** How many entries come before `limit`, or with `inclusive` before or at it. */
-function entriesUpTo(ascending: Float64Array, limit: number, inclusive: boolean): number {
+export function entriesUpTo(ascending: Float64Array, limit: number, inclusive: boolean): number {
   let [low, high] = [0, ascending.length];
   while (low < high) {
     const middle = (low + high) >>> 1;

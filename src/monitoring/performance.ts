@@ -39,14 +39,25 @@ export function measurePerformance(
     );
   }
 
-  function measured(rows: Uint32Array): Measured | null {
-    const labelled = rows.filter((row) => !Number.isNaN(labels[row]));
+  /** Of the rows listed, or else of all. */
+  function measured(rows?: Uint32Array): Measured | null {
+    const labelled = labelledAmong(labels, rows);
     const actual = pick(labels, labelled);
     if (actual.length === 0 || hasStranger(actual)) return null;
     const theirs = pick(predicted, labelled, predicted.length / labels.length);
     const metrics = measure(objectiveOf(model), actual, theirs, model.tolerance);
     return { rows: actual.length, metrics };
   }
-  const all = measured(new Uint32Array(labels.length).map((_, row) => row));
+  const all = measured();
   return { all, byPeriod: members.length === 1 ? [all] : members.map(measured) };
+}
+
+function labelledAmong(labels: Float64Array, rows?: Uint32Array): Uint32Array {
+  const labelled = new Uint32Array((rows ?? labels).length);
+  let count = 0;
+  for (let at = 0; at < labelled.length; at++) {
+    const row = rows ? rows[at]! : at;
+    if (!Number.isNaN(labels[row])) labelled[count++] = row;
+  }
+  return labelled.subarray(0, count);
 }

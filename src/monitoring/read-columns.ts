@@ -49,12 +49,26 @@ export async function readPredicted(
   const distinct = [...new Set([...features, ...expressions])];
   const places = new Map(distinct.map((sql, place) => [sql, place]));
   const columns = expressions.map(() => new Float64Array(rows.count));
-  for await (const batch of streamCounted(session, rows, distinct)) {
-    task.progress({ message: 'Predicting', fraction: batch.first / rows.count });
-    const valuesOf = (sql: string): Float64Array => batch.columns[places.get(sql)!]!;
-    const predicting = predictor.predict({ rows: batch.rows, columns: features.map(valuesOf) });
-    expressions.forEach((sql, index) => columns[index]!.set(valuesOf(sql), batch.first));
-    predicted.set(await predicting, batch.first * width);
+  const held = new Map(expressions.map((sql, index) => [sql, columns[index]!]));
+  let predicting: Promise<void> | undefined;
+  try {
+    for await (const { first, ...batch } of streamCounted(session, rows, distinct)) {
+      task.progress({ message: 'Predicting', fraction: first / rows.count });
+      const valuesOf = (sql: string): Float64Array => batch.columns[places.get(sql)!]!;
+      expressions.forEach((sql, index) => columns[index]!.set(valuesOf(sql), first));
+      // The next batch is read while this one is predicted, and overwrites its buffers.
+      const inputs = features.map(
+        (sql) => held.get(sql)?.subarray(first, first + batch.rows) ?? valuesOf(sql).slice(),
+      );
+      await predicting;
+      predicting = predictor
+        .predict({ rows: batch.rows, columns: inputs })
+        .then((values) => predicted.set(values, first * width));
+      // A failure is met at the next await, and must not count as unhandled until then.
+      predicting.catch(() => undefined);
+    }
+  } finally {
+    await predicting;
   }
   return { predicted, columns };
 }

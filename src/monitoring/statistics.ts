@@ -2,6 +2,7 @@ import gammainc from '@stdlib/math-base-special-gammainc';
 import type { DriftBin, StatisticalTest } from '../protocol/drift.ts';
 import type { NumberTally } from './aggregates.ts';
 import { kolmogorovTail } from './ks-distribution.ts';
+import { widestGap } from './ks-gap.ts';
 import { presentRows } from './number-tally.ts';
 
 /** An empty bin would make PSI infinite, so shares count as at least this. */
@@ -29,28 +30,6 @@ export function kolmogorovSmirnov(a: NumberTally, b: NumberTally): StatisticalTe
       ? chanceOfGap(m, n, widest)
       : kolmogorovTail(roundHalfToEven((m * n) / (m + n)), statistic);
   return { name: 'ks', statistic, p_value };
-}
-
-/**
- * The gap between the two distribution functions, times both sizes so that it is a whole number.
- * It is widest at one of `b`'s values or just below one.
- */
-function widestGap(a: NumberTally, b: NumberTally): number {
-  const [m, n] = [presentRows(a), presentRows(b)];
-  const { values, upTo } = a;
-  // A small period passes over many training values from each of its own to the next.
-  const stride = Math.ceil(Math.sqrt(values.length / b.values.length));
-  let widest = 0;
-  for (let i = 0, j = 0, passed = 0; j < b.values.length; j++) {
-    const value = b.values[j]!;
-    while (i + stride < values.length && values[i + stride]! < value) i += stride;
-    while (i < values.length && values[i]! < value) i++;
-    const below = i === 0 ? 0 : upTo[i - 1]!;
-    const reached = i < values.length && values[i] === value ? upTo[i]! : below;
-    widest = Math.max(widest, below * n - passed * m, b.upTo[j]! * m - reached * n);
-    passed = b.upTo[j]!;
-  }
-  return widest;
 }
 
 /** Two samples of the same odd size give exactly a half, and SciPy rounds it this way. */

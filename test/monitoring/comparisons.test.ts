@@ -35,15 +35,15 @@ describe('tallies', () => {
 
   test('KS is the widest gap at any value', () => {
     const sample = (maxLength) =>
-      fc.array(fc.integer({ min: -40, max: 40 }), { minLength: 1, maxLength, size: 'max' });
+      fc.array(fc.integer({ min: -400, max: 400 }), { minLength: 1, maxLength, size: 'max' });
     const share = (values, limit) => values.filter((v) => v <= limit).length / values.length;
     fc.assert(
-      fc.property(sample(80), sample(12), (a, b) => {
+      fc.property(sample(500), sample(200), (a, b) => {
         const gaps = [...a, ...b].map((at) => Math.abs(share(a, at) - share(b, at)));
         expect(kolmogorovSmirnov(tally(a), tally(b))?.statistic).toBeCloseTo(Math.max(...gaps), 12);
         expect(kolmogorovSmirnov(tally(b), tally(a))?.statistic).toBeCloseTo(Math.max(...gaps), 12);
       }),
-      { seed: 1, numRuns: 200 },
+      { seed: 1, numRuns: 60 },
     );
   });
 
