@@ -19,6 +19,12 @@ export class HttpError extends Error {
   }
 }
 
+export const unavailable = (message: string): HttpError =>
+  new HttpError(503, 'TEMPORARILY_UNAVAILABLE', message);
+
+export const tooLarge = (message: string): HttpError =>
+  new HttpError(413, 'INVALID_PARAMETER_VALUE', message);
+
 /** Clients retry a 500 for minutes without a word, so it is kept for what a retry might mend. */
 const BY_REASON: Partial<Record<ErrorReason, [status: number, code: string]>> = {
   usage: [400, 'INVALID_PARAMETER_VALUE'],
@@ -50,8 +56,7 @@ function statusOf(error: unknown): [status: number, code: string] {
 export function bodyOf(request: IncomingMessage, mostMegabytes: number): AsyncIterable<Buffer> {
   const checkSize = (bytes: number): void => {
     if (bytes <= mostMegabytes * 2 ** 20) return;
-    const message = `The request is too large. The limit is ${mostMegabytes} MB.`;
-    throw new HttpError(413, 'INVALID_PARAMETER_VALUE', message);
+    throw tooLarge(`The request is too large. The limit is ${mostMegabytes} MB.`);
   };
   checkSize(Number(request.headers['content-length'] ?? 0));
 

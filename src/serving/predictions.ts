@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { MedallionError } from '../core/errors.ts';
-import { errorResponse, HttpError } from './http.ts';
+import { errorResponse, unavailable } from './http.ts';
 import { PredictionLog } from './log/prediction-log.ts';
 import { ServingMetrics } from './metrics.ts';
 import type { Answer } from './models/answers.ts';
@@ -73,5 +73,5 @@ function responseOf(answers: Answer[]): Response {
 function asServerFault(error: unknown): unknown {
   const isOurs =
     error instanceof MedallionError && ['project', 'connection'].includes(error.reason);
-  return isOurs ? new HttpError(503, 'TEMPORARILY_UNAVAILABLE', error.message) : error;
+  return isOurs ? unavailable(error.message) : error;
 }

@@ -1,8 +1,9 @@
+import { setImmediate } from 'node:timers/promises';
 import { MedallionError, messageOf } from '../../core/errors.ts';
 import { suggest } from '../../core/suggest.ts';
 import { liveChallenger, liveModels, liveProduction } from '../../registry/live-versions.ts';
 import { findModel } from '../../registry/records.ts';
-import { HttpError } from '../http.ts';
+import { unavailable } from '../http.ts';
 import type { Frame } from '../requests/frame.ts';
 import type { Answer } from './answers.ts';
 import { deploy, type Deployment, type Plan, type Surroundings } from './deployment.ts';
@@ -19,13 +20,15 @@ export class Deployments implements AsyncDisposable {
   readonly #surroundings: Surroundings;
   readonly #entries = new Map<string, Entry>();
   readonly #retiring = new Set<Promise<void>>();
+  readonly #looking = new Map<string, Promise<Entry>>();
+  #isClosed = false;
 
   constructor(surroundings: Surroundings) {
     this.#surroundings = surroundings;
   }
 
   async answer(name: string, frame: Frame): Promise<Answer[]> {
-    const { opening, underWay } = this.#entryFor(this.#planOf(name));
+    const { opening, underWay } = await this.#currentEntry(name);
     const answering = opening.then((deployment) => deployment.answer(frame));
     underWay.add(answering);
     try {
@@ -36,8 +39,22 @@ export class Deployments implements AsyncDisposable {
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
+    this.#isClosed = true;
     for (const name of [...this.#entries.keys()]) this.#retire(name);
     await Promise.all(this.#retiring);
+  }
+
+  /** Requests that arrive together share one look at the registry, taken after the last of them. */
+  #currentEntry(name: string): Promise<Entry> {
+    const looking =
+      this.#looking.get(name) ??
+      setImmediate().then(() => {
+        this.#looking.delete(name);
+        if (this.#isClosed) throw unavailable('The server is stopping.');
+        return this.#entryFor(this.#planOf(name));
+      });
+    this.#looking.set(name, looking);
+    return looking;
   }
 
   #planOf(name: string): Plan {
@@ -74,8 +91,7 @@ export class Deployments implements AsyncDisposable {
     const opening = deploy(plan, this.#surroundings).catch((error: unknown) => {
       // The next request tries again.
       if (this.#entries.get(name) === entry) this.#entries.delete(name);
-      const message = `Version ${version} of ${name} cannot be served. ${messageOf(error)}`;
-      throw new HttpError(503, 'TEMPORARILY_UNAVAILABLE', message);
+      throw unavailable(`Version ${version} of ${name} cannot be served. ${messageOf(error)}`);
     });
     const entry: Entry = { stamp, opening, underWay: new Set() };
     this.#entries.set(name, entry);

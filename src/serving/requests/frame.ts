@@ -1,6 +1,6 @@
 import { nameList } from '../../lakehouse/columns.ts';
 import type { Column } from '../../protocol/tables.ts';
-import { HttpError } from '../http.ts';
+import { HttpError, tooLarge } from '../http.ts';
 
 export const MOST_MEGABYTES = 16;
 export const MOST_ROWS = 100_000;
@@ -19,8 +19,7 @@ export const badInput = (message: string): HttpError =>
 export function checkRowCount(rows: number): void {
   if (rows <= MOST_ROWS) return;
   const limit = MOST_ROWS.toLocaleString('en-US');
-  const message = `The request has over ${limit} rows. Split it, or use "medallion score".`;
-  throw new HttpError(413, 'INVALID_PARAMETER_VALUE', message);
+  throw tooLarge(`The request has over ${limit} rows. Split it, or use "medallion score".`);
 }
 
 /** As in SQL, a column may be named in any letter case. `valuesAt` is asked only for those used. */

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { quoteText } from '../../core/sql-text.ts';
 import { openDatabase, Session } from '../../lakehouse/duckdb.ts';
 import { escapeGlob } from '../../lakehouse/storage/escape-glob.ts';
-import { HttpError } from '../http.ts';
+import { HttpError, tooLarge } from '../http.ts';
 import { exactTextSql } from './cell-sql.ts';
 import { badInput, checkRowCount, frameOf, type Frame } from './frame.ts';
 
@@ -39,8 +39,7 @@ async function readFrame(session: Session, file: string): Promise<Frame> {
     `SELECT list_sum([${sizes.join(', ')}]) AS bytes ${file}`,
   );
   if (Number(bytes) > MOST_UNPACKED_BYTES) {
-    const message = `The request unpacks to over ${MOST_UNPACKED_BYTES / 2 ** 20} MB. Split it.`;
-    throw new HttpError(413, 'INVALID_PARAMETER_VALUE', message);
+    throw tooLarge(`The request unpacks to over ${MOST_UNPACKED_BYTES / 2 ** 20} MB. Split it.`);
   }
   const cells = await session.cells(`SELECT ${texts.join(', ')} ${file}`);
   const names = columns.map(({ name }) => name);
