@@ -60,7 +60,7 @@ async function askSparkAddress(): Promise<void> {
     ignoreFocusOut: true,
     validateInput: (text) =>
       /;token=/i.test(text)
-        ? t('Leave the token out, and give it to "Medallion: Set Secret".')
+        ? t('Leave the token out, and give it to "Medallion: Set a Secret".')
         : undefined,
   });
   await settings.update('remote', answered(address).trim(), vscode.ConfigurationTarget.Global);
