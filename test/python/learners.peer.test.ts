@@ -118,8 +118,8 @@ describeWith([PYTHON], 'python: learners', () => {
     await project.ask('models/export', { model: 'm', format: 'mlflow', folder: exported });
     expect(readFileSync(path.join(exported!, 'requirements.txt'), 'utf8')).toMatch(/^lightgbm==/m);
     const theirs = await askPeer('logged_models.py', { rows, exported });
-    expect(theirs.probability).toEqual(scores.map(([probability]) => probability));
-    expect(theirs.prediction).toEqual(scores.map(([, prediction]) => prediction));
+    expect(theirs.probability).toEqual(scores.map((row) => row.probability));
+    expect(theirs.prediction).toEqual(scores.map((row) => row.prediction));
 
     using open = new OpenProject(project.folder);
     const model = await loadVersion(open, versions[0], silentTask());
@@ -127,8 +127,11 @@ describeWith([PYTHON], 'python: learners', () => {
     const [first] = await project.sql(
       `SELECT x, "preço [R$]"::DOUBLE, city, member, epoch_us(day)::DOUBLE, patchy FROM gold.rows WHERE id = 0`,
     );
-    const served = await predictor.predict({ rows: 1, columns: first.map((value) => [value]) });
-    expect([...served]).toEqual([scores[0][0]]);
+    const served = await predictor.predict({
+      rows: 1,
+      columns: Object.values(first).map((value) => [value]),
+    });
+    expect([...served]).toEqual([scores[0].probability]);
   });
 
   it("explain many classes with XGBoost's own contributions", async () => {

@@ -34,7 +34,9 @@ describeWith([PYTHON], 'a model that a user logged', () => {
 
     await project.ask('models/score', { model: 'churn' });
     const scores = await project.sql('SELECT probability FROM gold.churn_scores ORDER BY id');
-    expect(scores.flat()).toEqual(expected.probability.map((p) => expect.closeTo(p, 12)));
+    expect(scores.map((row) => row.probability)).toEqual(
+      expected.probability.map((p) => expect.closeTo(p, 12)),
+    );
 
     const explanation = await project.ask('models/explain', { model: 'churn', rows: 20 });
     expect(explanation.features.map(({ name }) => name).sort()).toEqual(['city', 'member', 'x']);
