@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
+import { parse } from 'yaml';
 import { MedallionError, errorCode } from '../core/errors.ts';
 
 export interface MlModel {
@@ -16,7 +17,6 @@ interface Written {
 /** What a folder's `MLmodel` file says, if it has one. */
 export async function readMlModel(folder: string): Promise<MlModel | undefined> {
   const file = path.join(folder, 'MLmodel');
-  const { parse } = await import('yaml');
   try {
     const { flavors, signature } = parse(await readFile(file, 'utf8')) as Written;
     const inputs = JSON.parse(signature?.inputs ?? '[]') as NonNullable<MlModel['inputs']>;
