@@ -33,7 +33,8 @@ export async function withProgress<T>(
         return work({
           signal: cancelling.signal,
           // VS Code's bar cannot go back, while each step of a job counts from zero.
-          progress: ({ message, fraction }) => {
+          progress: ({ message, fraction, lasting }) => {
+            if (lasting) log.info(message);
             const share = fraction === undefined ? '' : ` (${Math.round(fraction * 100)}%)`;
             progress.report({ message: plainText(message) + share });
           },

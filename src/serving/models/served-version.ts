@@ -1,4 +1,4 @@
-import { silentTask } from '../../core/task.ts';
+import { type Task, silentTask } from '../../core/task.ts';
 import { predictedClass } from '../../learn/metrics/classification.ts';
 import { kindOf } from '../../training/column-kinds.ts';
 import { openRawPredictor } from '../../training/raw-predictor.ts';
@@ -22,6 +22,13 @@ export interface ServedVersion extends AsyncDisposable {
   predict: (frame: Frame) => Promise<Outcome[]>;
 }
 
+/** Which Python runs a model, and what that prints, goes to the server's log. */
+const LOGGING: Task = {
+  ...silentTask(),
+  progress: ({ message }) => console.error(message),
+  warn: (message) => console.error(`warning: ${message}`),
+};
+
 export async function openVersion(
   project: ServedProject,
   version: number,
@@ -31,7 +38,7 @@ export async function openVersion(
     model.origin.lookups.length === 0
       ? undefined
       : await (await import('./lookups.ts')).openLookups(project, model);
-  const predictor = await openRawPredictor(model, silentTask()).catch((error: unknown) => {
+  const predictor = await openRawPredictor(model, LOGGING).catch((error: unknown) => {
     lookups?.[Symbol.dispose]();
     throw error;
   });
