@@ -21,7 +21,7 @@ export function describeVersion({
   metric,
   metrics,
   learner,
-}: ModelVersion): string {
+}: Omit<ModelVersion, 'stage'> & { stage?: Stage }): string {
   const figure = firstMetric(metrics, metric === null ? [] : [metric]);
   const named = aliases.map((alias) => `@${alias}`).join(' ');
   return [stage, named, figure && formatMetric(figure), learner].filter(Boolean).join(' · ');

@@ -1,32 +1,17 @@
 import type { DriftReport, DriftStatus } from '../../protocol/drift.ts';
 import type { ModelVersion } from '../../protocol/models.ts';
 import type { DeclaredModel } from '../../protocol/project.ts';
-import { formatTime } from '../../protocol/views-format.ts';
 import type { Project } from '../projects/project.ts';
 import { hasUnityCatalog, unityModelRows } from '../remote/unity-models.ts';
 import { icon, type Row, type Tree } from '../tree.ts';
-import { describeVersion, inProduction, stageIcon } from './describe-version.ts';
+import { inProduction } from './describe-version.ts';
+import { versionRow } from './version-row.ts';
 
 const DRIFT_COLOURS: Record<DriftStatus, string> = {
   GREEN: 'charts.green',
   YELLOW: 'editorWarning.foreground',
   RED: 'list.errorForeground',
 };
-
-function versionRow(version: ModelVersion): Row {
-  return {
-    key: String(version.version),
-    model: version.name,
-    version: version.version,
-    runId: version.run_id ?? undefined,
-    label: `Version ${version.version}`,
-    description: describeVersion(version),
-    tooltip: `${describeVersion(version)}\nRegistered ${formatTime(version.created_at)}`,
-    icon: stageIcon(version.stage),
-    kind: version.stage === 'Production' ? 'version.production' : 'version',
-    opens: version.run_id === null ? undefined : 'medallion.openRun',
-  };
-}
 
 function driftRow({ model, status, version, advice }: DriftReport): Row {
   return {
