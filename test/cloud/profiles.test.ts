@@ -11,7 +11,7 @@ import { variablesWith } from './support/databricks.ts';
 const PROFILES = `; Written by hand
 [DEFAULT]
 host  = a.example/?o=12
-token = to#ken;a
+token = to#ken;a  # expires in May
 
 [ana@b.example]
 HOST: https://b.example
@@ -47,8 +47,13 @@ test.each([
   ]);
 });
 
+test('a name in the Windows code page is read', () => {
+  use(Buffer.from('[produção]\nhost = a.example', 'latin1'));
+  expect(profileOf('databricks://produção').host).toBe('https://a.example');
+});
+
 test('any value survives the file', () => {
-  const value = fc.stringMatching(/^[\w#;=:%[\]][\w #;=:%[\]]*\w$/);
+  const value = fc.stringMatching(/^[\w#;=:%[\]][\w#;=:%[\]]*\w$/);
   const property = fc.property(fc.array(value), (values) => {
     use(`[p]\n${values.map((it, at) => `k${at} = ${it}`).join('\n')}`);
     expect(Object.values(readConfigFile().profiles.get('p')!)).toEqual(values);

@@ -31,7 +31,13 @@ export async function connectTo(services: Services, url: string): Promise<void> 
   if (isFabric) await useMicrosoftAccount(await wantsMicrosoftAccount());
   if (url === 'spark') await askSparkAddress();
   const trial = new Remote(url, services.engine, () => Promise.resolve({ url }));
-  await withProgress(services, t('Connecting to {0}', trial.label), (task) => trial.probe(task));
+  try {
+    await withProgress(services, t('Connecting to {0}', trial.label), (task) => trial.probe(task));
+  } catch (error) {
+    const isNew = !services.remotes.all.some(({ folder }) => folder === url);
+    if (isFabric && isNew) await useMicrosoftAccount(false);
+    throw error;
+  }
   if (isFabric) await approveHost(ONELAKE_HOST);
   await services.remotes.add({ url });
   tell('info', t('Connected to {0}.', trial.label));

@@ -3,9 +3,10 @@ import * as vscode from 'vscode';
 import { systemOf } from '../../protocol/connections.ts';
 import type { ModelVersion } from '../../protocol/models.ts';
 import { formatTime } from '../../protocol/views-format.ts';
-import { firstMetric, formatMetric } from '../../protocol/views-metrics.ts';
 import type { Services, Subject } from '../command.ts';
 import { withProgress } from '../jobs.ts';
+import { describeVersion } from '../models/describe-version.ts';
+import { versionRow } from '../models/version-row.ts';
 import { tell } from '../notifications.ts';
 import { answered, pick, pickIfSeveral } from '../pickers.ts';
 import type { Project } from '../projects/project.ts';
@@ -18,24 +19,16 @@ export function hasUnityCatalog({ folder }: Project): boolean {
   return systemOf(folder) === 'databricks';
 }
 
-function describe({ aliases, metric, metrics, learner }: ModelVersion): string {
-  const figure = firstMetric(metrics, metric === null ? [] : [metric]);
-  const named = aliases.map((alias) => `@${alias}`).join(' ');
-  return [named, figure && formatMetric(figure), learner].filter(Boolean).join(' · ');
+function describe(version: ModelVersion): string {
+  return describeVersion({ ...version, stage: undefined });
 }
 
-function versionRow(version: ModelVersion): Row {
+function stagelessRow(version: ModelVersion): Row {
   return {
-    key: String(version.version),
-    model: version.name,
-    version: version.version,
-    runId: version.run_id ?? undefined,
-    label: t('Version {0}', version.version),
+    ...versionRow(version),
     description: describe(version),
     tooltip: t('Registered {0}', formatTime(version.created_at)),
-    icon: version.aliases.length > 0 ? icon('tag', 'charts.green') : icon('circle-large-outline'),
-    kind: 'version',
-    opens: version.run_id === null ? undefined : 'medallion.openRun',
+    ...(version.aliases.length > 0 && { icon: icon('tag', 'charts.green') }),
   };
 }
 
@@ -51,7 +44,7 @@ export async function unityModelRows(remote: Project): Promise<Row[]> {
     async children() {
       const versions = await remote.ask('databricks/versions', { connection, model: name });
       return versions.length > 0
-        ? versions.toReversed().map(versionRow)
+        ? versions.toReversed().map(stagelessRow)
         : [noteRow(t('No versions yet'))];
     },
   }));

@@ -1,5 +1,14 @@
 import * as duck from '@duckdb/node-api';
-import { DataType, DateUnit, IntervalUnit, Precision, TimeUnit, type Data } from 'apache-arrow';
+import {
+  DataType,
+  DateUnit,
+  IntervalUnit,
+  makeData,
+  Precision,
+  TimeUnit,
+  type Data,
+  type Field,
+} from 'apache-arrow';
 import { MedallionError } from '../../core/errors.ts';
 
 type Cell = (row: number) => duck.DuckDBValue;
@@ -98,8 +107,15 @@ function temporalColumn(data: Data): ArrowColumn | undefined {
     : { type: duck.INTERVAL, cell: (row) => duck.intervalValue(0, 0, micros(row)) };
 }
 
+/** A stream that has only a schema has no data for the members of a type. */
+function childrenOf({ type, children }: Data): Data[] {
+  const members = (type.children as Field<DataType>[] | null) ?? [];
+  return members.map((member, at) => children[at] ?? makeData({ type: member.type }));
+}
+
 function nestedColumn(data: Data): ArrowColumn | undefined {
-  const { type, children } = data;
+  const { type } = data;
+  const children = childrenOf(data);
   const rowsIn = (row: number): number[] => {
     const [start, end] = spanOf(data, row);
     return Array.from({ length: end - start }, (_, at) => start + at);
@@ -122,7 +138,7 @@ function nestedColumn(data: Data): ArrowColumn | undefined {
       cell: (row) => duck.listValue(rowsIn(row).map(item.cell)),
     };
   }
-  const [key, value] = DataType.isMap(type) ? (children[0]?.children.map(arrowColumn) ?? []) : [];
+  const [key, value] = DataType.isMap(type) ? children.flatMap(childrenOf).map(arrowColumn) : [];
   if (!key || !value) return undefined;
   return {
     type: duck.MAP(key.type, value.type),

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -26,15 +27,16 @@ export function readConfigFile(): ConfigFile {
 function textOf(file: string): string {
   try {
     const bytes = readFileSync(file);
-    // Windows PowerShell writes UTF-16.
-    return new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes);
+    // Windows PowerShell writes UTF-16, or else the code page.
+    const encoding = isUtf8(bytes) ? 'utf-8' : bytes[0] === 0xff ? 'utf-16le' : 'windows-1252';
+    return new TextDecoder(encoding).decode(bytes);
   } catch (error) {
     if (errorCode(error) === 'ENOENT') return '';
     throw new MedallionError('connection', `Cannot read ${file} (${String(errorCode(error))}).`);
   }
 }
 
-/** npm's INI readers split a section's name at its dots and cut a value at a "#". Databricks does neither. */
+/** npm's INI readers split a section's name at its dots and Databricks does not. */
 function sectionsOf(text: string, file: string): Map<string, Section> {
   const sections = new Map<string, Section>();
   let section: Section | undefined;
@@ -46,7 +48,10 @@ function sectionsOf(text: string, file: string): Map<string, Section> {
     if (name !== undefined) {
       sections.set(name, (section = sections.get(name) ?? {}));
     } else if (section && mark > 0) {
-      const value = line.slice(mark + 1).trim();
+      const value = line
+        .slice(mark + 1)
+        .replace(/\s[#;].*/, '')
+        .trim();
       section[line.slice(0, mark).trim().toLowerCase()] = value.replace(/^(["'])(.*)\1$/, '$2');
     } else {
       // The line is not quoted, since it may be a token.
