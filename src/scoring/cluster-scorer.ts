@@ -1,0 +1,13 @@
+import type { Task } from '../core/task.ts';
+import type { ScorePlan } from './score-plan.ts';
+import type { ScoreTable } from './write-scores.ts';
+
+/** Reads, predicts and commits on a cluster, so that no row comes to this machine. */
+export interface ClusterScorer extends AsyncDisposable {
+  score(plan: ScorePlan, destination: ScoreTable): Promise<{ version: number; rows: number }>;
+}
+
+export interface ClusterScoring {
+  /** Undefined for a model that predicts on this machine. */
+  onCluster?(modelFolder: string, task: Task): Promise<ClusterScorer | undefined>;
+}
