@@ -18,12 +18,12 @@ test('a stream with only a schema gives its columns, each under a name of its ow
     await columnsOf(
       field('id', new arrow.Decimal(2, 9)),
       field('ID', new arrow.List(field('item', pair))),
-      field('', new arrow.Map_(field('entries', pair))),
+      field('a "b"', new arrow.Map_(field('entries', pair))),
     ),
   ).toEqual([
     { name: 'id', type: 'DECIMAL(9,2)' },
     { name: 'ID_1', type: 'STRUCT("key" VARCHAR, "value" BOOLEAN)[]' },
-    { name: '_', type: 'MAP(VARCHAR, BOOLEAN)' },
+    { name: 'a "b"', type: 'MAP(VARCHAR, BOOLEAN)' },
   ]);
 });
 

@@ -50,8 +50,8 @@ function sectionsOf(text: string, file: string): Map<string, Section> {
     } else if (section && mark > 0) {
       const value = line
         .slice(mark + 1)
-        .replace(/\s[#;].*/, '')
-        .trim();
+        .trim()
+        .replace(/\s+[#;].*/, '');
       section[line.slice(0, mark).trim().toLowerCase()] = value.replace(/^(["'])(.*)\1$/, '$2');
     } else {
       // The line is not quoted, since it may be a token.
