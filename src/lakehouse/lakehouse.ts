@@ -9,7 +9,7 @@ import { countRows } from './delta/scan.ts';
 import type { Snapshot } from './delta/snapshot.ts';
 import { DeltaTable, type PointInTime } from './delta/table.ts';
 import { openDatabase, Session } from './duckdb.ts';
-import { Binder } from './query/binder.ts';
+import { Binder, type StandIns } from './query/binder.ts';
 import { openConfinedDatabase, reachOfTables } from './query/read-only-database.ts';
 import { readTable, type ReadOptions, type TableRead } from './read-table.ts';
 import { storedSpelling } from './remote-layers.ts';
@@ -122,7 +122,7 @@ export class Lakehouse implements Disposable {
   read(
     session: Session,
     name: string,
-    options: ReadOptions & { versions?: TableVersions } = {},
+    options: ReadOptions & { versions?: TableVersions; standIns?: StandIns } = {},
   ): Promise<TableRead> {
     return readTable(new Binder(this, session, options), name, options);
   }

@@ -9,11 +9,9 @@ import { productionVersion } from '../registry/choose-version.ts';
 import { loadVersion } from '../registry/load-version.ts';
 import type { Services } from '../registry/services.ts';
 import { periodColumn } from '../scoring/score-columns.ts';
-import { aggregateRows } from './aggregate-rows.ts';
 import { baselineOf } from './baseline.ts';
-import { fitRows } from './fit-rows.ts';
+import { rowsHere, type ClusterChecking } from './checked-rows.ts';
 import { measureDrift } from './measure-drift.ts';
-import { divideRows } from './periods.ts';
 import { latestReport, saveReport } from './report-store.ts';
 
 type Question = Pick<DriftReport, 'table' | 'where' | 'period' | 'settings'>;
@@ -30,7 +28,7 @@ function questionOf(spec: ModelSpec, asked?: string): Question {
 
 /** Compares rows with the baseline of the Production version, and logs the report. */
 export async function checkDrift(
-  services: Services,
+  services: Services & ClusterChecking,
   spec: ModelSpec,
   request: { where?: string },
   task: Task,
@@ -44,11 +42,14 @@ export async function checkDrift(
   using session = await lakehouse.session(task.signal);
   const model = await loadVersion(services, production, task);
   const { lookups } = model.origin;
-  const read = await lakehouse.read(session, table, { lookups, where: where ?? undefined });
+  await using cluster = await services.onCluster?.(registry.modelFolder(production), task);
+  // With stand-ins no file is fetched, which rows that a cluster reads do not need.
+  const options = { lookups, where: where ?? undefined, standIns: cluster && new Map() };
+  const read = await lakehouse.read(session, table, options);
   const period = periodColumn(spec, read.columns);
-  const fitted = await fitRows(session, model, read, task);
-  const division = await divideRows(session, fitted.relation, period);
-  refuseTooFewRows(spec.name, question, division.rows);
+  const rows = await (cluster?.checkedRows(model, { table, where: options.where, read, period }) ??
+    rowsHere(session, model, { read, period }, task));
+  refuseTooFewRows(spec.name, question, rows.count);
 
   const baseline = await baselineOf(services, production, model, task);
   if (baseline.rows < settings.min_rows) {
@@ -60,7 +61,7 @@ export async function checkDrift(
   const features = model.inputs.filter(
     ({ name }) => name.toLowerCase() !== period?.name.toLowerCase(),
   );
-  const checked = await aggregateRows(session, model, { ...fitted, ...division, features }, task);
+  const checked = await rows.aggregate(features, baseline, settings);
   return await saveReport(tracking, project.name, {
     model: spec.name,
     version: production.version,

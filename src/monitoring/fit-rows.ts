@@ -18,8 +18,14 @@ export async function fitRows(
   const target = { name: model.target, type: model.targetType };
   const typed = await typeEmptyColumns(session, sql, columns, [...model.inputs, target]);
   const found = typed === sql ? columns : await session.columns(typed);
-  checkSignature(model.inputs, found);
+  const hasTarget = checkFit(model, found, task);
+  return { relation: await withJoinsDone(session, model, typed), hasTarget };
+}
 
+/** Refuses columns that do not fit the model, and says whether its target is among them. */
+export function checkFit(model: StoredModel, found: Column[], task: Task): boolean {
+  checkSignature(model.inputs, found);
+  const target = { name: model.target, type: model.targetType };
   const label = findColumn(target.name, found);
   const hasTarget = label !== undefined && kindOf(label) === kindOf(target);
   if (label && !hasTarget) {
@@ -28,7 +34,7 @@ export async function fitRows(
         `${target.type} in training. Give it that type again.`,
     );
   }
-  return { relation: await withJoinsDone(session, model, typed), hasTarget };
+  return hasTarget;
 }
 
 /** A file's empty column is loaded as text, which says nothing of what it should have held. */

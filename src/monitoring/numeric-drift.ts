@@ -54,7 +54,7 @@ function sharesOf(tally: NumberTally, cuts: Cut[]): number[] {
  * A value that fills several quantiles gets a bin to itself, or else a column that was always 1
  * could turn to 0 unnoticed.
  */
-function quantileCuts(tally: NumberTally, binCount: number): Cut[] {
+export function quantileCuts(tally: NumberTally, binCount: number): Cut[] {
   if (tally.values.length === 0) return [];
   const edges = Array.from({ length: binCount - 1 }, (_, i) => quantile(tally, (i + 1) / binCount));
   return [...new Set(edges)].flatMap((value) => {

@@ -32,12 +32,7 @@ export function measurePerformance(
 ): Divided<Measured | null> {
   const hasStranger = (some: Float64Array): boolean =>
     model.task !== 'regression' && some.includes(UNKNOWN_CLASS);
-  if (hasStranger(labels)) {
-    task.warn(
-      `"${model.target}" has a class that the model does not know, so the drift report leaves ` +
-        'out performance wherever it occurs. Train the model again.',
-    );
-  }
+  if (hasStranger(labels)) warnOfUnknownClass(model, task);
 
   /** Of the rows listed, or else of all. */
   function measured(rows?: Uint32Array): Measured | null {
@@ -60,4 +55,11 @@ function labelledAmong(labels: Float64Array, rows?: Uint32Array): Uint32Array {
     if (!Number.isNaN(labels[row])) labelled[count++] = row;
   }
   return labelled.subarray(0, count);
+}
+
+export function warnOfUnknownClass(model: StoredModel, task: Task): void {
+  task.warn(
+    `"${model.target}" has a class that the model does not know, so the drift report leaves ` +
+      'out performance wherever it occurs. Train the model again.',
+  );
 }

@@ -6,7 +6,7 @@ import { codeSql } from '../training/encoding.ts';
 import type { Period } from './aggregates.ts';
 import { MISSING_LABEL } from './numeric-drift.ts';
 
-const MOST_PERIODS = 1000;
+export const MOST_PERIODS = 1000;
 
 /** Some rows, counted and divided by period. */
 export interface Division {
@@ -30,13 +30,7 @@ export async function divideRows(
     `SELECT ${label} AS label, count(*)::DOUBLE AS rows FROM (${relation})
      GROUP BY 1 ORDER BY min(${name}) LIMIT ${MOST_PERIODS + 1}`,
   );
-  if (periods.length > MOST_PERIODS) {
-    throw new MedallionError(
-      'data',
-      `${column.name} has over ${MOST_PERIODS} values, too many for periods. ` +
-        'Set monitor.period to a coarser column, such as a month.',
-    );
-  }
+  refuseTooManyPeriods(column, periods);
   const labels = periods.map((period) => period.label);
   const rows = periods.reduce((sum, period) => sum + period.rows, 0);
   return { rows, periods, index: codeSql(label, labels) };
@@ -51,4 +45,14 @@ export function rowsByPeriod(periods: Period[], places: Float64Array): Uint32Arr
     members[place]![filled[place]!++] = row;
   }
   return members;
+}
+
+export function refuseTooManyPeriods(column: Column, periods: Period[]): void {
+  if (periods.length > MOST_PERIODS) {
+    throw new MedallionError(
+      'data',
+      `${column.name} has over ${MOST_PERIODS} values, too many for periods. ` +
+        'Set monitor.period to a coarser column, such as a month.',
+    );
+  }
 }

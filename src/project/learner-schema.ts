@@ -109,9 +109,28 @@ function underAnotherName(kind: LearnerKind) {
   return z.strictObject(PARAMETERS[kind]).partial().extend({ use });
 }
 
+/** MLlib's own limits. It has no leaf limit, no penalty on leaves and no early stopping. */
+const sparkTree = {
+  max_depth: tunable(z.int().min(1).max(30), 'The most splits from root to leaf.'),
+  ...z.object(tree).pick({ min_samples_leaf: true, max_bins: true, class_weight: true, seed: true })
+    .shape,
+};
+const { subsample, colsample } = PARAMETERS.random_forest;
+const sparkEnsemble = { ...sparkTree, n_estimators, subsample, colsample };
+
+const SPARK_PARAMETERS = {
+  linear: PARAMETERS.linear,
+  decision_tree: sparkTree,
+  random_forest: sparkEnsemble,
+  gradient_boosting: {
+    ...sparkEnsemble,
+    learning_rate: tunable(share, 'How much of each tree is added.'),
+  },
+};
+
 function onSpark(kind: LearnerKind) {
   const use = z.literal(`spark:${kind}`).describe('Trains on a Spark cluster, with MLlib.');
-  return z.strictObject(PARAMETERS[kind]).partial().extend({ use });
+  return z.strictObject(SPARK_PARAMETERS[kind]).partial().extend({ use });
 }
 
 const renamed = z.discriminatedUnion(

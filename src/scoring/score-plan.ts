@@ -1,3 +1,4 @@
+import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { TableRead } from '../lakehouse/read-table.ts';
@@ -44,7 +45,7 @@ export async function planScores(
   services: Services,
   session: Session,
   spec: ModelSpec,
-  request: ScoringRequest,
+  request: ScoringRequest & { isElsewhere?: boolean },
   task: Task,
 ): Promise<ScorePlan> {
   const { lakehouse, registry } = services;
@@ -54,7 +55,13 @@ export async function planScores(
   task.progress({ message: `Scoring with ${spec.name} version ${version.version}` });
 
   const model = await loadVersion(services, version, task);
-  const read = await lakehouse.read(session, table, { lookups: model.origin.lookups, where });
+  // With stand-ins no file is fetched, which rows that a cluster reads do not need.
+  const standIns = request.isElsewhere ? new Map() : undefined;
+  const read = await lakehouse.read(session, table, {
+    lookups: model.origin.lookups,
+    where,
+    standIns,
+  });
   checkSignature(model.inputs, read.columns);
   const target = knownTarget({ name: model.target, type: model.targetType }, read.columns);
   const own = ownColumns(model, { bands, labelled: target !== undefined });
@@ -63,4 +70,12 @@ export async function planScores(
   const folder = registry.modelFolder(version);
   const edges = bands ? await bandEdges(services, { model, folder }, task) : undefined;
   return { version, model, table, where, read, carried, target, edges };
+}
+
+export function refuseNoRows({ table, where }: ScorePlan, rows: number): void {
+  if (rows > 0 || where === undefined) return;
+  throw new MedallionError(
+    'data',
+    `No row of ${table} meets "${where}", so nothing was scored. Check the condition.`,
+  );
 }

@@ -11,25 +11,34 @@ import type { ModelVersion, Scoring } from '../protocol/models.ts';
 import type { ScoringRequest } from '../protocol/registry.ts';
 import { findVersion } from '../registry/choose-version.ts';
 import type { Services } from '../registry/services.ts';
+import type { ClusterScoring } from './cluster-scorer.ts';
 import { periodColumn } from './score-columns.ts';
-import { planScores, type ScorePlan } from './score-plan.ts';
+import { planScores, refuseNoRows, scoringVersion, type ScorePlan } from './score-plan.ts';
 import { fillSheet } from './score-sheet.ts';
 import { writeScores, type ScoreTable } from './write-scores.ts';
 
 /** Whatever the request gives stands in for the same setting of `score`. */
 export async function scoreModel(
-  services: Services,
+  services: Services & ClusterScoring,
   spec: ModelSpec,
   request: ScoringRequest & { into?: string },
   task: Task,
 ): Promise<Scoring> {
-  const { project, lakehouse } = services;
+  const { project, lakehouse, registry } = services;
   if (request.into !== undefined) checkInto(project, spec, request.into);
   const into = request.into ?? scoreSpecOf(spec).into;
   const table = lakehouse.writableTable(into);
 
   using session = await lakehouse.session(task.signal);
-  const plan = await planScores(services, session, spec, request, task);
+  const folder = registry.modelFolder(scoringVersion(registry, spec, request));
+  await using cluster = await services.onCluster?.(folder, task);
+  const plan = await planScores(
+    services,
+    session,
+    spec,
+    { ...request, isElsewhere: !!cluster },
+    task,
+  );
   if (spec.key.length === 0) {
     task.warn(`${spec.name} has no key, so its scores cannot be joined to their rows. Add "key".`);
   }
@@ -40,7 +49,8 @@ export async function scoreModel(
     period: periodColumn(spec, plan.read.columns)?.name,
     note: { inputs: plan.read.inputs, scoring: recipe(spec, plan.version, plan.where) },
   };
-  const written = await predictAndWrite(services, session, plan, destination, task);
+  const written = await (cluster?.score(plan, destination) ??
+    predictAndWrite(services, session, plan, destination, task));
   return { table: into, ...written, model_version: plan.version.version };
 }
 
@@ -54,12 +64,7 @@ async function predictAndWrite(
 ): Promise<{ version: number; rows: number }> {
   using sheet = await fillSheet(lakehouse, session, plan, task);
   const { rows } = sheet;
-  if (rows === 0 && plan.where !== undefined) {
-    throw new MedallionError(
-      'data',
-      `No row of ${plan.table} meets "${plan.where}", so nothing was scored. Check the condition.`,
-    );
-  }
+  refuseNoRows(plan, rows);
   task.progress({ message: `Writing ${destination.name}` });
   const scores = `SELECT *, ${quoteText(plan.version.name)} AS model_name,
                          ${plan.version.version}::BIGINT AS model_version,

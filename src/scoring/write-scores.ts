@@ -16,6 +16,21 @@ export interface ScoreTable {
   note: CommitNote;
 }
 
+/** The score table as it is, if there is one. */
+export async function earlierScores(
+  session: Session,
+  { name, table }: Pick<ScoreTable, 'name' | 'table'>,
+): Promise<Snapshot | null> {
+  const base = (await table.latest(session)) ?? null;
+  if (base && !findColumn('scored_at', base.columns)) {
+    throw new MedallionError(
+      'project',
+      `${name} exists and does not hold scores. Name another table in score.into.`,
+    );
+  }
+  return base;
+}
+
 /**
  * Puts new scores in place of the old ones of the same periods or, with no period, the same keys.
  * With neither, nothing tells an old score from a new one, so the new ones replace them all.
@@ -25,13 +40,7 @@ export async function writeScores(
   scores: string,
   { name, table, key, period, note }: ScoreTable,
 ): Promise<number> {
-  const base = (await table.latest(session)) ?? null;
-  if (base && !findColumn('scored_at', base.columns)) {
-    throw new MedallionError(
-      'project',
-      `${name} exists and does not hold scores. Name another table in score.into.`,
-    );
-  }
+  const base = await earlierScores(session, { name, table });
   const partitionBy = period === undefined ? [] : [period];
   const columns = storedColumns(await session.columns(scores));
   const options = { partitionBy, base, note };

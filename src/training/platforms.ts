@@ -5,9 +5,9 @@ import type { LearnerSpec, PlatformName } from '../project/learner-schema.ts';
 import type { ModelSpec } from '../project/project.ts';
 import type { Run } from '../protocol/runs.ts';
 import type { TableVersions } from '../protocol/tables.ts';
-import type { TrainingResult } from '../protocol/training.ts';
 import type { TrackingStore } from '../tracking/tracking-store.ts';
 import type { Dataset } from './data/dataset.ts';
+import type { Origin } from './data/origin.ts';
 import type { Learner } from './learners/learner.ts';
 import type { OutsidePredictor } from './outside-model.ts';
 import type { ModelContext } from './stored-model.ts';
@@ -36,8 +36,8 @@ export interface LocalTraining extends TrainingServices {
 export interface LearnerPlatform {
   /** Its learners for one contest, in the order of `specs`. */
   learners(specs: LearnerSpec[], training: LocalTraining): Promise<Learner[]>;
-  /** Does the whole training where all its learners are this platform's. No row is read here. */
-  train?(model: ModelSpec, services: TrainingServices): Promise<TrainingResult>;
+  /** Has its say, before any row is read, on which rows are read here and how they are split. */
+  plan?(model: ModelSpec, origin: Origin, services: TrainingServices): Promise<Origin>;
 }
 
 export interface StoredPython {

@@ -6,7 +6,7 @@ import { gitTags } from '../tracking/git-state.ts';
 import type { TrackingStore } from '../tracking/tracking-store.ts';
 import { checkModel, chosenMetric } from './check-model.ts';
 import { holdContest } from './contest/contest.ts';
-import { openEntrants, solePlatform } from './contest/entrants.ts';
+import { openEntrants, plannedOrigin } from './contest/entrants.ts';
 import { baselineMetrics } from './contest/finish.ts';
 import { metricPoints, paramTexts, withRun } from './contest/run-log.ts';
 import { candidateCount } from './contest/search-plan.ts';
@@ -24,9 +24,6 @@ export async function trainModel(
   model: ModelSpec,
   services: TrainingServices,
 ): Promise<TrainingResult> {
-  const platform = await solePlatform(model, services);
-  if (platform?.train) return platform.train(model, services);
-
   const { lakehouse, tracking, repeating } = services;
   const git = gitTags(lakehouse.project.folder);
   const warnings: string[] = [];
@@ -92,23 +89,25 @@ function tagFamily(tracking: TrackingStore, parent: string, tags: Record<string,
 async function prepare(
   session: Session,
   model: ModelSpec,
-  { lakehouse, task, versions = {} }: TrainingServices,
+  services: TrainingServices,
 ): Promise<{ dataset: Dataset; context: ModelContext; metric: string }> {
+  const { lakehouse, task } = services;
   task.progress({ message: `Reading ${model.table}` });
   const threads = threadLimit();
   if (threads) await session.run(`SET threads = ${threads}`);
 
-  const { table, where, lookups, split, tolerance } = model;
-  const wanted = { table, where, lookups, split, versions };
+  const wanted = await plannedOrigin(model, services);
+  const { split } = wanted;
+  const { tolerance } = model;
   const read = await readOrigin(lakehouse, session, wanted, model.locate);
   const { unusable, ...columns } = checkModel(model, read.columns);
   for (const { name, type } of unusable) task.warn(`"${name}" is left out: its type is ${type}.`);
-  const rows = await readPopulation(session, model, { ...read, ...columns }, task);
+  const rows = await readPopulation(session, { ...model, split }, { ...read, ...columns }, task);
   const metric = chosenMetric(model, rows.task);
   const dataset = await readDataset(session, model, { rows, features: columns.features }, task);
 
   const { target, inputs, encoding } = dataset;
-  const origin = { ...wanted, versions: read.versions };
+  const origin = { ...wanted, versions: { ...wanted.versions, ...read.versions } };
   return {
     dataset,
     metric,

@@ -37,26 +37,41 @@ function logLoss(actual: Float64Array, predicted: Float64Array): number {
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 const ratio = (part: number, whole: number): number => (whole === 0 ? 0 : part / whole);
 
-/** A binary model is judged on class 1. With more classes, each counts equally ("macro"). */
+const average = (values: number[]): number => sum(values) / values.length;
+
+/** What the metrics are made from. Rows that are not at hand can be summed up to this. */
+export interface ClassTotals {
+  matrix: number[][];
+  binary: boolean;
+  logLoss: number;
+  ranking: (label: number) => { auc: number; ks: number };
+}
+
 export function classificationMetrics(actual: Float64Array, predicted: Float64Array): Metrics {
-  const matrix = confusionMatrix(actual, predicted);
+  return metricsOfTotals({
+    matrix: confusionMatrix(actual, predicted),
+    binary: predicted.length === actual.length,
+    logLoss: logLoss(actual, predicted),
+    ranking: (label) => aucAndKs(rankScores(actual, predicted, label)),
+  });
+}
+
+/** A binary model is judged on class 1. With more classes, each counts equally ("macro"). */
+export function metricsOfTotals({ matrix, binary, ranking, ...totals }: ClassTotals): Metrics {
   const classes = matrix.map((counts, label) => ({
     label,
     hits: counts[label]!,
     present: sum(counts),
     called: sum(matrix.map((other) => other[label]!)),
   }));
-  const binary = predicted.length === actual.length;
   const judged = binary ? classes.slice(1) : classes.filter((c) => c.present + c.called > 0);
-  const average = (values: number[]): number => sum(values) / values.length;
   const metrics = {
-    accuracy: sum(classes.map((c) => c.hits)) / actual.length,
+    accuracy: sum(classes.map((c) => c.hits)) / sum(matrix.flat()),
     precision: average(judged.map((c) => ratio(c.hits, c.called))),
     recall: average(judged.map((c) => ratio(c.hits, c.present))),
     f1: average(judged.map((c) => ratio(2 * c.hits, c.present + c.called))),
-    log_loss: logLoss(actual, predicted),
+    log_loss: totals.logLoss,
   };
-  const ranking = (label: number) => aucAndKs(rankScores(actual, predicted, label));
   if (binary) {
     const { auc, ks } = ranking(1);
     return { ...metrics, auc, ks, gini: 2 * auc - 1 };

@@ -25,12 +25,27 @@ export function regressionMetrics(
     spread += (actual[row]! - average) ** 2;
     if (error <= allowed) within++;
   }
+  const allowedRows = tolerance === undefined ? undefined : within;
+  return metricsOfSums({ rows, absolute, squared, spread, within: allowedRows });
+}
+
+/** Sums over the rows: of errors, of squared errors, and of the target's squared deviations. */
+export interface ErrorSums {
+  rows: number;
+  absolute: number;
+  squared: number;
+  spread: number;
+  /** The rows within the tolerance, if there is one. */
+  within: number | undefined;
+}
+
+export function metricsOfSums({ rows, absolute, squared, spread, within }: ErrorSums): Metrics {
   // As in scikit-learn, a constant target is either matched exactly or not explained at all.
   const r2 = spread > 0 ? 1 - squared / spread : Number(squared === 0);
   return {
     mae: absolute / rows,
     rmse: Math.sqrt(squared / rows),
     r2: rows < 2 ? NaN : r2,
-    ...(tolerance === undefined ? {} : { within_tolerance: within / rows }),
+    ...(within === undefined ? {} : { within_tolerance: within / rows }),
   };
 }

@@ -1,21 +1,24 @@
 import { type LearnerSpec, isBuiltIn, platformOf } from '../../project/learner-schema.ts';
 import type { ModelSpec } from '../../project/project.ts';
+import type { Origin } from '../data/origin.ts';
 import { BinCache } from '../learners/bin-cache.ts';
 import { defaultLearners } from '../learners/default-learners.ts';
 import type { Learner } from '../learners/learner.ts';
 import { linearLearner } from '../learners/linear-learner.ts';
 import { treeLearner } from '../learners/tree-learner.ts';
-import type { LearnerPlatform, LocalTraining, TrainingServices } from '../platforms.ts';
+import type { LocalTraining, TrainingServices } from '../platforms.ts';
 import type { Entrant } from './contest.ts';
 import { planSearch } from './search-plan.ts';
 
-/** The platform of a model whose learners are all from the same one. */
-export async function solePlatform(
-  { learners = [] }: ModelSpec,
-  { platforms }: TrainingServices,
-): Promise<LearnerPlatform | undefined> {
-  const [name, ...others] = new Set(learners.map(platformOf));
-  return name && others.length === 0 ? platforms.load(name) : undefined;
+/** Where a model's rows come from, once the platforms of its learners have had their say. */
+export async function plannedOrigin(model: ModelSpec, services: TrainingServices): Promise<Origin> {
+  const { table, where, lookups, split, learners = [] } = model;
+  let origin: Origin = { table, where, lookups, split, versions: services.versions ?? {} };
+  for (const name of new Set(learners.flatMap((spec) => platformOf(spec) ?? []))) {
+    const platform = await services.platforms.load(name);
+    origin = (await platform.plan?.(model, origin, services)) ?? origin;
+  }
+  return origin;
 }
 
 async function openLearners(specs: LearnerSpec[], training: LocalTraining): Promise<Learner[]> {

@@ -69,6 +69,7 @@ export async function finishTrial(
     const described = { ...context, importance: Object.fromEntries(importance) };
     if (fitted.kind === 'outside') await fitted.save(into, run.run_id, described);
     else await saveModel(into, run.run_id, { ...described, fitted });
+    await fit.keep?.(into);
   }
 
   const measured = { ...test.metrics, ...prefixed('train_', train.metrics) };
@@ -78,7 +79,7 @@ export async function finishTrial(
   tracking.log(run.run_id, {
     metrics: metricPoints(measured),
     tags: {
-      [FITTED_ON_TAG]: `${fittedOn} ${withCommas(all)} training rows`,
+      [FITTED_ON_TAG]: fit.fittedOn ?? `${fittedOn} ${withCommas(all)} training rows`,
       ...(context && { [RUN_TAGS.best]: 'true' }),
     },
   });

@@ -4,6 +4,7 @@ import type { Lakehouse } from '../../lakehouse/lakehouse.ts';
 import type { Lookup, SplitSettings } from '../../project/model-schema.ts';
 import type { KeyPath } from '../../project/project.ts';
 import type { Column, TableVersions } from '../../protocol/tables.ts';
+import type { SharedDraw } from './shared-draws.ts';
 
 /** All that it takes to find a model's training and test rows again. */
 export interface Origin {
@@ -11,7 +12,9 @@ export interface Origin {
   versions: TableVersions;
   where?: string;
   lookups: Lookup[];
-  split: SplitSettings;
+  split: SplitSettings & { draw?: SharedDraw };
+  /** A table of some of the rows, already joined and filtered, that is read in place of them all. */
+  sample?: string;
 }
 
 export interface OriginRead {
@@ -25,9 +28,12 @@ export interface OriginRead {
 export async function readOrigin(
   lakehouse: Lakehouse,
   session: Session,
-  { table, lookups, where, split, ...origin }: Origin,
+  { sample, split, ...origin }: Origin,
   locate?: (...path: KeyPath) => SourceLocation,
 ): Promise<OriginRead> {
+  const { table, lookups, where } = sample
+    ? { table: sample, lookups: [], where: undefined }
+    : origin;
   const versions: TableVersions = {};
   async function read(condition: string | undefined, ...path: KeyPath) {
     const options = { lookups, where: condition, versions: { ...origin.versions, ...versions } };

@@ -2,14 +2,13 @@ import os from 'node:os';
 import { MedallionError } from '../../core/errors.ts';
 import type { Task } from '../../core/task.ts';
 import type { Session } from '../../lakehouse/duckdb.ts';
-import type { SplitSettings } from '../../project/model-schema.ts';
 import type { ModelSpec } from '../../project/project.ts';
 import type { Column } from '../../protocol/tables.ts';
 import type { ModelColumns } from '../check-model.ts';
 import type { CountedRows } from '../number-stream.ts';
 import { type Target, labelledRows, readTarget } from '../target.ts';
 import { withCommas } from '../wording.ts';
-import type { OriginRead } from './origin.ts';
+import type { Origin, OriginRead } from './origin.ts';
 
 /** A target, a rank, lists of rows and a booster's scores and gradients. A feature adds a byte. */
 const BYTES_PER_ROW = 48;
@@ -18,7 +17,7 @@ const BYTES_PER_ROW = 48;
 export interface Population extends CountedRows, Target {
   columns: Column[];
   key: string[];
-  split: SplitSettings;
+  split: Origin['split'];
   /** The training rows, which come first, where `test_where` has already told them apart. */
   training?: CountedRows;
 }

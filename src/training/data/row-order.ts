@@ -10,6 +10,7 @@ import { kindOf } from '../column-kinds.ts';
 import { numberSql } from '../encoding.ts';
 import { type Reader, collector, readTogether } from '../number-stream.ts';
 import type { Population } from './population.ts';
+import { readSharedDraws } from './shared-draws.ts';
 
 /** Text goes through MD5, since DuckDB's own hash may change from one release to the next. */
 function drawer(columns: Column[], seed: number, draws: Float64Array): Reader {
@@ -26,6 +27,7 @@ function drawer(columns: Column[], seed: number, draws: Float64Array): Reader {
 
 /** A row is known by its key or, without a key that is unique, by all that it holds. */
 async function readDraws(session: Session, rows: Population, others: Reader[]) {
+  if (rows.split.draw) return readSharedDraws(session, rows, rows.split.draw, others);
   const draws = new Float64Array(rows.count);
   const draw = async (columns: Column[], alongside: Reader[]): Promise<boolean> => {
     await readTogether(session, rows, [drawer(columns, rows.split.seed, draws), ...alongside]);

@@ -28,6 +28,10 @@ export interface Fit {
   rounds?: number;
   /** Frees a model that is held outside this process, once it is out of the running. */
   release?(): void;
+  /** The rows that it learned from, in words, where the dataset is only a sample of them. */
+  fittedOn?: string;
+  /** Adds to the winner's model folder what its platform will need later. */
+  keep?(folder: string): Promise<void>;
 }
 
 /** One way to learn from a dataset. Several fits may be awaited at once. */
