@@ -41,13 +41,16 @@ function roundHalfToEven(value: number): number {
 function chanceOfGap(m: number, n: number, gap: number): number {
   // reached[j] is that share among the orderings that begin with i of the one and j of the other.
   const reached = new Float64Array(n + 1).fill(1);
+  // Each value waits for the one before it, and a division in that chain would triple the time.
+  const inverse = new Float64Array(m + n + 1).map((_, steps) => (steps === 0 ? 0 : 1 / steps));
   for (let i = 0, done = 0; i <= m; i++) {
     const first = Math.max(0, Math.floor((i * n - gap) / m) + 1);
     const last = Math.min(n, Math.ceil((i * n + gap) / m) - 1);
     reached.fill(1, done, first);
     done = first;
-    for (let j = first; j <= last; j++) {
-      reached[j] = i + j === 0 ? 0 : (i * (reached[j] ?? 1) + j * (reached[j - 1] ?? 1)) / (i + j);
+    for (let j = first, before = 1; j <= last; j++) {
+      const share = inverse[i + j] ?? 0;
+      reached[j] = before = i * share * (reached[j] ?? 1) + j * share * before;
     }
   }
   return reached[n] ?? 1;
