@@ -1,5 +1,5 @@
-import { MedallionError } from '../core/errors.ts';
 import type { ModelPlatforms } from '../training/platforms.ts';
+import { loadSparkLearners } from './spark.ts';
 
 /** Each platform's code is loaded on first use. `project` is the project's folder. */
 export function modelPlatforms(project: string): ModelPlatforms {
@@ -8,7 +8,7 @@ export function modelPlatforms(project: string): ModelPlatforms {
       if (name === 'python') {
         return (await import('../platforms/python/python-platform.ts')).pythonPlatform;
       }
-      throw new MedallionError('unsupported', `${name}: learners cannot be trained yet.`);
+      return loadSparkLearners();
     },
     async openModel(model, task) {
       const { openModel } = await import('../platforms/python/open-model.ts');

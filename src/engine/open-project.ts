@@ -1,3 +1,4 @@
+import type { Task } from '../core/task.ts';
 import { Lakehouse } from '../lakehouse/lakehouse.ts';
 import { loadProject } from '../project/load.ts';
 import type { Params } from '../project/params.ts';
@@ -14,7 +15,7 @@ import { modelPlatforms } from './model-platforms.ts';
 import { registerStorageDrivers } from './storage-drivers.ts';
 
 registerStorageDrivers();
-import { openSparkCluster } from './spark.ts';
+import { openOnSpark, openSparkCluster } from './spark.ts';
 
 /**
  * A project folder and its stores, each opened on first use. Runs can therefore be browsed while
@@ -54,6 +55,10 @@ export class OpenProject implements Services, Disposable {
 
   get registry(): Registry {
     return new Registry(this.tracking);
+  }
+
+  onCluster(modelFolder: string, task: Task): ReturnType<typeof openOnSpark> {
+    return openOnSpark(this.lakehouse, modelFolder, task);
   }
 
   get platforms(): ModelPlatforms {
