@@ -47,7 +47,7 @@ const USED: Record<string, string> = {
   'Expression.ExpressionString': 'expression',
   'Expression.UnresolvedFunction': 'functionName arguments',
   'Expression.Alias': 'expr name metadata',
-  'Expression.Literal': 'boolean integer long double string array struct specializedArray',
+  'Expression.Literal': 'boolean byte integer long double string array struct specializedArray',
   'Expression.Literal.Array': 'elementType elements',
   'Expression.Literal.Struct': 'elements',
   'Expression.Literal.SpecializedArray': 'ints doubles strings',

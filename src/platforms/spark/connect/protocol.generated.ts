@@ -35,7 +35,7 @@ export interface Expression { expressionString?: ExpressionExpressionString; unr
 export interface ExpressionExpressionString { expression?: string }
 export interface ExpressionUnresolvedFunction { functionName?: string; arguments?: Expression[] }
 export interface ExpressionAlias { expr?: Expression; name?: string[]; metadata?: string }
-export interface ExpressionLiteral { boolean?: boolean; integer?: number; long?: number; double?: number; string?: string; array?: ExpressionLiteralArray; struct?: ExpressionLiteralStruct; specializedArray?: ExpressionLiteralSpecializedArray }
+export interface ExpressionLiteral { boolean?: boolean; byte?: number; integer?: number; long?: number; double?: number; string?: string; array?: ExpressionLiteralArray; struct?: ExpressionLiteralStruct; specializedArray?: ExpressionLiteralSpecializedArray }
 export interface ExpressionLiteralArray { elementType?: DataType; elements?: ExpressionLiteral[] }
 export interface ExpressionLiteralStruct { elements?: ExpressionLiteral[] }
 export interface ExpressionLiteralSpecializedArray { ints?: Ints; doubles?: Doubles; strings?: Strings }
@@ -100,7 +100,7 @@ export const MESSAGES = {
   ExpressionExpressionString: {"expression":{"id":1,"type":"string"}},
   ExpressionUnresolvedFunction: {"functionName":{"id":1,"type":"string"},"arguments":{"id":2,"type":"Expression","rule":"repeated"}},
   ExpressionAlias: {"expr":{"id":1,"type":"Expression"},"name":{"id":2,"type":"string","rule":"repeated"},"metadata":{"id":3,"type":"string"}},
-  ExpressionLiteral: {"boolean":{"id":3,"type":"bool"},"integer":{"id":6,"type":"int32"},"long":{"id":7,"type":"int64"},"double":{"id":11,"type":"double"},"string":{"id":13,"type":"string"},"array":{"id":22,"type":"ExpressionLiteralArray"},"struct":{"id":24,"type":"ExpressionLiteralStruct"},"specializedArray":{"id":25,"type":"ExpressionLiteralSpecializedArray"}},
+  ExpressionLiteral: {"boolean":{"id":3,"type":"bool"},"byte":{"id":4,"type":"int32"},"integer":{"id":6,"type":"int32"},"long":{"id":7,"type":"int64"},"double":{"id":11,"type":"double"},"string":{"id":13,"type":"string"},"array":{"id":22,"type":"ExpressionLiteralArray"},"struct":{"id":24,"type":"ExpressionLiteralStruct"},"specializedArray":{"id":25,"type":"ExpressionLiteralSpecializedArray"}},
   ExpressionLiteralArray: {"elementType":{"id":1,"type":"DataType"},"elements":{"id":2,"type":"ExpressionLiteral","rule":"repeated"}},
   ExpressionLiteralStruct: {"elements":{"id":2,"type":"ExpressionLiteral","rule":"repeated"}},
   ExpressionLiteralSpecializedArray: {"ints":{"id":2,"type":"Ints"},"doubles":{"id":5,"type":"Doubles"},"strings":{"id":6,"type":"Strings"}},

@@ -1,0 +1,107 @@
+import { joinPlace } from '../../../core/object-address.ts';
+import type { Task } from '../../../core/task.ts';
+import type { Lakehouse } from '../../../lakehouse/lakehouse.ts';
+import type { CheckedRows, ClusterChecker, Selection } from '../../../monitoring/checked-rows.ts';
+import type { ClusterScorer } from '../../../scoring/cluster-scorer.ts';
+import type { ScorePlan } from '../../../scoring/score-plan.ts';
+import type { ScoreTable } from '../../../scoring/write-scores.ts';
+import type { StoredModel } from '../../../training/stored-model.ts';
+import type { Relation } from '../connect/protocol.generated.ts';
+import { relationOf, type SparkSession } from '../connect/session.ts';
+import { clusterPath } from '../delta.ts';
+import { inputsSql } from '../learn/inputs.ts';
+import { loadStage, transform, type Stage } from '../learn/mllib.ts';
+import { pipelinePlace, type SavedPipeline } from '../learn/saved-pipeline.ts';
+import { clusterRows } from '../rows/cluster-rows.ts';
+import { rowsOnCluster } from './drift.ts';
+import { writeScoresOnCluster } from './score.ts';
+
+/** Some rows on the cluster, and a model that is ready to predict them. */
+export interface Predictable {
+  spark: SparkSession;
+  /** What follows FROM, with its WHERE. */
+  from: string;
+  /**
+   * A view of the `kept` selections, whose names must start with "__". It adds `prediction`, which
+   * for a classifier is a class number, and for a classifier `probabilities`.
+   */
+  predict: (kept: string[]) => Promise<string>;
+}
+
+function withProbabilities(input: Relation): Relation {
+  const column = (expression: string) => ({ expressionString: { expression } });
+  // SQL text has no name for this function.
+  const call = {
+    functionName: 'vector_to_array',
+    arguments: [column('probability'), column("'float64'")],
+  };
+  const aliases = [{ name: ['probabilities'], expr: { unresolvedFunction: call } }];
+  return { withColumns: { input, aliases } };
+}
+
+/** A model that MLlib saved, in a new session which ends when this is disposed of. */
+export class SparkModel implements ClusterScorer, ClusterChecker {
+  readonly #spark: SparkSession;
+  readonly #lakehouse: Lakehouse;
+  readonly #pipeline: SavedPipeline;
+  readonly #task: Task;
+
+  constructor(spark: SparkSession, lakehouse: Lakehouse, pipeline: SavedPipeline, task: Task) {
+    this.#spark = spark;
+    this.#lakehouse = lakehouse;
+    this.#pipeline = pipeline;
+    this.#task = task;
+  }
+
+  async score(
+    plan: ScorePlan,
+    destination: ScoreTable,
+  ): Promise<{ version: number; rows: number }> {
+    using session = await this.#lakehouse.session(this.#task.signal);
+    return await writeScoresOnCluster(
+      session,
+      await this.#open(plan.model, plan),
+      plan,
+      destination,
+    );
+  }
+
+  async checkedRows(model: StoredModel, selection: Selection): Promise<CheckedRows> {
+    return rowsOnCluster(await this.#open(model, selection), model, selection, this.#task);
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#spark[Symbol.asyncDispose]();
+  }
+
+  async #open(
+    model: StoredModel,
+    { table, where, read }: Omit<Selection, 'period'>,
+  ): Promise<Predictable> {
+    const [spark, lakehouse] = [this.#spark, this.#lakehouse];
+    using session = await lakehouse.session(this.#task.signal);
+    const source = { table, lookups: model.origin.lookups, versions: read.inputs };
+    const rows = await clusterRows({ spark, lakehouse, session }, source);
+    const from = `${rows.from} WHERE ${await rows.condition(where)}`;
+
+    const predict = async (kept: string[]): Promise<string> => {
+      const { family, fills } = this.#pipeline;
+      const selected = [...kept, ...inputsSql(model.encoding, family, fills)];
+      const inputs = relationOf(`SELECT ${selected.join(', ')} FROM ${from}`);
+      const predicted = transform(inputs, ...(await this.#loadStages()));
+      return spark.view(model.task === 'regression' ? predicted : withProbabilities(predicted));
+    };
+    return { spark, from, predict };
+  }
+
+  #loadStages(): Promise<Stage[]> {
+    const place = pipelinePlace(this.#lakehouse.project, this.#pipeline.id);
+    return Promise.all(
+      this.#pipeline.stages.map(async ({ name, settings }, index) =>
+        settings
+          ? { name, settings }
+          : loadStage(this.#spark, name, clusterPath(joinPlace(place, String(index)))),
+      ),
+    );
+  }
+}
