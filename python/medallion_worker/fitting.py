@@ -42,6 +42,11 @@ def create(kind: type, params: Json) -> Any:
     library = library_of(kind)
     if library == "lightgbm" and not {"verbose", "verbosity"} & {*params}:
         estimator.set_params(verbose=-1)
+    if library == "lightgbm" and not {"deterministic", "force_col_wise", "force_row_wise"} & {
+        *params
+    }:
+        # LightGBM would time two ways of adding up, which round differently, and take the faster.
+        estimator.set_params(deterministic=True, force_col_wise=True)
     if library == "xgboost" and "enable_categorical" not in params:
         trees_by_bins = params.get("booster") != "gblinear" and params.get("tree_method") != "exact"
         estimator.enable_categorical = trees_by_bins

@@ -97,9 +97,14 @@ export async function loggedModel(
     );
   }
   using session = await lakehouse.session(task.signal);
-  const context =
-    (await contextThen(lakehouse, session, logged, task)) ??
-    (await readContext(lakehouse, session, logged, { versions: {}, warn: task.warn }));
+  let context = await contextThen(lakehouse, session, logged, task);
+  if (!context) {
+    context = await readContext(lakehouse, session, logged, { versions: {}, warn: task.warn });
+    task.warn(
+      `${logged.spec.table} cannot be used as it was when this version was registered, so its ` +
+        'newest rows stand for the training and test rows.',
+    );
+  }
   const open = (user: Task) => platforms.openModel({ folder, context, logged: true }, user);
   return { ...context, importance: {}, fitted: { kind: 'python', logged: true, open } };
 }

@@ -2,13 +2,17 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, it, vi } from 'vitest';
 import { PEER_PYTHON } from '../../scripts/lib/python.ts';
-import { silentTask } from '../../src/core/task.ts';
 import { OpenProject } from '../../src/engine/open-project.ts';
-import { loadVersion } from '../../src/registry/load-version.ts';
-import { openRawPredictor } from '../../src/training/raw-predictor.ts';
 import { PYTHON, describeWith } from '../support/prerequisites.ts';
 import { askPeer } from '../support/python.ts';
-import { AMOUNT, CHURN, TIER, expectAdditive, pythonProject } from './support.ts';
+import {
+  AMOUNT,
+  CHURN,
+  TIER,
+  expectAdditive,
+  pythonProject,
+  servedProbability,
+} from './support.ts';
 
 const use = (name: string, params = {}) => ({ use: `python:${name}`, ...params });
 
@@ -121,17 +125,7 @@ describeWith([PYTHON], 'python: learners', () => {
     expect(theirs.probability).toEqual(scores.map((row) => row.probability));
     expect(theirs.prediction).toEqual(scores.map((row) => row.prediction));
 
-    using open = new OpenProject(project.folder);
-    const model = await loadVersion(open, versions[0], silentTask());
-    await using predictor = await openRawPredictor(model, silentTask());
-    const [first] = await project.sql(
-      `SELECT x, "preço [R$]"::DOUBLE, city, member, epoch_us(day)::DOUBLE, patchy FROM gold.rows WHERE id = 0`,
-    );
-    const served = await predictor.predict({
-      rows: 1,
-      columns: Object.values(first).map((value) => [value]),
-    });
-    expect([...served]).toEqual([scores[0].probability]);
+    expect(await servedProbability(project, 'm')).toBe(scores[0].probability);
   });
 
   it("explain many classes with XGBoost's own contributions", async () => {

@@ -4,7 +4,7 @@ import { PEER_PYTHON } from '../../scripts/lib/python.ts';
 import { serveHere } from '../serving/support.ts';
 import { PYTHON, describeWith } from '../support/prerequisites.ts';
 import { askPeer } from '../support/python.ts';
-import { AMOUNT, CHURN, expectAdditive, pythonProject } from './support.ts';
+import { AMOUNT, CHURN, expectAdditive, pythonProject, servedProbability } from './support.ts';
 
 describeWith([PYTHON], 'a model that a user logged', () => {
   const project = pythonProject({
@@ -38,12 +38,15 @@ describeWith([PYTHON], 'a model that a user logged', () => {
       expected.probability.map((p) => expect.closeTo(p, 12)),
     );
 
+    expect(await servedProbability(project, 'churn')).toBeCloseTo(expected.probability[0], 12);
+
     const explanation = await project.ask('models/explain', { model: 'churn', rows: 20 });
     expect(explanation.features.map(({ name }) => name).sort()).toEqual(['city', 'member', 'x']);
     expectAdditive(explanation, 9);
 
     // The baseline stays the table as it was, even if drift is first checked after a change.
     project.replace('rows.sql', 'SELECT *', 'SELECT * REPLACE (x + 1 AS x)');
+    await project.ask('tables/build');
     const drift = await project.ask('models/drift', { model: 'churn' });
     expect([drift.status, drift.features[0].name]).toEqual(['RED', 'x']);
   });

@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { stringify } from 'yaml';
+import { serveHere } from '../serving/support.ts';
 import { scratchProject } from '../support/engine.ts';
 import { customers } from '../training/workshop.ts';
 
@@ -32,4 +33,18 @@ export function expectAdditive({ rows, features, base_value, scale }, digits: nu
     const linked = scale === 'log_odds' ? 1 / (1 + Math.exp(-total)) : total;
     expect(linked).toBeCloseTo(prediction, digits);
   });
+}
+
+/** What the server answers for the first row. */
+export async function servedProbability(project, model: string): Promise<number> {
+  const dataframe_records = await project.sql('FROM gold.rows WHERE id = 0');
+  await using server = await serveHere(project.folder);
+  const { body } = await server.send(
+    'POST',
+    `/models/${model}/invocations`,
+    JSON.stringify({ dataframe_records }),
+    { 'Content-Type': 'application/json' },
+  );
+  expect(body).toHaveProperty('predictions');
+  return body.predictions[0].probability;
 }

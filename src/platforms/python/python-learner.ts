@@ -56,7 +56,7 @@ function heldFit({ worker, dataset }: Classroom, estimator: string, fit: number)
           { ...model, fitted },
           {
             modules: ['medallion_estimator', 'medallion_model'],
-            requirements: header.requirements,
+            requirements: ['mlflow>=2.19', ...header.requirements],
             python: worker.interpreter.version,
           },
         );
