@@ -15,7 +15,16 @@ export const SETTINGS_FILE = 'settings.json';
 const FORMAT = 1;
 
 /** Settings that have no bearing on what is learned. */
-const AFTER_TRAINING = ['name', 'locate', 'description', 'gates', 'promote', 'score', 'monitor'];
+const AFTER_TRAINING = [
+  'name',
+  'locate',
+  'description',
+  'gates',
+  'promote',
+  'score',
+  'monitor',
+  'serve',
+];
 
 /** `model` is written as in `medallion.yaml`, with every param and default filled in. */
 const settingsSchema = z.object({
