@@ -35,6 +35,7 @@ export function modelGauges(
       if (!report || report.version !== version) continue;
       gauges.status.set({ model }, LEVELS[report.status]);
       gauges.score.set({ model }, report.score.psi);
+      gauges.checked.set({ model }, report.checked_at / 1000);
       for (const { name: feature, psi } of report.features) {
         gauges.feature.set({ model, feature }, psi);
       }

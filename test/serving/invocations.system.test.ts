@@ -81,6 +81,8 @@ describe('a request', () => {
     [400, 'missing inputs "customer", "city", "day", "gift"', 'cost', '{"inputs": {"weight": 1}}'],
     [400, 'in row 2 it is "1,5"', 'size', 'city,weight,gift\nx,1,1\nx,"1,5",1', 'text/csv'],
     [400, 'Row 1 must have 3 values', 'size', 'city,weight,gift\nx,1,5,1', 'text/csv'],
+    [400, 'with commas', 'size', 'city;weight;gift\nx;1,5;1', 'text/csv'],
+    [400, 'spaces around', 'size', 'city, weight, gift\nx, 1, 1', 'text/csv'],
     [400, 'UTF-8', 'size', Buffer.from('city,weight,gift\nSão,1,1', 'latin1'), 'text/csv'],
     [400, 'not a whole Parquet file', 'size', 'PAR1', 'application/vnd.apache.parquet'],
     [413, 'over 100,000 rows', 'size', `a,b${'\n1,2'.repeat(100_001)}`, 'text/csv'],

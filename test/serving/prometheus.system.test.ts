@@ -128,6 +128,7 @@ describeWith([PROMETHEUS], 'Prometheus', () => {
       'medallion_requests_total{status="404"}': 1,
       'medallion_request_duration_seconds_count{model="amount"}': 2,
       'medallion_predictions_total{version="1", arm="champion"}': 3,
+      medallion_drift_checked_timestamp_seconds: drift.checked_at / 1000,
       medallion_drift_score_psi: drift.score.psi,
       'medallion_drift_feature_psi{feature="income"}': income.psi,
       'process_cpu_seconds_total > bool 0': 1,

@@ -20,7 +20,7 @@ describeWith([VS_CODE], "the editor's model server", () => {
   test('answers the request that was copied', async () => {
     await window.command('Medallion: Copy a Request for a Model');
     await window.quickInput.pick('curl');
-    await window.told('Copied a request to late');
+    expect(await window.told(/./)).toContain('Copied a request to late');
     const copied = await window.page.evaluate<string>('navigator.clipboard.readText()');
     const answer = execFileSync('sh', ['-c', `${copied} --silent --noproxy 127.0.0.1`]);
     expect(JSON.parse(String(answer)).predictions).toEqual([

@@ -1,4 +1,5 @@
 import { RecordSplitter } from '../../lakehouse/ingest/formats/csv-records.ts';
+import type { Row } from '../../lakehouse/ingest/values/cells.ts';
 import { badInput, checkRowCount, frameOfLists, type Frame } from './frame.ts';
 
 /** Read piece by piece, so that too many rows are refused before all are in memory. */
@@ -8,9 +9,9 @@ const PIECE = 2 ** 18;
 export function csvFrame(text: string): Frame {
   const splitter = new RecordSplitter(',');
   const lines: unknown[][] = [];
-  const keep = (records: { cells: unknown[] }[]): void => {
+  const keep = (records: Row[]): void => {
     for (const { cells } of records) {
-      const isBlank = cells.length === 1 && cells[0] === null;
+      const isBlank = cells.length === 1 && String(cells[0] ?? '').trim() === '';
       // With one column, that is how a null is written.
       if (!isBlank || lines[0]?.length === 1) lines.push(cells);
     }
@@ -22,5 +23,9 @@ export function csvFrame(text: string): Frame {
 
   const [header, ...rows] = lines;
   if (!header) throw badInput('The CSV is empty. Its first line must name the columns.');
-  return frameOfLists(header.map(String), rows);
+  const names = header.map(String);
+  if (names.length === 1 && /[;\t]/.test(names.join())) {
+    throw badInput('Separate the fields with commas, and write numbers with a decimal point.');
+  }
+  return frameOfLists(names, rows);
 }

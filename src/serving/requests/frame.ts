@@ -31,7 +31,11 @@ export function frameOf(rows: number, names: string[], valuesAt: (at: number) =>
       const lower = name.toLowerCase();
       let at = names.indexOf(name);
       if (at < 0) at = names.findIndex((each) => each.toLowerCase() === lower);
-      if (at < 0) return undefined;
+      if (at < 0) {
+        // Its values are likely to be padded too, and would all be unknown categories.
+        if (!names.some((each) => each.trim() === name)) return undefined;
+        throw badInput(`The name of the column "${name}" has spaces around it. Remove them.`);
+      }
       if (names.includes(names[at] ?? '', at + 1)) {
         throw badInput(`The column "${name}" is given twice. Leave one out.`);
       }
