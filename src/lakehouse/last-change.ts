@@ -10,8 +10,8 @@ export async function lastChange({
   storage,
   version,
 }: Pick<Snapshot, 'storage' | 'version'>): Promise<{ version: number; note?: CommitNote }> {
-  for await (const commit of commitsBackwards(storage)) {
-    if (commit.version > version || !changesData(commit)) continue;
+  for await (const commit of commitsBackwards(storage, version)) {
+    if (!changesData(commit)) continue;
     const { operation, operationParameters } = commit.info;
     const restored = operation === 'RESTORE' ? Number(operationParameters?.version ?? NaN) : NaN;
     const note =

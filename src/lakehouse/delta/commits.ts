@@ -3,7 +3,7 @@ import { refuseNewerFormat } from '../../core/stored-format.ts';
 import type { CommitNote } from '../../protocol/history.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { Action, CommitInfo } from './actions.ts';
-import { listLog, logPath, readActions } from './log-files.ts';
+import { isInterruption, listLog, logPath, readActions } from './log-files.ts';
 
 export const NOTE_FORMAT = 1;
 const MOST_READ_AHEAD = 16;
@@ -41,14 +41,28 @@ function withClusterNote(info: CommitInfo): CommitInfo {
 }
 
 /** The commits still in the log, newest first. The further a caller goes, the more are read ahead. */
-export async function* commitsBackwards(storage: Storage): AsyncGenerator<LoggedCommit> {
-  const versions = (await listLog(storage)).commits.reverse();
+export async function* commitsBackwards(
+  storage: Storage,
+  from = Infinity,
+): AsyncGenerator<LoggedCommit> {
+  // Most callers stop at the first, and are spared a listing. Any fault shows again below.
+  const first = from < Infinity && (await readCommit(storage, from).catch(unlessInterrupted));
+  if (first) yield first;
+  const { commits } = await listLog(storage);
+  const versions = commits
+    .filter((version) => (first ? version < from : version <= from))
+    .reverse();
   for (let ahead = 1; versions.length > 0; ahead = Math.min(2 * ahead, MOST_READ_AHEAD)) {
     const reads = versions.splice(0, ahead).map((version) => readCommit(storage, version));
     // A damaged commit matters only to a caller who gets as far as that one.
     await Promise.allSettled(reads);
     for (const read of reads) yield await read;
   }
+}
+
+function unlessInterrupted(error: unknown): undefined {
+  if (isInterruption(error)) throw error;
+  return undefined;
 }
 
 /** The version that was current at an instant. Undefined when there are no commits. */

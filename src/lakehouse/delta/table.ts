@@ -46,9 +46,12 @@ export class DeltaTable {
 
   /** The newest snapshot, or undefined when there is no table. */
   async latest(session: Session): Promise<Snapshot | undefined> {
-    const kept = await this.#stillValid();
-    let version = kept?.version ?? -1;
-    while (kept && (await this.storage.info(logPath(version + 1)))) version++;
+    const last = this.#kept?.snapshot;
+    const [kept, newest] = await Promise.all([
+      this.#stillValid(),
+      last && this.#newestFrom(last.version),
+    ]);
+    const version = newest ?? -1;
     if (kept?.version === version) return kept;
 
     const state = kept
@@ -85,6 +88,12 @@ export class DeltaTable {
     const kept = this.#kept;
     if (!kept) return undefined;
     return (await this.#stamp(kept.snapshot.version)) === kept.stamp ? kept.snapshot : undefined;
+  }
+
+  async #newestFrom(known: number): Promise<number> {
+    let version = known;
+    while (await this.storage.info(logPath(version + 1))) version++;
+    return version;
   }
 
   async #stamp(version: number): Promise<string | undefined> {

@@ -21,8 +21,12 @@ const DATA_LAKE_HOST =
 export function accessTo(host: string): Access {
   const account = host.split('.')[0] ?? '';
   const blobHost = host.replace(DATA_LAKE_HOST, '$1.blob$2');
+  // OneLake takes no key or SAS that was made for some unnamed account.
+  const mayBeMeant = (given: Partial<Access>): boolean =>
+    given.endpoint !== undefined || !host.endsWith('.fabric.microsoft.com');
   const own = [fromConnectionString(), fromVariables()].find(
-    (given) => given && (given.account ?? account).toLowerCase() === account,
+    (given) =>
+      given && (given.account ? given.account.toLowerCase() === account : mayBeMeant(given)),
   );
   const isNamed = own?.account !== undefined && blobHost === `${account}.blob.core.windows.net`;
   if (own?.endpoint === undefined && !isNamed) requireApprovedHost(host, 'your Azure credentials');

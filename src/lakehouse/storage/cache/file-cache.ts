@@ -68,16 +68,7 @@ export class FileCache {
       this.#index.pin(this.#owner, lease, entries);
       this.#trim(limit);
     });
-    return {
-      [Symbol.dispose]: () => {
-        // With the folder deleted there is nothing left to release.
-        if (!existsSync(this.drafts)) return;
-        this.#index.atomically(() => {
-          this.#index.unpin(this.#owner, lease);
-          this.#trim(limit);
-        });
-      },
-    };
+    return { [Symbol.dispose]: () => this.#release(lease, limit) };
   }
 
   /** Has `write` make a pinned copy, unless it is there or being made. Gives the copy's path. */
@@ -106,6 +97,17 @@ export class FileCache {
       // Windows will not replace the equal copy that another process has just made and opened.
       if (!existsSync(copy)) throw error;
     });
+  }
+
+  #release(lease: number, limit: number): void {
+    try {
+      this.#index.atomically(() => {
+        this.#index.unpin(this.#owner, lease);
+        this.#trim(limit);
+      });
+    } catch {
+      // The work is done and must not look failed. Its pins go when this process does.
+    }
   }
 
   #trim(limit: number): void {

@@ -18,6 +18,8 @@ import { downloadObject, listObjects, objectInfo, readObject } from './download.
 import { unlessStatus } from './failures.ts';
 import { createObject, deleteObject, uploadObject } from './upload.ts';
 
+const UUID = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/;
+
 /** Files in S3 or Azure. DuckDB reads copies in the cache, and writes drafts that are sent up. */
 export class ObjectStorage implements Storage {
   readonly root: string;
@@ -71,7 +73,9 @@ export class ObjectStorage implements Storage {
 
   /** Where the cache has, or would have, its copy of a file or of the named part of it. */
   copyOf({ path: file, bytes, modified, tag }: StoredFile, part = ''): string {
-    const name = digestOf([this.identify(file), bytes, tag ?? modified, part]);
+    // Such a name is never used twice, whereas a commit may give the file another time.
+    const version = tag ?? (UUID.test(path.posix.basename(file)) ? '' : modified);
+    const name = digestOf([this.identify(file), bytes, version, part]);
     return path.join(cacheFolderOf(this.#address), name);
   }
 
@@ -122,10 +126,9 @@ export class ObjectStorage implements Storage {
 
   async clear(): Promise<void> {
     const { files } = await listObjects(this.#address, { deep: true });
-    // The newest commits go first, so that an interruption leaves no log with a gap at its start.
-    for (const { name } of files.filter((file) => file.name.startsWith('_')).reverse()) {
-      await this.remove(name);
-    }
+    // The log goes first and from its end, so that an interruption leaves an older table whole.
+    const log = files.filter(({ name }) => name.startsWith('_'));
+    for (const { name } of log.reverse()) await this.remove(name);
     const data = files.filter(({ name }) => !name.startsWith('_'));
     await inParallel(data, ({ name }) => this.remove(name));
   }
