@@ -3,6 +3,7 @@ import { isObjectAddress } from '../core/object-address.ts';
 import type { Task } from '../core/task.ts';
 import { isUpToDate } from '../lakehouse/build/build-table.ts';
 import { checkRead, checkTable } from '../lakehouse/build/check.ts';
+import { columnNamed } from '../lakehouse/columns.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { Lakehouse } from '../lakehouse/lakehouse.ts';
 import { scoreSpecOf, type ModelSpec } from '../project/project.ts';
@@ -99,6 +100,10 @@ async function checkModelStep(
   if (kind === 'model') {
     const { checkModel } = await import('../training/check-model.ts');
     checkModel(model, await columnsOf(model.table, model.where));
+    for (const name of model.serve?.sticky_by ?? []) {
+      const own = await checkRead(lakehouse, session, model.table, {}, standIns);
+      columnNamed(name, own, model.table, { location: locate('serve', 'sticky_by') });
+    }
     const { test_where } = model.split;
     if (test_where !== undefined) await columnsOf(model.table, test_where, 'split');
     const { validate } = model;
