@@ -3,6 +3,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { toProblem } from '../core/errors.ts';
 import type { Reply } from '../protocol/requests.ts';
 import { serveProject, type ServeOptions } from './serve.ts';
+import type { ToServer } from './server-threads.ts';
 
 /** After a reload, the engine of the window that was may hold the port a moment longer. */
 const WAIT_FOR_PORT_MS = 2000;
@@ -15,9 +16,10 @@ async function start(options: ServeOptions): Promise<Reply<'server/start'>> {
         ...options,
         port: Date.now() < deadline ? options.port : 0,
       });
-      // The only message is to stop. It ends this thread, not the process.
-      parentPort?.once('message', () => {
-        void Promise.resolve(server[Symbol.asyncDispose]()).finally(() => process.exit());
+      parentPort?.on('message', (message: ToServer) => {
+        if ('variables' in message) Object.assign(process.env, message.variables);
+        // In a worker, `exit` ends only the thread.
+        else void Promise.resolve(server[Symbol.asyncDispose]()).finally(() => process.exit());
       });
       return { result: { url: server.url } };
     } catch (error) {

@@ -5,6 +5,8 @@ import { entryPointPath } from '../core/installation.ts';
 import type { Params, Reply, Result } from '../protocol/requests.ts';
 import type { ServeOptions } from './serve.ts';
 
+export type ToServer = { stop: true } | { variables: NodeJS.ProcessEnv };
+
 interface ServerThread {
   token: string;
   worker: Worker;
@@ -22,7 +24,11 @@ export function startServerThread(
   { port = 0, token, scheme = 'vscode' }: Params<'server/start'>,
 ): Promise<Result<'server/start'>> {
   const running = threads.get(folder);
-  if (running?.token === token) return running.started;
+  if (running?.token === token) {
+    // A thread has its own copy, and an interpreter may have been chosen since it was taken.
+    running.worker.postMessage({ variables: { ...process.env } } satisfies ToServer);
+    return running.started;
+  }
   void stopServerThread(folder);
 
   const workerData: ServeOptions = { folder, port, token, scheme, workingFolder: folder };
@@ -48,7 +54,7 @@ export async function stopServerThread(folder: string): Promise<void> {
   if (!worker) return;
   threads.delete(folder);
   const limit = setTimeout(() => void worker.terminate(), GRACE_MS);
-  worker.postMessage('stop');
+  worker.postMessage({ stop: true } satisfies ToServer);
   await new Promise((resolve) => worker.once('exit', resolve));
   clearTimeout(limit);
 }

@@ -149,6 +149,15 @@ describe('an A/B test', () => {
     shop.replace('medallion.yaml', 'challenger_share: [', 'challenger_share: 0.4');
   });
 
+  test('that sticks to no column of the table is a mistake in the project', async () => {
+    shop.replace('medallion.yaml', 'sticky_by: customer', 'sticky_by: costumer');
+    const message = expect.stringContaining('no column "costumer". Did you mean "customer"?');
+    expect(await shop.ask('project/check')).toMatchObject({ message });
+    expect(await client.invoke('cost', [])).toMatchObject({ status: 503, body: { message } });
+    shop.replace('medallion.yaml', 'sticky_by: costumer', 'sticky_by: customer');
+    expect((await client.invoke('cost', shop.orders)).status).toBe(200);
+  });
+
   test('is logged to the last row when the server is stopped', async () => {
     const rows = shop.orders.slice(0, 50).map((row, at) => ({ ...row, id: -1 - at }));
     const answered = await predictionsOf('late', rows);

@@ -1,6 +1,8 @@
+import { messageOf } from '../../core/errors.ts';
 import { findColumn } from '../../lakehouse/columns.ts';
 import type { Column } from '../../protocol/tables.ts';
 import type { StoredModel } from '../../training/stored-model.ts';
+import { unavailable } from '../http.ts';
 import type { Frame } from '../requests/frame.ts';
 import type { ServedProject } from '../served-project.ts';
 import { openFeatureStore, type FeatureStore } from './feature-store.ts';
@@ -56,7 +58,7 @@ export async function openLookups(
 
   async function complete(frame: Frame): Promise<Frame> {
     if (isWhole(frame)) return frame;
-    const turn = lastTurn.then(async () => (await freshStore()).lookUp(frame));
+    const turn = lastTurn.then(async () => (await freshStore().catch(refuse)).lookUp(frame));
     lastTurn = turn.catch(() => undefined);
     const found = await turn;
     return {
@@ -74,4 +76,8 @@ export async function openLookups(
     complete,
     [Symbol.dispose]: () => store[Symbol.dispose](),
   };
+}
+
+function refuse(error: unknown): never {
+  throw unavailable(`The model's features cannot be looked up. ${messageOf(error)}`);
 }

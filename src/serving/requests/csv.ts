@@ -11,7 +11,8 @@ export function csvFrame(text: string): Frame {
   const lines: unknown[][] = [];
   const keep = (records: Row[]): void => {
     for (const { cells } of records) {
-      const isBlank = cells.length === 1 && String(cells[0] ?? '').trim() === '';
+      const [first] = cells;
+      const isBlank = cells.length === 1 && (typeof first !== 'string' || first.trim() === '');
       // With one column, that is how a null is written.
       if (!isBlank || lines[0]?.length === 1) lines.push(cells);
     }
