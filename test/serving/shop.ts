@@ -4,7 +4,7 @@ import { clientOf } from './support.ts';
 const noise = (stream) => `(hash(i * 31 + ${stream}) % 1000)::INTEGER / 1000`;
 
 /** Synthetic orders with a column of each kind, two feature tables and a model of each task. */
-export const SHOP = `name: shop
+const SHOP = `name: shop
 params: { depth: 1, bonus: 0 }
 tables:
   gold.customers:

@@ -3,7 +3,7 @@ import type { Column } from '../../protocol/tables.ts';
 import { HttpError, tooLarge } from '../http.ts';
 
 export const MOST_MEGABYTES = 16;
-export const MOST_ROWS = 100_000;
+const MOST_ROWS = 100_000;
 
 /** The rows of a request as they were sent, whatever the format. */
 export interface Frame {
