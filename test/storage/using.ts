@@ -152,6 +152,7 @@ export function testUsing(rig: Rig) {
     });
     const { relay } = rig.service;
     await lake.peer('theirs', { do: 'append', count: 600_000 });
+    relay.spoil(/^POST \S*uploadId=|comp=blocklist/, 'drop the answer');
     await lake.build();
     expect(relay.matching(/^PUT \S*(partNumber|blockid)=/)).toHaveLength(2);
 

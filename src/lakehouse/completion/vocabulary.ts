@@ -14,8 +14,9 @@ export async function vocabularyOf(lakehouse: Lakehouse): Promise<Vocabulary> {
     `SELECT keyword_name AS word FROM duckdb_keywords()
      WHERE keyword_category IN ('reserved', 'type_function')`,
   );
+  const listed = await lakehouse.list({ wait: false });
   return {
-    tables: await lakehouse.list({ wait: false }),
+    tables: listed.filter(({ name }) => !name.endsWith('.*')),
     reserved: new Set(keywords.map(({ word }) => word)),
   };
 }

@@ -8,6 +8,7 @@ import {
   type BlockBlobClient,
   type RequestPolicyFactory,
 } from '@azure/storage-blob';
+import { MedallionError, messageOf } from '../../core/errors.ts';
 import type { ObjectAddress } from '../../core/object-address.ts';
 import {
   objectInfoOf,
@@ -39,8 +40,19 @@ const bearer: RequestPolicyFactory = {
 export async function azureContainer({ host, bucket }: ObjectAddress): Promise<Bucket> {
   const access = accessTo(host);
   // Signing in may take longer than a request is given.
-  if (!access.key && !access.sas) await storageToken();
+  if (!access.key && !access.sas) {
+    await storageToken().catch((error: unknown) => {
+      throw new MedallionError(
+        'connection',
+        `Cannot use ${nameOf(bucket, access)}. ${messageOf(error)}`,
+      );
+    });
+  }
   return keptBucket(['azure', bucket, access], () => Promise.resolve(connect(bucket, access)));
+}
+
+function nameOf(container: string, { endpoint }: Access): string {
+  return `the Azure container "${container}" at ${endpoint}`;
 }
 
 function clientFor(container: string, { account, endpoint, key, sas }: Access): ContainerClient {
@@ -55,7 +67,7 @@ function connect(container: string, access: Access): Bucket {
   const client = clientFor(container, access);
   const blob = (key: string): BlockBlobClient => client.getBlockBlobClient(key);
   return {
-    name: `the Azure container "${container}" at ${access.endpoint}`,
+    name: nameOf(container, access),
     mayIgnoreConditions: false,
 
     async list(prefix, { deep, page: continuationToken }, abortSignal) {

@@ -6,7 +6,8 @@ import { BucketError, failureOf, silenceOf } from './failures.ts';
 
 const MOST_ATTEMPTS = 5;
 const FIRST_PAUSE_MS = 100;
-const SILENCE_MS = 4000;
+/** A server that has answered before is more likely slow than gone, and is waited for longer. */
+const SILENCE_MS = { usual: 4000, onRetry: 12_000 };
 /** Nothing is heard while a body is being sent, so it is given time at this rate. */
 const SLOWEST_BYTES_PER_MS = 32;
 /** For this long after giving up on a silent server, other requests do not wait for it again. */
@@ -39,10 +40,9 @@ export async function request<T>(
     signal?.throwIfAborted();
     const start = performance.now();
     const watchdog = new AbortController();
-    const timer = setTimeout(
-      () => watchdog.abort(),
-      SILENCE_MS + sendsBytes / SLOWEST_BYTES_PER_MS,
-    );
+    const isPatient = failures > 0 && health.heardAt > -Infinity;
+    const limit = SILENCE_MS[isPatient ? 'onRetry' : 'usual'] + sendsBytes / SLOWEST_BYTES_PER_MS;
+    const timer = setTimeout(() => watchdog.abort(), limit);
     const stop = AbortSignal.any([watchdog.signal, ...(signal ? [signal] : [])]);
     const progressed = (): void => {
       health.heardAt = performance.now();
