@@ -90,7 +90,8 @@ export async function measureDrift(
   if (scores.all.status !== 'GREEN') {
     const actual = { all: await baseline.testScore(), byPeriod: [] };
     const tested = compareColumn({ ...sides, actual }, settings, thresholds.score_psi).all;
-    if (tested.status !== 'GREEN') overall.reasons.push(alreadyApart(tested));
+    const isChance = (tested.test?.p_value ?? 1) >= thresholds.score_ks.p_value;
+    if (tested.status !== 'GREEN' && !isChance) overall.reasons.push(alreadyApart(tested));
   }
   return { ...overall, advice: ADVICE[overall.status], periods };
 }
@@ -99,7 +100,7 @@ export async function measureDrift(
 function alreadyApart({ psi }: ColumnDrift): string {
   return (
     `The scores of the test rows were already at PSI ${formatPsi(psi)}, so some of this is not ` +
-    'new. A model that fits its training rows very closely does that.'
+    'new. A model that fits its training rows very closely can cause that.'
   );
 }
 

@@ -74,13 +74,16 @@ function trend({ period, periods, settings }: DriftReport): Markup | false {
 <p class="muted">The PSI of each period's predictions. The colour is the period's verdict.</p>
 ${trendChart(periods, settings.thresholds.score_psi)}
 ${periodsTable(period, periods)}
-${detailed.map(periodDetails)}
+${detailed.map((each) => periodDetails(period, each))}
 </section>`;
 }
 
-function periodDetails({ period, score, features, performance }: PeriodDrift): Markup | null {
+function periodDetails(
+  column: string,
+  { period, score, features, performance }: PeriodDrift,
+): Markup | null {
   if (!score) return null;
-  return markup`<details><summary>The figures of ${period}</summary>
+  return markup`<details><summary>The figures of ${column} ${period}</summary>
 ${columnsTable([score, ...features])}${performance && performanceTable(performance)}</details>\n`;
 }
 
