@@ -12,6 +12,6 @@ export function requireApprovedHost(host: string, secret: string): void {
     'connection',
     `${wanted} is not an approved host, so ${secret} will not be sent there. If you trust it, ` +
       'add it to MEDALLION_APPROVED_HOSTS, or in VS Code to the setting medallion.approvedHosts.',
-    { unapprovedHost: wanted },
+    { unapproved_host: wanted },
   );
 }

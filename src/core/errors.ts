@@ -35,7 +35,7 @@ export interface Problem {
   message: string;
   location?: SourceLocation;
   /** The host that the user must approve before this can work. */
-  unapprovedHost?: string;
+  unapproved_host?: string;
 }
 
 /** A failure the user can act on. Its message names the cause and then the fix. */
@@ -43,19 +43,19 @@ export class MedallionError extends Error {
   override readonly name = 'MedallionError';
   readonly reason: ErrorReason;
   readonly location: SourceLocation | undefined;
-  readonly unapprovedHost: string | undefined;
+  readonly unapproved_host: string | undefined;
 
   constructor(
     reason: ErrorReason,
     message: string,
-    details: { location?: SourceLocation; cause?: unknown; unapprovedHost?: string } = {},
+    details: { location?: SourceLocation; cause?: unknown; unapproved_host?: string } = {},
   ) {
     super(message, { cause: details.cause });
     this.reason = reason;
     this.location = details.location;
-    this.unapprovedHost = (
+    this.unapproved_host = (
       details.cause instanceof MedallionError ? details.cause : details
-    ).unapprovedHost;
+    ).unapproved_host;
   }
 }
 
@@ -72,8 +72,8 @@ export function errorCode(error: unknown): string | undefined {
 
 export function toProblem(error: unknown): Problem {
   if (error instanceof MedallionError) {
-    const { reason, message, location, unapprovedHost } = error;
-    return { reason, message, location, unapprovedHost };
+    const { reason, message, location, unapproved_host } = error;
+    return { reason, message, location, unapproved_host };
   }
   if (error instanceof Error && error.name === 'AbortError') {
     return { reason: 'cancelled', message: 'Cancelled.' };

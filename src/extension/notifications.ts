@@ -40,7 +40,7 @@ export function describeProblem({ message, location }: Problem): string {
 /** Says nothing of work that the user cancelled. */
 export function tellFailure(error: unknown): void {
   const problem = toProblem(error);
-  const { reason, location, unapprovedHost: host } = problem;
+  const { reason, location, unapproved_host: host } = problem;
   if (reason === 'cancelled') return;
   tell('error', describeProblem(problem), {
     ...(host && { [t('Approve {0}', host)]: () => approveHost(host) }),

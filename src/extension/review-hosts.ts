@@ -10,7 +10,7 @@ export async function reviewHosts(services: Services, subject: Subject): Promise
   const tables = await project.ask('tables/list', { wait: false });
   const hosts = new Set(tables.flatMap((it) => (it.version === null && it.unapproved_host) || []));
   if (hosts.size === 0) {
-    const host = (await project.ask('project/check', {}))?.unapprovedHost;
+    const host = (await project.ask('project/check', {}))?.unapproved_host;
     if (host) hosts.add(host);
     else tell('info', t('No host is waiting for your approval.'));
   }

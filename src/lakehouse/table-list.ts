@@ -110,6 +110,6 @@ function absent({ name, spec }: Named): AbsentTable {
 }
 
 function failed(entry: Named, error: unknown): AbsentTable {
-  const { message, reason, unapprovedHost } = toProblem(error);
-  return { ...absent(entry), error: message, reason, unapproved_host: unapprovedHost };
+  const { message, reason, unapproved_host } = toProblem(error);
+  return { ...absent(entry), error: message, reason, unapproved_host };
 }

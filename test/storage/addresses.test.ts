@@ -66,7 +66,7 @@ describe('approved hosts', () => {
     expect(toProblem(await failureOf(project.ask('tables/build')))).toMatchObject({
       reason: 'connection',
       message: expect.stringContaining('MEDALLION_APPROVED_HOSTS'),
-      unapprovedHost: server.host,
+      unapproved_host: server.host,
     });
     await project.ask('tables/list');
     expect(server.connections).toBe(0);

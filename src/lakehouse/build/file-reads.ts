@@ -21,7 +21,7 @@ export function fileReads(statement: Statement, projectFolder: string): FileRead
     const { start, end } = nameAt(statement, node, 1);
     if (/^\w{2,}:\/\//.test(written)) {
       throw sqlError(
-        `${written} is not a local file. Download it into the project first.`,
+        `${written} is not a local file. Declare it as the source of a table, and select from that.`,
         statement.source.locate(start),
       );
     }
