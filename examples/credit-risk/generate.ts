@@ -7,7 +7,7 @@ const BUREAU_VARIABLES = 153;
 
 /**
  * Every draw is a hash of what it is for, so no file depends on another, or on threads. A customer's
- * hidden `strain` rises and falls over the months, and shows in all that they do. From October 2024
+ * hidden `strain` rises and falls over the months, and shows in all that they do. From August 2024
  * it grows for everyone, which is the drift. Month 0 is January 2024.
  */
 const macros = (seed: number, customers: number): string => `
@@ -24,7 +24,7 @@ const macros = (seed: number, customers: number): string => `
   CREATE VIEW months AS
     SELECT customer_id, means, m, (DATE '2024-01-01' + to_months(m::INTEGER))::DATE AS month,
       0.8 * habit + 0.8 * sin(0.4 * m + 6.283 * uniform(customer_id, 0, 'phase'))
-        + 0.25 * greatest(0, m - 8) AS strain
+        + 0.25 * greatest(0, m - 6) AS strain
     FROM customers, range(-6, 12) AS numbers(m);`;
 
 const bureauVariables = Array.from({ length: BUREAU_VARIABLES }, (_, index) => {
@@ -47,7 +47,7 @@ const QUERIES = {
   // It takes three months to know whether a customer defaulted.
   portfolio: `
     SELECT customer_id, month,
-      CASE WHEN m < 9 THEN uniform(customer_id, m, 'default') < chance(1.25 * strain - 1.6) END AS defaulted
+      CASE WHEN m < 9 THEN uniform(customer_id, m, 'default') < chance(1.6 * strain - 2.2) END AS defaulted
     FROM months WHERE m >= 0`,
 
   bureau: `
@@ -71,8 +71,7 @@ const QUERIES = {
       round(means * (60 + 25 * uniform(customer_id, m, 'bill')), 2) AS amount,
       round(means * greatest(0, 12 * strain + 25 * bell(customer_id, m, 'carried') - 15), 2) AS carried_over,
       round(0.02 * carried_over, 2) AS late_fee,
-      round(greatest(0, 2 * strain + 9 * bell(customer_id, m, 'extras')), 2) AS extras,
-      uniform(customer_id, m, 'dispute') < 0.04 AS disputed
+      round(greatest(0, 2 * strain + 9 * bell(customer_id, m, 'extras')), 2) AS extras
     FROM months`,
 
   // A late payment falls in a later month than its bill, which a careless book would leak.

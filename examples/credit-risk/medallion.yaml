@@ -9,8 +9,10 @@ tables:
   bronze.portfolio:
     description: Who was a customer in each month and, once it is known, whether they defaulted.
     source: ${data}/portfolio*
+    key: [customer_id, month]
   bronze.customers:
     source: ${data}/customers*
+    key: [customer_id]
   bronze.bureau:
     description: The credit bureau's reports, which come twice a year.
     source: ${data}/bureau*
@@ -48,7 +50,7 @@ models:
     split: { test_where: "month = '${test_month}'", time: month }
     metric: ks
     learners:
-      l1_logistic: { use: linear, l1: 0.005 }
+      l1_logistic: { use: linear, l1: 0.005, max_iter: 40 }
       gradient_boosting: { n_estimators: 100, learning_rate: 0.06, max_leaves: 12, colsample: 0.3 }
     validate: { where: "month = '${validation_month}'" }
     gates: ['ks >= 0.2', 'auc >= 0.65', 'gini >= 0.3']
@@ -65,7 +67,7 @@ dashboards:
       - title: Mean score
         sql: SELECT round(avg(credit_score)) FROM gold.scores
       - title: Defaults (%)
-        sql: SELECT round(100 * avg(defaulted::INTEGER), 1) FROM bronze.portfolio
+        sql: SELECT round(100 * avg(defaulted::INTEGER), 1) FROM gold.features
       - title: Defaults by band (%)
         sql: SELECT risk_band, 100 * avg(actual::INTEGER) AS defaults FROM gold.scores GROUP BY ALL ORDER BY ALL
       - title: Customers in each band, by month

@@ -105,6 +105,6 @@ function employee(number: number, random: Random) {
     (yearsHere < 2 ? 0.9 : 0) +
     0.04 * (record.DistanceFromHome - record.Age) -
     0.35 * contentment +
-    1.6 * normal(random);
+    1.2 * normal(random);
   return { record, urgeToLeave };
 }

@@ -19,6 +19,10 @@ tables:
     description: The same, with a fifth held out to test on.
     sql: sql/employees.sql
 
+  gold.test_scores:
+    description: The scores of those held out. The forest knows the others by heart.
+    sql: SELECT scores.* FROM gold.scores JOIN gold.employees USING (EmployeeNumber) WHERE held_out
+
   gold.scorecard:
     description: The forest beside always answering No, on the employees held out.
     sql: sql/scorecard.sql
@@ -41,7 +45,7 @@ models:
     # Always answering No is right 84% of the time, so accuracy alone would pass a useless model.
     gates: ['accuracy > baseline_accuracy', 'auc >= 0.7', 'recall > baseline_recall']
     promote: auto
-    score: { where: held_out, into: gold.scores }
+    score: { into: gold.scores }
     monitor: {}
 
 dashboards:

@@ -76,10 +76,10 @@ models:
         learning_rate: { min: 0.04, max: 0.2, log: true }
         max_leaves: { min: 6, max: 30 }
         min_samples_leaf: { min: 5, max: 30 }
-    search: { method: random, trials: 6 }
+    search: { method: random, trials: 5 }
     gates: ['rmse < 0.6 * baseline_rmse', 'rmse <= production.rmse * 1.02']
     promote: auto
-    score: { where: "pickup_datetime >= '${cutoff}'" }
+    score: {}
 
   with_weather:
     <<: *fare # all of the above, but for what follows
@@ -93,7 +93,7 @@ models:
     <<: *fare
     description: The total, from what is known at the kerb. This is the one to serve.
     exclude: [pickup_hour, airport, trip_distance, payment_type]
-    monitor: {}
+    monitor: { where: "pickup_datetime >= '${cutoff}'" }
     serve: {}
 
 dashboards:

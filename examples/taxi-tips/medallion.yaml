@@ -29,9 +29,13 @@ tables:
     description: Trips paid by card, with what is known before the tip.
     sql: sql/trip_features.sql
 
-  gold.tip_errors:
-    description: How far off the predicted tips are, by period of day and weekday.
-    sql: sql/tip_errors.sql
+  gold.errors_by_hour:
+    description: How far off the predicted tips are at each hour, on trips that were not trained on.
+    sql: sql/errors_by_hour.sql
+
+  gold.errors_by_period:
+    description: The same, by period of day.
+    sql: sql/errors_by_period.sql
 
 models:
   tip_amount:
@@ -42,11 +46,20 @@ models:
     tolerance: 1 # within_tolerance is then the share within $1
     target: tip_amount
     key: [trip_id]
-    exclude: [month, generous_tip]
-    split: { test: 0.2, seed: 42 }
+    exclude: [month, held_out, generous_tip]
+    split: { test_where: held_out }
     learners:
+      # Four baselines.
       linear: {}
+      decision_tree: { max_depth: 6, min_samples_leaf: 20 }
+      random_forest: { n_estimators: 50, max_depth: 8, min_samples_leaf: 10 }
       gradient_boosting: { n_estimators: 150, learning_rate: 0.05, max_leaves: 15 }
+      # Then a grid of 2 × 2 × 2 points, each a run of its own.
+      boosting_grid:
+        use: gradient_boosting
+        n_estimators: [50, 100]
+        learning_rate: [0.05, 0.1]
+        max_depth: [3, 5]
     gates: ['r2 >= 0.4', 'rmse <= production.rmse * 1.02']
     promote: auto
     score: { into: gold.tip_scores }
@@ -59,8 +72,8 @@ models:
     task: classification
     target: generous_tip
     key: [trip_id]
-    exclude: [month, tip_amount]
-    split: { test: 0.2, seed: 42 }
+    exclude: [month, held_out, tip_amount]
+    split: { test_where: held_out }
     learners:
       linear: {}
       gradient_boosting: { n_estimators: 150, learning_rate: 0.05, max_leaves: 15 }
@@ -80,16 +93,12 @@ dashboards:
       - title: Tips over a fifth (%)
         sql: SELECT round(100 * avg(generous_tip::INTEGER), 1) FROM gold.trip_features
       - title: Predicted within $1 (%)
-        sql: SELECT round(100 * wavg(share_within_1_dollar, trips), 1) FROM gold.tip_errors
+        sql: SELECT round(100 * wavg(share_within_1_dollar, trips), 1) FROM gold.errors_by_hour
       - title: Mean tip through the day
         sql: SELECT hour, month, avg(tip_amount) AS tip FROM gold.trip_features GROUP BY ALL ORDER BY ALL
         series: month
       - title: Actual and predicted tips
-        sql: |
-          SELECT period_of_day, wavg(actual_tip, trips) AS actual, wavg(predicted_tip, trips) AS predicted
-          FROM gold.tip_errors
-          GROUP BY period_of_day
-          ORDER BY list_position(['morning', 'afternoon', 'evening', 'night'], period_of_day)
+        sql: SELECT period_of_day, actual_tip, predicted_tip FROM gold.errors_by_period ORDER BY first_hour
       - title: Tip against fare, for 1,000 trips
         sql: SELECT fare_amount, tip_amount FROM gold.trip_features ORDER BY trip_id LIMIT 1000
         type: scatter
@@ -101,8 +110,8 @@ dashboards:
           GROUP BY ALL
       - title: Where the model is furthest off
         sql: |
-          SELECT weekday, period_of_day, trips, mean_absolute_error::DECIMAL(9, 2) AS mean_error
-          FROM gold.tip_errors
+          SELECT hour, trips, mean_absolute_error::DECIMAL(9, 2) AS mean_error
+          FROM gold.errors_by_hour
           ORDER BY mean_absolute_error DESC
           LIMIT 5
         type: table

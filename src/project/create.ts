@@ -92,12 +92,12 @@ function generatorParams(
     if (!Object.hasOwn(chosen, name)) {
       const known = Object.keys(chosen).join(' and ');
       task.warn(`"${name}" is ignored: the generator of ${example.name} takes only ${known}.`);
-    } else if (/^\d{1,7}$/.test(text)) {
+    } else if (/^\d{1,7}$/.test(text) && (name === 'seed' || Number(text) > 0)) {
       chosen[name] = Number(text);
     } else {
       throw new MedallionError(
         'usage',
-        `The param "${name}" must be a whole number of up to 7 digits.`,
+        `The param "${name}" must be a whole number from ${name === 'seed' ? 0 : 1} to 9999999.`,
       );
     }
   }

@@ -56,7 +56,7 @@ describeWith([VS_CODE], 'from an empty folder to a monitored model', () => {
     expect(await window.told('Built 3 tables')).toContain('until tip_amount is in Production');
 
     await eventually(() => window.lakehouse.rows()).toEqual(
-      expect.arrayContaining(['Bronze', 'trips 22,000 rows', 'Silver', 'tip_errors not built']),
+      expect.arrayContaining(['Bronze', 'trips 22,000 rows', 'Silver', 'errors_by_hour not built']),
     );
     await window.lakehouse.expand('trips');
     await eventually(() => window.lakehouse.rows()).toContain('trip_distance DOUBLE');
@@ -225,9 +225,9 @@ describeWith([VS_CODE], 'from an empty folder to a monitored model', () => {
     await window.clear();
     await window.command('Medallion: Run Pipeline');
 
-    expect(await window.told('Drift of generous_tip is')).toContain('Built 1 table.');
+    expect(await window.told('Drift of generous_tip is')).toContain('Built 2 tables.');
     await eventually(() => window.lakehouse.rows()).toContainEqual(
-      expect.stringMatching(/^tip_errors \d+ rows$/),
+      expect.stringMatching(/^errors_by_hour 24 rows$/),
     );
     await window.screenshot('pipeline');
   });

@@ -1,13 +1,15 @@
 import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { createOnRealFiles } from '../../scripts/lib/real-examples.ts';
 import { quoteText } from '../../src/core/sql-text.ts';
 import { OpenProject } from '../../src/engine/open-project.ts';
 import { originRows } from '../../src/training/splits.ts';
 import { loadModel } from '../../src/training/stored-model.ts';
 import { medallionJson } from '../support/cli.ts';
 import { scratchFolder } from '../support/folders.ts';
-import { describeWith, PYTHON, SHARED, sharedPath } from '../support/prerequisites.ts';
+import { describeWith, PYTHON, SHARED } from '../support/prerequisites.ts';
 import { askPeer } from '../support/python.ts';
+import { expectFinished, projectAt } from './support.ts';
 
 describeWith([SHARED, PYTHON], 'taxi-tips on the real files', () => {
   const folder = scratchFolder();
@@ -16,9 +18,7 @@ describeWith([SHARED, PYTHON], 'taxi-tips on the real files', () => {
   let result;
 
   beforeAll(async () => {
-    await medallionJson(folder, 'init', '--example', 'taxi-tips');
-    const data = `data=${sharedPath('data', 'nyc_taxi_2016')}`;
-    result = await medallionJson(folder, '--param', data, 'run');
+    result = await medallionJson(folder, ...(await createOnRealFiles(folder, 'taxi-tips')), 'run');
     return () => open[Symbol.dispose]();
   });
 
@@ -51,15 +51,11 @@ describeWith([SHARED, PYTHON], 'taxi-tips on the real files', () => {
 
   test('the whole job is done, and March has drifted', async () => {
     expect(result.tables[0]).toMatchObject({ name: 'bronze.trips', rows: 52_013 });
-    expect(result.models.map(({ production }) => production)).toEqual([1, 1]);
+    await expectFinished(projectAt(folder), result);
     for (const { status, features } of result.drift) {
       expect(status).not.toBe('GREEN');
       expect(features.find(({ name }) => name === 'hour').status).toBe('RED');
     }
-    const query = 'SELECT count(*) AS cells, sum(trips) AS trips FROM gold.tip_errors';
-    expect(await medallionJson(folder, 'sql', query)).toEqual([
-      { cells: 4 * 7, trips: result.scores[0].rows },
-    ]);
   });
 
   test("the tip's metrics are scikit-learn's, and its boosted RMSE is within 2% of LightGBM's", async () => {
@@ -76,7 +72,7 @@ describeWith([SHARED, PYTHON], 'taxi-tips on the real files', () => {
 
   test('delta-rs reads every table with equal rows', async () => {
     const tables = await medallionJson(folder, 'tables');
-    expect(tables).toHaveLength(6);
+    expect(tables).toHaveLength(7);
     await askPeer(
       'delta_rs.py',
       tables.map(({ name }) => ({

@@ -5,16 +5,17 @@ WITH monthly AS (
     date_trunc('month', issued_on)::DATE AS month,
     count(*) FILTER (carried_over > 0) AS bill_count_in_debt,
     count(*) FILTER (extras > 0) AS bill_count_with_extras,
-    count(*) FILTER (disputed) AS bill_count_disputed,
     sum(amount) AS bill_amount,
     sum(extras) AS bill_extras,
     sum(carried_over) AS bill_debt,
     sum(late_fee) AS bill_late_fees,
     sum(amount + extras + carried_over + late_fee) AS bill_total,
+    bill_total - bill_debt AS bill_new_charges,
     bill_debt / bill_total AS bill_debt_share,
     bill_extras / bill_total AS bill_extras_share
   FROM bronze.bills
   GROUP BY ALL
+  ORDER BY customer_id -- With a customer's rows together, what follows takes far less memory.
 ),
 -- What happened in a month is known in the six that follow, and never in that month itself.
 known AS (

@@ -15,6 +15,7 @@ WITH monthly AS (
     max(amount) AS topup_largest
   FROM bronze.topups
   GROUP BY ALL
+  ORDER BY customer_id -- With a customer's rows together, what follows takes far less memory.
 ),
 -- What happened in a month is known in the six that follow, and never in that month itself.
 known AS (

@@ -1,7 +1,7 @@
 WITH answers AS (
-  SELECT 'The forest' AS answer, actual = 'Yes' AS leaves, probability FROM gold.scores
+  SELECT 'The forest' AS answer, actual = 'Yes' AS leaves, probability FROM gold.test_scores
   UNION ALL
-  SELECT 'Always No', actual = 'Yes', 0 FROM gold.scores
+  SELECT 'Always No', actual = 'Yes', 0 FROM gold.test_scores
 ),
 placed AS (
   SELECT

@@ -1,6 +1,8 @@
 SELECT
   trip_id,
   strftime(pickup_at, '%Y-%m') AS month,
+  -- Never trained on: every later trip, and by its id, which is a hash, one in five of the others.
+  month > '${training_month}' OR trip_id < '3333' AS held_out,
 
   hour(pickup_at) AS hour,
   dayname(pickup_at) AS weekday,
