@@ -13,6 +13,7 @@ from deltalake import DeltaTable, write_deltalake
 trees, source, destination = sys.argv[1:]
 booster = lightgbm.Booster(model_file=Path(trees) / "model.txt")
 features = booster.feature_name()
+dataset = DeltaTable(source).to_pyarrow_dataset()
 schema = pa.schema(
     {
         "id": pa.int64(),
@@ -28,7 +29,6 @@ schema = pa.schema(
 
 def scores() -> Iterator[pa.RecordBatch]:
     provenance = ["tips", 1, datetime.now(UTC)]
-    dataset = DeltaTable(source).to_pyarrow_dataset()
     for batch in dataset.to_batches(columns=["id", "tip_amount", *features]):
         rows = np.column_stack([batch[name].to_numpy() for name in features])
         predicted = np.asarray(booster.predict(rows))

@@ -24,10 +24,10 @@ describeWith([VS_CODE], "a model's page", () => {
     window = await editor.open(project.folder);
     await window.showSideBar();
     await window.models.row('amount').click();
-    page = await window.view('model');
   });
 
   test('lists the versions, and edits and exports one', async () => {
+    page = await window.view('model');
     await page.getByRole('button', { name: 'Version 1' }).press('Enter');
     expect(await tableRows(card(page, 'Signature'))).toEqual(['income DOUBLE', 'city VARCHAR']);
     await press('Alias…');
