@@ -5,7 +5,7 @@ import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import Database from 'better-sqlite3';
-import { beforeEach, expect, test, vi } from 'vitest';
+import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { installedPath } from '../../src/core/installation.ts';
 import { fileCache } from '../../src/lakehouse/storage/cache/file-cache.ts';
 import { emptyCache, isolateEachTest, setVariables } from './environment.ts';
@@ -30,7 +30,8 @@ async function use(name: string) {
 
 test('the least recently used copy goes first', async () => {
   let now = Date.now();
-  using _clock = vi.spyOn(Date, 'now').mockImplementation(() => now++);
+  const clock = vi.spyOn(Date, 'now').mockImplementation(() => now++);
+  onTestFinished(() => clock.mockRestore());
   for (const name of 'abac') (await use(name))[Symbol.dispose]();
   expect(held()).toBe('ac');
 });
@@ -63,7 +64,7 @@ test("another process's pins and drafts last as long as it does", async () => {
 
 test('a copy is made once, and by the next caller if the first fails half way', async () => {
   const cache = fileCache();
-  using _pin = cache.pin([{ copy: copyOf('a'), bytes: 100 }]);
+  cache.pin([{ copy: copyOf('a'), bytes: 100 }]);
   const broken = (draft: string) => write(draft).then(() => Promise.reject(new Error('cut')));
   const whole = vi.fn(write);
   const fills = [broken, whole, whole].map((make) => cache.fill(copyOf('a'), make));
@@ -76,7 +77,7 @@ test('a copy is made once, and by the next caller if the first fails half way', 
 test.skipIf(process.platform === 'win32')('the folder may be deleted between queries', async () => {
   (await use('a'))[Symbol.dispose]();
   rmSync(root, { recursive: true });
-  using _pin = await use('b');
+  await use('b');
   expect(held()).toBe('b');
 });
 

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { OpenProject } from '../../src/engine/open-project.ts';
 import { watchProject } from '../../src/engine/watch.ts';
 import { logPath } from '../../src/lakehouse/delta/log-files.ts';
@@ -77,7 +77,8 @@ describeWith([PYTHON, AZURITE], 'object storage', () => {
 
     using open = new OpenProject(lake.folder);
     const told: string[] = [];
-    using _watcher = watchProject(open, (topics) => told.push(...topics));
+    const watcher = watchProject(open, (topics) => told.push(...topics));
+    onTestFinished(() => watcher[Symbol.dispose]());
     const list = () => open.lakehouse.list({ wait: false });
     const early = await list();
     expect([early[0], early[2]]).toMatchObject([{ name: 'bronze.*', pending: true }, { rows: 1 }]);
@@ -85,7 +86,7 @@ describeWith([PYTHON, AZURITE], 'object storage', () => {
     await expect
       .poll(list, { timeout: 60_000, interval: 500 })
       .toMatchObject([{ error: expect.stringContaining(error) }, { rows: 1 }, { rows: 1 }]);
-    expect(told).toContain('tables');
+    await expect.poll(() => told, { timeout: 60_000 }).toContain('tables');
   });
 
   test('a server that ignores conditions is never committed to', async () => {

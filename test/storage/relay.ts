@@ -25,7 +25,7 @@ export async function startRelay(target: string) {
   const relay = {
     url: '',
     passed: [] as Passed[],
-    fault: (_: Passed): Fault | undefined | false | Promise<undefined> => undefined,
+    fault: (() => undefined) as (request: Passed) => Fault | undefined | false | Promise<undefined>,
     /** Added to the query of each listing, to make its pages short. */
     paging: '',
     reset() {

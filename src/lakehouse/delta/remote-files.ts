@@ -28,7 +28,8 @@ export async function rowsInFooter(
     counts.set(file, rows);
     return rows;
   } catch (error) {
-    return unlessOdd(error);
+    if (error instanceof RangeError) return undefined;
+    throw error;
   }
 }
 
@@ -59,7 +60,9 @@ export async function fetchRows(
     await cache.fill(copy, (draft) => writeExcerpt(read, footer, excerpt, draft));
     return { copy, firstRow };
   } catch (error) {
-    return unlessOdd(error);
+    // DuckDB is the judge of a file that makes no sense here, and gets it whole.
+    if (error instanceof RangeError) return undefined;
+    throw error;
   }
 }
 
@@ -69,10 +72,4 @@ function rowsOf(footer: Struct): number {
 
 function reader(session: Session, storage: ObjectStorage, file: AddFile): ReadBytes {
   return (offset, length) => storage.read(storedFile(file).path, offset, length, session.signal);
-}
-
-/** DuckDB is the judge of a file that makes no sense here, and gets it whole. */
-function unlessOdd(error: unknown): undefined {
-  if (error instanceof RangeError) return undefined;
-  throw error;
 }

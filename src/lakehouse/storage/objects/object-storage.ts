@@ -111,7 +111,7 @@ export class ObjectStorage implements Storage {
       uploadObject(this.addressOf(file), this.locate(file), session.signal),
     );
     const cache = fileCache();
-    using _pins = cache.pin(files.map((file) => ({ copy: this.copyOf(file), bytes: file.bytes })));
+    session.keep(cache.pin(files.map((file) => ({ copy: this.copyOf(file), bytes: file.bytes }))));
     await inParallel(files, (file) => cache.adopt(this.locate(file.path), this.copyOf(file)));
   }
 
