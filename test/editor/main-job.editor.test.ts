@@ -89,9 +89,9 @@ describeWith([VS_CODE], 'from an empty folder to a monitored model', () => {
     const tile = await run.getByRole('group', { name: 'rmse' }).innerText();
     expect(tile).toContain(rmse);
     expect(tile).toContain('Better than baseline');
-    expect(await tableRows(card(run, 'What was tried'))).toHaveLength(2);
+    expect(await tableRows(card(run, 'What was tried'))).toHaveLength(12);
     const [parameters] = await textsOf(card(run, `Parameters of ${learner}`));
-    expect(parameters).toMatch(/max_leaves 15 .*Read version 0 of gold.trip_features/);
+    expect(parameters).toMatch(/max_depth 8 .*Read version 0 of gold.trip_features/);
     await window.screenshot('run');
     expect(await accessibilityFaults(run)).toEqual([]);
   });
@@ -121,6 +121,13 @@ describeWith([VS_CODE], 'from an empty folder to a monitored model', () => {
   test("Compare Runs offers the latest training's runs, and sets them side by side", async () => {
     await window.clear();
     await window.command('Medallion: Compare Runs');
+    await window.quickInput.asks('12 Selected');
+    const all = window.quickInput.widget.getByRole('checkbox', { name: 'Toggle all checkboxes' });
+    await all.click();
+    await window.quickInput.asks('13 Selected');
+    await all.click();
+    await window.quickInput.pick('linear');
+    await window.quickInput.pick('gradient_boosting');
     await window.quickInput.asks('2 Selected');
     await window.quickInput.box.press('Enter');
 

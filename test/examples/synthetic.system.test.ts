@@ -1,6 +1,6 @@
 import { appendFileSync, copyFileSync } from 'node:fs';
 import path from 'node:path';
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { serveHere } from '../serving/support.ts';
 import { scratchFolder } from '../support/folders.ts';
 import { expectFinished, projectAt, runExample } from './support.ts';
@@ -29,10 +29,8 @@ async function trialsOf(example, model: string) {
   return (await example.ask('runs/search', { parent: parent.run_id })).reverse();
 }
 
-/** Posts rows to a model, on a server that ends with the test. */
 async function invoke(folder: string, model: string, body: object) {
-  const server = await serveHere(folder);
-  onTestFinished(() => server.close());
+  await using server = await serveHere(folder);
   const headers = { 'Content-Type': 'application/json' };
   const answer = await server.send(
     'POST',
@@ -41,7 +39,7 @@ async function invoke(folder: string, model: string, body: object) {
     headers,
   );
   expect(answer.status, JSON.stringify(answer.body)).toBe(200);
-  return answer.body.predictions;
+  return answer.body.predictions.map(({ prediction }) => prediction);
 }
 
 describeExample('taxi-tips', (example) => {
@@ -92,7 +90,7 @@ describeExample('taxi-fares', (example) => {
 
   test('SHAP finds that rain makes a trip dearer', async () => {
     const { run_id } = await productionOf(example, 'with_weather');
-    const { features } = await example.ask('runs/explain', { run_id });
+    const { features } = await example.ask('models/explain', { run_id });
     expect(features[0].name).toBe('trip_distance');
     const { values, shap } = features.find(({ name }) => name === 'precipitation');
     expect(shap.reduce((sum, part, row) => sum + (values[row] > 0 ? part : 0), 0)).toBeGreaterThan(
