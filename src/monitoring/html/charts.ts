@@ -42,7 +42,11 @@ function barChart(width: number, labels: string[], highest: number, format: type
   );
   return {
     line,
-    bar(index: number, value: number, look: { style: string; share: number; tip: string }): Markup {
+    bar: (
+      index: number,
+      value: number,
+      look: { style: string; share: number; tip: string },
+    ): Markup => {
       const across = Math.min(slot, 80) * look.share;
       return markup`<rect class="${look.style}" x="${rounded(x(index) - across / 2)}" y="${y(value)}" width="${rounded(across)}" height="${rounded(FLOOR - y(value))}"><title>${look.tip}</title></rect>`;
     },
