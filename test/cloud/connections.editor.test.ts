@@ -39,6 +39,7 @@ describeWith([VS_CODE], 'Databricks and Fabric in the editor', () => {
 
   async function connect(system: string, choice: string) {
     await window.command('Medallion: Connect to Spark, Databricks or Fabric…');
+    await window.quickInput.asks('Connect to which system?');
     await window.quickInput.pick(system);
     await window.quickInput.pick(choice);
   }
@@ -107,6 +108,7 @@ describeWith([VS_CODE], 'Databricks and Fabric in the editor', () => {
     await window.page.keyboard.press('ControlOrMeta+Enter');
     await (await window.view('results')).getByText('Only the first 100,000 rows').waitFor();
     await window.screenshot('cut-result');
+    await window.page.getByRole('tab', { name: 'Results:' }).click({ button: 'middle' });
     await window.lakehouse.chooseFromMenu(WORKSPACE, 'Disconnect from Server');
     await eventually(tree).not.toContain(WORKSPACE);
   });
