@@ -18,7 +18,7 @@ export interface CatalogEntry {
 }
 
 /** A name as it is compared. Macs may hand back "ç" as two characters. */
-export function folded(name: string): string {
+function folded(name: string): string {
   return name.normalize().toLowerCase();
 }
 

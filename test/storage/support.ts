@@ -1,4 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import { readdirSync } from 'node:fs';
+import path from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
 import { stringify } from 'yaml';
 import { scratchProject } from '../support/engine.ts';
@@ -41,3 +43,8 @@ export const failureOf = (work: Promise<unknown>): Promise<any> =>
     () => Promise.reject(new Error('It did not fail.')),
     (error) => error,
   );
+
+export const filesUnder = (folder: string) =>
+  readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => path.join(entry.parentPath, entry.name));
