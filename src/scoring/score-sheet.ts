@@ -1,4 +1,4 @@
-import { DuckDBDataChunk, type DuckDBAppender, type DuckDBInstance } from '@duckdb/node-api';
+import type { DuckDBAppender, DuckDBDataChunk } from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
 import os from 'node:os';
 import { MedallionError } from '../core/errors.ts';
@@ -16,7 +16,7 @@ import { actualSql, errorSql } from './score-columns.ts';
 import type { ScorePlan } from './score-plan.ts';
 
 /** What does not fit goes to temporary files, so any number of rows takes the same memory. */
-const MEMORY_LIMIT = '400MB';
+const MEMORY_LIMIT = '300MB';
 /** Each thread needs a share of that memory. */
 const MOST_THREADS = 4;
 const VALUE = '"#value"';
@@ -37,7 +37,7 @@ export async function fillSheet(
   task: Task,
 ): Promise<ScoreSheet> {
   const threads = String(Math.min(os.availableParallelism(), MOST_THREADS));
-  const database: DuckDBInstance = await openDatabase({ memory_limit: MEMORY_LIMIT, threads });
+  const database = await openDatabase({ memory_limit: MEMORY_LIMIT, threads });
   const own = await Session.open(database, task.signal);
   const dispose = (): void => {
     own[Symbol.dispose]();

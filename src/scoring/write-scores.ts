@@ -4,9 +4,19 @@ import { quoteName } from '../core/sql-text.ts';
 import { findColumn } from '../lakehouse/columns.ts';
 import { scanSql } from '../lakehouse/delta/scan.ts';
 import type { DeltaTable, Snapshot } from '../lakehouse/delta/table.ts';
-import { storedColumns, writeTable } from '../lakehouse/delta/write.ts';
+import {
+  commitWrite,
+  discardStaged,
+  stageFiles,
+  storedColumns,
+  type Staged,
+} from '../lakehouse/delta/write.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { CommitNote } from '../protocol/history.ts';
+import { withCommas } from '../training/wording.ts';
+
+const PERIODS_AT_ONCE = 32;
+const MOST_PERIODS = 10_000;
 
 export interface ScoreTable {
   name: string;
@@ -43,19 +53,49 @@ export async function writeScores(
   const base = await earlierScores(session, { name, table });
   const partitionBy = period === undefined ? [] : [period];
   const columns = storedColumns(await session.columns(scores));
-  const options = { partitionBy, base, note };
   const layoutHolds = isDeepStrictEqual(
     [base?.columns, base?.partitionColumns],
     [columns, partitionBy],
   );
-  if (period !== undefined && layoutHolds) {
-    const mode = 'replace-partitions';
-    return (await writeTable(session, table, scores, { ...options, mode })).version;
-  }
-
+  const into = base && period !== undefined && layoutHolds ? base : undefined;
   const identity = period === undefined ? key : partitionBy;
-  const rows = base ? await withSurvivors(session, scores, base, identity) : scores;
-  return (await writeTable(session, table, rows, { ...options, mode: 'overwrite' })).version;
+  const rows = base && !into ? await withSurvivors(session, scores, base, identity) : scores;
+
+  const staged: Staged[] = [];
+  try {
+    for (const part of period === undefined ? [rows] : await byPeriods(session, rows, period)) {
+      staged.push(await stageFiles(session, table, part, { into, partitionBy }));
+    }
+    const mode = into ? 'replace-partitions' : 'overwrite';
+    return (await commitWrite(session, table, staged, { mode, base, note })).version;
+  } catch (error) {
+    await discardStaged(table, staged);
+    throw error;
+  }
+}
+
+/** Parts the rows into relations of a few periods each, since every open partition holds memory. */
+async function byPeriods(session: Session, rows: string, period: string): Promise<string[]> {
+  const name = quoteName(period);
+  await session.run(
+    `CREATE OR REPLACE TEMP TABLE periods AS SELECT value, row_number() OVER (ORDER BY value) - 1 AS place
+     FROM (SELECT DISTINCT ${name} AS value FROM (${rows}))`,
+  );
+  const count = await session.count('FROM periods');
+  if (count > MOST_PERIODS) {
+    throw new MedallionError(
+      'data',
+      `The period "${period}" has over ${withCommas(MOST_PERIODS)} values, and each would be a ` +
+        'partition. Name a coarser column, such as a month, in monitor.period.',
+    );
+  }
+  if (count <= PERIODS_AT_ONCE) return [rows];
+  return Array.from(
+    { length: Math.ceil(count / PERIODS_AT_ONCE) },
+    (_, part) => `SELECT * FROM (${rows}) AS scores
+      SEMI JOIN (SELECT value FROM periods WHERE place // ${PERIODS_AT_ONCE} = ${part}) AS chosen
+      ON scores.${name} IS NOT DISTINCT FROM chosen.value`,
+  );
 }
 
 /** The new scores, and the old ones that none of them replaces. */

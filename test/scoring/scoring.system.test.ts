@@ -115,6 +115,17 @@ describe('scoring', () => {
     await expect(ask('score')).rejects.toThrow('"bands" needs a model with two classes');
   });
 
+  test('many periods, a null one too, are written and replaced in one commit each', async () => {
+    const weekly = `SELECT *, nullif(id % 70, 0) AS week FROM (${ROWS})`;
+    const { ask, sql } = await promoted({ ...AMOUNT, monitor: { period: 'week' } }, weekly);
+    const counts = 'SELECT count(*) AS n, count(DISTINCT id) AS ids FROM gold.m_scores';
+    expect((await ask('score')).version).toBe(0);
+    expect(await sql(counts)).toEqual([{ n: 5000, ids: 5000 }]);
+    expect((await ask('score', { where: 'id < 40' })).version).toBe(1);
+    const n = 40 + 30 * 71;
+    expect(await sql(counts)).toEqual([{ n, ids: n }]);
+  });
+
   test('each row of many batches keeps its own key, of whatever type', async () => {
     const many = `SELECT *, id // 1000 AS month, if(id = 9, NULL, 'customer number ' || id) AS name,
                          [id] AS list FROM (${customers(70_000)})`;

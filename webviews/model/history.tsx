@@ -30,7 +30,7 @@ function Verdict({ name, status, detail }: Check): VNode {
   return (
     <li>
       <Badge tone={TONES[status]}>{status === 'NOT_APPLICABLE' ? t('N/A') : status}</Badge> {name}{' '}
-      <span class="muted">{detail}</span>
+      <span class="muted">· {detail}</span>
     </li>
   );
 }
