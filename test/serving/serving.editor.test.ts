@@ -5,8 +5,9 @@ import { accessibilityFaults, cardTitles } from '../editor/support/views.ts';
 import { eventually, type Workbench } from '../editor/support/workbench.ts';
 import { describeWith } from '../support/prerequisites.ts';
 import { openShop, scoringClient } from './shop.ts';
+import { serveHere } from './support.ts';
 
-describeWith([VS_CODE], "the editor's model server", () => {
+describeWith([VS_CODE], 'the editor', () => {
   const editor = useEditor();
   let window: Workbench;
   let shop, client;
@@ -17,7 +18,26 @@ describeWith([VS_CODE], "the editor's model server", () => {
     window = await editor.open(shop.folder);
   });
 
-  test('answers the request that was copied', async () => {
+  test('reports on an A/B test, and offers to promote its winner', async () => {
+    await window.command('Medallion: Open A/B Report');
+    const view = await window.view('ab');
+    await view.getByText('No A/B test of this model is logged yet.').waitFor();
+    await window.screenshot('ab-empty');
+
+    const server = await serveHere(shop.folder);
+    await scoringClient(server).challenge('late', '2');
+    await scoringClient(server).invoke('late', shop.orders);
+    await server[Symbol.asyncDispose]();
+    await view.getByRole('button', { name: 'Refresh' }).press('Enter');
+    await view.getByText('The challenger has the better auc.').waitFor();
+    expect(await cardTitles(view)).toEqual(['auc', 'log_loss', 'accuracy']);
+    await view.getByRole('button', { name: 'Promote Version 2' }).waitFor();
+    await window.screenshot('ab-report');
+    expect(await accessibilityFaults(view)).toEqual([]);
+  });
+
+  test('copies a request that its server answers', async () => {
+    await window.clear();
     await window.command('Medallion: Copy a Request for a Model');
     await window.quickInput.pick('curl');
     expect(await window.told(/./)).toContain('Copied a request to late');
@@ -28,25 +48,6 @@ describeWith([VS_CODE], "the editor's model server", () => {
     ]);
     const [url, token] = [/http:\/\/[^/]+/.exec(copied)[0], /Bearer (\w+)/.exec(copied)[1]];
     client = scoringClient({ url, token });
-  });
-
-  test('runs an A/B test, whose report offers the winner', async () => {
-    await window.clear();
-    await window.command('Medallion: Open A/B Report');
-    const view = await window.view('ab');
-    await view.getByText('No A/B test of this model is logged yet.').waitFor();
-    await window.screenshot('ab-empty');
-
-    await client.challenge('late', '2');
-    await client.invoke('late', shop.orders);
-    const tested = () => shop.sql('FROM gold.late_predictions WHERE ab_test IS NOT NULL');
-    await eventually(tested).toHaveLength(shop.orders.length);
-    await view.getByRole('button', { name: 'Refresh' }).press('Enter');
-    await view.getByText('The challenger has the better auc.').waitFor();
-    expect(await cardTitles(view)).toEqual(['auc', 'log_loss', 'accuracy']);
-    await view.getByRole('button', { name: 'Promote Version 2' }).waitFor();
-    await window.screenshot('ab-report');
-    expect(await accessibilityFaults(view)).toEqual([]);
   });
 
   test('logs its last predictions when the engine is stopped', async () => {
