@@ -24,7 +24,7 @@ export async function checkProject(services: Services, task: Task): Promise<void
 /**
  * Binds every step of a plan against the columns that its inputs will have. A mistake in the last
  * step is thus found before the first one changes a table. Unless it `fetches`, it leaves unchecked
- * what depends on new files in object storage, which would have to be downloaded.
+ * what depends on new files in object storage, which would have to be downloaded, or on a cluster.
  */
 export async function checkPlan(
   { lakehouse }: Services,
@@ -51,7 +51,9 @@ export async function checkPlan(
           before.some(({ id }) => standIns.has(id)) ||
           !(await isUpToDate(lakehouse, session, step.table))
         ) {
-          const isRemote = step.table.kind === 'source' && isObjectAddress(step.table.source);
+          const isRemote =
+            step.table.engine === 'spark' ||
+            (step.table.kind === 'source' && isObjectAddress(step.table.source));
           const columns =
             isRemote && !fetches
               ? undefined
