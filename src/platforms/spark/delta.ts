@@ -3,6 +3,7 @@ import path from 'node:path';
 import { MedallionError } from '../../core/errors.ts';
 import { isObjectAddress } from '../../core/object-address.ts';
 import { asUserMetadata, commitsBackwards } from '../../lakehouse/delta/commits.ts';
+import { listLog } from '../../lakehouse/delta/log-files.ts';
 import type { DeltaTable, Snapshot } from '../../lakehouse/delta/table.ts';
 import type { CommitNote } from '../../protocol/history.ts';
 import type { Column } from '../../protocol/tables.ts';
@@ -23,6 +24,11 @@ const NOT_CARRIED_OVER = /^(medallion|delta\.(columnMapping|constraints|rowTrack
 export function clusterPath(place: string): string {
   if (isObjectAddress(place)) return place.replace(/^s3:/, 's3a:');
   return `file:${path.sep === '/' ? place : `/${place.replaceAll(path.sep, '/')}`}`;
+}
+
+/** The same for a reader, which would otherwise take `[1]` in a name as a pattern. */
+export function literalPath(place: string): string {
+  return clusterPath(place).replaceAll(/[*?[\]{}\\]/g, '\\$&');
 }
 
 const tableAt = (place: string): string => `delta.${name(clusterPath(place))}`;
@@ -67,11 +73,13 @@ export interface Writing {
 /** Runs a statement that commits once, and gives the version that it made. */
 async function commit(spark: SparkSession, statement: string, { table, note, doing }: Writing) {
   const userMetadata = asUserMetadata(note);
+  const before = (await listLog(table.storage)).commits.at(-1) ?? -1;
   await spark.set({ 'spark.databricks.delta.commitInfo.userMetadata': userMetadata });
   await spark.run(statement, doing).catch((error: unknown) => {
     throw error instanceof SparkError ? explained(spark, error) : error;
   });
   for await (const { version, info } of commitsBackwards(table.storage)) {
+    if (version <= before) break;
     if (info.userMetadata === userMetadata) return version;
   }
   throw new MedallionError(

@@ -31,10 +31,12 @@ const CAUSES: [RegExp, string][] = [
   ],
   [/SSL|TLS/, 'it does not speak TLS. Remove use_ssl from SPARK_REMOTE, or correct the port'],
   [/Deadline exceeded/, 'it did not answer in time. Check SPARK_REMOTE and the network'],
+  [
+    /connection (established|dropped)|ECONNRESET|EPIPE|RST_STREAM|Call cancelled|Protocol error|^$/i,
+    'the connection was closed. Check that Spark Connect is running there, and whether ' +
+      'SPARK_REMOTE needs use_ssl=true',
+  ],
 ];
-const OTHER_CAUSE =
-  'the connection was closed. Check that Spark Connect is running there, and whether ' +
-  'SPARK_REMOTE needs use_ssl=true';
 
 /** A message without the query plan, the stack and the echo of the SQL that follow it. */
 function gist(details: string): string {
@@ -60,7 +62,7 @@ export function explainFailure(error: ServiceError, name: string, secrets: strin
     [status.UNAVAILABLE, status.DEADLINE_EXCEEDED, status.CANCELLED].includes(error.code) ||
     /^Received RST_STREAM|^\[INVALID_CURSOR\.DISCONNECTED/.test(details);
   if (isCutOff) {
-    return unreachable(CAUSES.find(([sign]) => sign.test(details))?.[1] ?? OTHER_CAUSE, true);
+    return unreachable(CAUSES.find(([sign]) => sign.test(details))?.[1] ?? gist(details), true);
   }
   if (/^\[INVALID_(HANDLE|CURSOR)/.test(details)) {
     return unreachable('it has lost this session, as after a restart. Try again');

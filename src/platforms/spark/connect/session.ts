@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { tableFromIPC, Vector } from 'apache-arrow';
+import { MedallionError } from '../../../core/errors.ts';
 import type { Task } from '../../../core/task.ts';
 import { sparkName } from '../../../lakehouse/remote/spark-sql.ts';
 import type { Column } from '../../../protocol/tables.ts';
@@ -56,6 +57,9 @@ export class SparkSession implements AsyncDisposable {
     const session = new SparkSession(endpoint, task);
     try {
       const { serverSideSessionId } = await session.#configure(SETTINGS, true);
+      if (!serverSideSessionId) {
+        throw new MedallionError('unsupported', `${session.name} is too old. Use Spark 4.`);
+      }
       // With this, a server that has restarted says so, and does not begin an empty session.
       session.#identity.clientObservedServerSideSessionId = serverSideSessionId;
       return session;

@@ -52,7 +52,7 @@ export async function bringHome(
   const place = pipelinePlace(project, randomUUID());
   try {
     await saveStage(spark, fitted, clusterPath(place));
-    const nodes = await readNodes(spark, clusterPath(place), kind !== 'decision_tree');
+    const nodes = await readNodes(spark, place, kind !== 'decision_tree');
     const isBoosted = kind === 'gradient_boosting';
     const weights = isBoosted ? await ask<number[]>(spark, fitted, 'treeWeights') : undefined;
     return toEnsemble(nodes, { ...shape, weights });

@@ -1,7 +1,9 @@
 /** From the nodes that MLlib saves to a model of our own that predicts the same. */
+import { joinPlace } from '../../../core/object-address.ts';
 import { outputCount, type Feature, type Objective } from '../../../learn/data.ts';
 import type { Tree, TreeEnsemble } from '../../../learn/trees/ensemble.ts';
 import type { SparkSession } from '../connect/session.ts';
+import { literalPath } from '../delta.ts';
 import { BELOW_ALL } from './inputs.ts';
 import type { Slot } from './prepare.ts';
 
@@ -20,13 +22,13 @@ export interface SavedNode {
   leftCategoriesOrThreshold: number[];
 }
 
-/** `path` is that of a saved model. A lone tree's nodes are not wrapped. */
+/** `place` holds a saved model. A lone tree's nodes are not wrapped. */
 export async function readNodes(
   spark: SparkSession,
-  path: string,
+  place: string,
   isEnsemble: boolean,
 ): Promise<SavedNode[]> {
-  const paths = [`${path.replaceAll(/[*?[\]{}\\]/g, '\\$&')}/data`];
+  const paths = [literalPath(joinPlace(place, 'data'))];
   const view = await spark.view({ read: { dataSource: { format: 'parquet', paths } } });
   const nodes = `SELECT ${isEnsemble ? 'treeID AS tree, nodeData.*' : '0 AS tree, *'} FROM ${view}`;
   return spark.rows<SavedNode>(

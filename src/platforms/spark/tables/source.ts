@@ -11,7 +11,7 @@ import type { SourceInspection } from '../../../protocol/sources.ts';
 import { kindOf } from '../../../training/column-kinds.ts';
 import type { Relation } from '../connect/protocol.generated.ts';
 import type { SparkSession } from '../connect/session.ts';
-import { clusterPath } from '../delta.ts';
+import { literalPath } from '../delta.ts';
 import { name, sparkType } from '../sql-text.ts';
 
 const FORMATS: [RegExp, string][] = [
@@ -78,9 +78,7 @@ export async function sourceQuery(
 ): Promise<string> {
   const isRemote = isObjectAddress(spec.source);
   const files = await findSourceFiles(binder.session, binder.lakehouse.project.folder, spec.source);
-  const paths = files.map((file) =>
-    clusterPath(isRemote ? file.name : file.path).replaceAll(/[*?[\]{}\\]/g, '\\$&'),
-  );
+  const paths = files.map((file) => literalPath(isRemote ? file.name : file.path));
   const format = formatOf(spec, paths);
   const seen = format === 'csv' && !isRemote ? await inspect(binder, spec) : undefined;
   const { delimiter = ',', encoding = 'utf-8' } = seen?.files[0] ?? spec.options;

@@ -31,6 +31,8 @@ export class SparkCluster implements Cluster {
   }
 
   async columns(binder: Binder, spec: TableSpec): Promise<Column[] | undefined> {
+    // Spark reads all of a text file to find its types, which is too much for a check.
+    if (spec.kind === 'source' && !/\.parquet$/i.test(spec.source)) return undefined;
     const inputs = new Map<string, Column[]>();
     for (const { tables } of sparkStatementsOf(sparkDefinition(spec))) {
       for (const table of tables) {
