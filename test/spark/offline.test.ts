@@ -209,10 +209,10 @@ tables:
     vi.stubEnv('SPARK_REMOTE', '');
     const project = scratchProject({ 'medallion.yaml': yaml });
     await project.ask('tables/build', { tables: ['bronze.a'] });
-    expect(await project.ask('pipeline/lineage')).toContainEqual(
+    expect(await project.ask('project/lineage')).toContainEqual(
       expect.objectContaining({ id: 'silver.b', needs: ['bronze.a'], state: 'absent' }),
     );
-    await project.ask('project/check');
+    expect(await project.ask('project/check')).toBeNull();
     await expect(project.ask('tables/build')).rejects.toThrow(/No Spark cluster is set/);
   });
 

@@ -36,19 +36,27 @@ export interface SparkStatement {
 }
 
 const words = (text: string): string[] => text.split(' ');
-const ENDS_FROM = words(
-  'select where group having order limit offset window qualify cluster distribute sort union intersect except minus view values |',
+const CLAUSES = words(
+  'select with where having limit offset window qualify union intersect except minus values',
 );
-const FOLLOWS_TABLE = [
-  ...ENDS_FROM,
-  ...words('join inner cross full left right semi anti natural on using lateral pivot unpivot'),
-];
+const JOINS = words(
+  'join inner cross full left right semi anti natural on using lateral pivot unpivot',
+);
+const BEFORE_TABLE = words('( ) union all distinct intersect except minus');
 const PURE_FUNCTIONS = words(
   'range explode explode_outer posexplode posexplode_outer inline inline_outer stack json_tuple',
 );
 
 const isName = (token: Token | undefined): token is Token =>
   token?.kind === 'word' || token?.kind === 'name';
+
+/** Whether a FROM clause ends at a token. Most keywords can also be names. */
+function endsFrom(tokens: Token[], at: number): boolean {
+  const [previous, token, next] = [tokens[at - 1], tokens[at], tokens[at + 1]];
+  if (isToken(token, '|')) return isToken(next, '>');
+  if (isToken(token, 'view')) return isToken(previous, 'lateral');
+  return isToken(next, 'by') || (isToken(token, ...CLAUSES) && !isToken(next, '.', ',', '='));
+}
 
 /** The indices of the tokens at which a table can stand. */
 function tablePlaces(tokens: Token[]): number[] {
@@ -71,13 +79,9 @@ function tablePlaces(tokens: Token[]): number[] {
       isExpected = startsClause && !isToken(previous, 'distinct');
       level.inFrom ||= isExpected;
     } else if (isToken(token, 'join')) isExpected = level.inFrom = true;
-    else if (isToken(token, 'table'))
-      isExpected =
-        !previous || isToken(previous, ...words('( ) union all distinct intersect except minus'));
+    else if (isToken(token, 'table')) isExpected = !previous || isToken(previous, ...BEFORE_TABLE);
     else if (isToken(token, ',')) isExpected = level.inFrom;
-    else if (isToken(token, 'with', ...ENDS_FROM) && !isToken(tokens[at + 1], '.')) {
-      // Only the pipe "|>" ends a clause, and "||" does not.
-      if (isToken(token, '|') && !isToken(tokens[at + 1], '>')) continue;
+    else if (endsFrom(tokens, at)) {
       level.inFrom = false;
       level.isQuery ||= isToken(token, 'select', 'with');
     } else if (wasExpected && isName(token) && !isToken(token, 'lateral')) places.push(at);
@@ -120,8 +124,9 @@ function mentionsIn(source: MappedSql, tokens: Token[]): SparkMention[] {
     const named = tokens[last]!.end;
     const clause = travel?.follows === named ? travel : undefined;
     const end = clause?.end ?? named;
-    const next = tokens.find(({ start }) => start >= end);
-    const hasAlias = isName(next) && !isToken(next, ...FOLLOWS_TABLE);
+    const next = tokens.findIndex(({ start }) => start >= end);
+    const hasAlias =
+      isName(tokens[next]) && !isToken(tokens[next], ...JOINS) && !endsFrom(tokens, next);
     const lacksAlias = !hasAlias && !isToken(tokens[first - 1], 'table');
     return { name, parts, start: tokens[first]!.start, end, asOf: clause?.asOf, lacksAlias };
   });
