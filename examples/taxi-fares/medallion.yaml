@@ -37,18 +37,19 @@ tables:
     description: What the models start from. It has no part of the total, and no trip time.
     sql: sql/model_trips.sql
 
-  # Feature tables: each has a key, by which a model looks it up.
+  # Feature tables. Their keys are times and places, so a trip that is yet to be made finds them too.
   gold.time_features:
     sql: sql/time_features.sql
     key: [pickup_hour]
 
-  gold.zones:
-    description: Zones as text, since their numbers have no order.
-    sql: |
-      SELECT medallion, hack_license, pickup_datetime,
-        'zone ' || pickup_zone AS pickup_zone, 'zone ' || dropoff_zone AS dropoff_zone
-      FROM silver.trips
-    key: *trip
+  gold.pickup_zones:
+    description: The zone of each square kilometre, as text, since the numbers have no order.
+    sql: sql/pickup_zones.sql
+    key: [pickup_cell]
+
+  gold.dropoff_zones:
+    sql: sql/dropoff_zones.sql
+    key: [dropoff_cell]
 
   gold.weather:
     description: Each airport's hourly weather, from the moment when it was known.
@@ -65,11 +66,14 @@ models:
     description: The total, knowing the distance and how it is paid.
     table: gold.trips
     where: pickup_datetime < '${cutoff}'
-    lookups: [{ table: gold.time_features }, { table: gold.zones }]
+    lookups:
+      - { table: gold.time_features }
+      - { table: gold.pickup_zones }
+      - { table: gold.dropoff_zones }
     task: regression
     target: total_amount
     key: *trip
-    exclude: [pickup_hour, airport]
+    exclude: [pickup_hour, pickup_cell, dropoff_cell, airport]
     learners:
       gradient_boosting:
         n_estimators: 100
@@ -86,13 +90,14 @@ models:
     description: The same, and the weather at the nearest airport.
     lookups:
       - { table: gold.time_features }
-      - { table: gold.zones }
+      - { table: gold.pickup_zones }
+      - { table: gold.dropoff_zones }
       - { table: gold.weather, as_of: pickup_datetime }
 
   before_boarding:
     <<: *fare
     description: The total, from what is known at the kerb. This is the one to serve.
-    exclude: [pickup_hour, airport, trip_distance, payment_type]
+    exclude: [pickup_hour, pickup_cell, dropoff_cell, airport, trip_distance, payment_type]
     monitor: { where: "pickup_datetime >= '${cutoff}'" }
     serve: {}
 

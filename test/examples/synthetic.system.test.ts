@@ -98,9 +98,9 @@ describeExample('taxi-fares', (example) => {
     );
   });
 
-  test('the served model looks its features up, and answers as the batch did', async () => {
+  test('the served model looks features up by time and place, and answers as the batch did', async () => {
     const trips = await example.sql(`
-      SELECT trips.* EXCLUDE (trip_distance, payment_type, total_amount), prediction
+      SELECT trips.* EXCLUDE (medallion, hack_license, trip_distance, payment_type, total_amount), prediction
       FROM gold.trips JOIN gold.before_boarding_scores USING (medallion, hack_license, pickup_datetime)
       ORDER BY pickup_datetime DESC LIMIT 5`);
     expect(await invoke(example.folder, 'before_boarding', { dataframe_records: trips })).toEqual(

@@ -7,6 +7,8 @@ SELECT
 
   -- Keys of the feature tables.
   date_trunc('hour', pickup_datetime) AS pickup_hour,
+  pickup_cell,
+  dropoff_cell,
   if(pickup_latitude < 40.7 AND pickup_longitude > -73.9, 'JFK', 'LGA') AS airport,
 
   vendor_id,
