@@ -58,7 +58,9 @@ for case in question["cases"]:
     predicted = {name: model.predict(frame).to_dict("records") for name, frame in frames.items()}
     for style in ["dataframe_records", "inputs"]:
         predicted[style] = served(model, {style: question["records"]})
-    predicted["alone"] = [model.predict(row).to_dict("records")[0] for row in question["records"][:8]]
+    predicted["alone"] = [
+        model.predict(row).to_dict("records")[0] for row in question["records"][:8]
+    ]
     answers.append(
         {
             "predicted": predicted,
