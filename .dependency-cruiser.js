@@ -15,6 +15,7 @@ const mayImport = {
   exchange: ['core', 'protocol', ...domain],
   pipeline: ['core', 'protocol', ...domain, 'scoring', 'monitoring'],
   automation: ['core', 'protocol', ...domain, 'scoring', 'monitoring', 'pipeline'],
+  doctor: ['core', 'protocol', ...domain, 'pipeline'],
   assist: ['core', 'protocol', ...domain, 'scoring', 'monitoring'],
   platforms: ['core', 'protocol', ...domain, 'scoring', 'monitoring'],
   engine: [
@@ -27,6 +28,7 @@ const mayImport = {
     'exchange',
     'pipeline',
     'automation',
+    'doctor',
     'assist',
     'platforms',
   ],

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Page } from 'playwright-core';
 import { seededRandom } from '../src/core/random.ts';
 import { formatNumber } from '../src/protocol/views-format.ts';
-import { inEditor } from './lib/editor.ts';
+import { inEditor } from '../scripts/lib/editor.ts';
 import { benchFolder, scaled } from './lib/measure.ts';
 import { reportFigure } from './lib/report.ts';
 import { pointAt, runIdOf, seedMedallion, syntheticRuns } from './lib/tracking-seed.ts';

@@ -4,7 +4,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Page } from 'playwright-core';
 import type { MlflowRun } from '../src/tracking/entities.ts';
-import { inEditor } from './lib/editor.ts';
+import { inEditor } from '../scripts/lib/editor.ts';
 import { benchFolder, measureCall, median, scaled } from './lib/measure.ts';
 import { reportFigure } from './lib/report.ts';
 import { pointAt, seedMedallion, syntheticRuns } from './lib/tracking-seed.ts';

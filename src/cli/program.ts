@@ -1,8 +1,7 @@
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { MedallionError, toProblem } from '../core/errors.ts';
-import { installedPath } from '../core/installation.ts';
+import { installedVersion } from '../core/installation.ts';
 import type { OpenProject } from '../engine/open-project.ts';
 import { addAutomationCommands } from './commands/automation.ts';
 import { addConnectionCommands } from './commands/connections.ts';
@@ -72,11 +71,9 @@ export async function runCommandLine(args: string[], terminal: Terminal): Promis
 }
 
 function createProgram(): Command {
-  const manifest = readFileSync(installedPath('package.json'), 'utf8');
-  const { version } = JSON.parse(manifest) as { version: string };
   return new Command('medallion')
     .description('From raw files to a monitored model.')
-    .version(version, '-V', 'print the version of Medallion')
+    .version(installedVersion(), '-V', 'print the version of Medallion')
     .option('-C <dir>', "the project's folder, if not the current one")
     .option('--json', 'print the result as one JSON value')
     .option('--param <name=value>', 'override a param of medallion.yaml', repeated)

@@ -4,6 +4,9 @@ import { MedallionError } from './errors.ts';
 /** Holds runs, the registry and artifacts. */
 export const STATE_FOLDER = '.medallion';
 
+/** These need no declaring. */
+export const USUAL_ENVIRONMENTS = ['dev', 'test', 'prod'];
+
 /** It names folders, so it is in lower case, as some disks ignore the difference. */
 export const ENVIRONMENT_NAME = /^[a-z][a-z0-9_-]{0,39}$/;
 

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -17,6 +18,11 @@ const root = path.resolve(path.dirname(thisFile), runningFromSource ? '../..' : 
 /** A file that ships with Medallion, by its path from the package's root. */
 export function installedPath(...segments: string[]): string {
   return path.join(root, ...segments);
+}
+
+export function installedVersion(): string {
+  const manifest = readFileSync(installedPath('package.json'), 'utf8');
+  return (JSON.parse(manifest) as { version: string }).version;
 }
 
 export function entryPointPath(name: keyof typeof ENTRY_POINTS): string {

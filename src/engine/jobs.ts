@@ -2,6 +2,7 @@ import { declaredModel } from '../project/project.ts';
 import type { Jobs } from '../protocol/requests.ts';
 import { automationJobs } from './automation-handlers.ts';
 import { mlflowServerAt } from './connections.ts';
+import { doctorJobs } from './doctor-handlers.ts';
 import type { Handlers } from './handler.ts';
 import { registryJobs } from './registry-handlers.ts';
 import { servingJobs } from './serving-handlers.ts';
@@ -9,6 +10,7 @@ import { servingJobs } from './serving-handlers.ts';
 /** Each job loads its own code, so that a command starts as fast as its work allows. */
 export const jobs: Handlers<keyof Jobs> = {
   ...automationJobs,
+  ...doctorJobs,
   ...servingJobs,
 
   async 'project/create'({ folder }, { example, params }, task) {

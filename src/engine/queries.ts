@@ -21,6 +21,7 @@ export const queries: Handlers<keyof Queries> = {
 
   'project/outline': ({ project }) => ({
     name: project.name,
+    environments: project.environments,
     tables: [...project.tables.values()].map(({ name, kind, locate }) => ({
       name,
       kind,

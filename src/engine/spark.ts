@@ -27,7 +27,7 @@ export async function sparkEndpoint(): Promise<SparkEndpoint> {
   return parseSparkRemote(remote, token);
 }
 
-async function openSpark(task: Task): Promise<SparkSession> {
+export async function openSpark(task: Task): Promise<SparkSession> {
   const endpoint = await sparkEndpoint();
   const { SparkSession } = await import('../platforms/spark/connect/session.ts');
   return SparkSession.open(endpoint, task);

@@ -20,6 +20,7 @@ import { followRunLinks } from './server/run-links.ts';
 import { Servers } from './server/servers.ts';
 import { trackTerminals } from './server/terminals.ts';
 import { registerSettingsLanguage } from './settings/settings-language.ts';
+import { showStatus } from './status-bar.ts';
 import { registerTree } from './tree.ts';
 
 /** Only wires things up. The engine starts when something first asks it about a project. */
@@ -59,6 +60,7 @@ export function activate(context: vscode.ExtensionContext): void {
     followRunLinks(services),
     offerImports(context.workspaceState, services),
     followAlerts(context.workspaceState, services),
+    showStatus(services),
     registerInlineCharts(services),
     showInterpreter(services),
     registerSqlLanguage(projects),

@@ -3,6 +3,7 @@ import { showAlerts, testAlerts } from './automation/alerts.ts';
 import { generate } from './automation/generate.ts';
 import { startSchedule, stopSchedule } from './automation/schedule.ts';
 import type { Command, Services, Subject } from './command.ts';
+import { doctor } from './doctor.ts';
 import { setSecret } from './engine/secrets.ts';
 import { compareRuns } from './experiments/compare-runs.ts';
 import { deleteRuns, noteRun, renameRun, restoreRuns, tagRuns } from './experiments/edit-runs.ts';
@@ -42,6 +43,7 @@ import { pushRun, pushVersion } from './remote/push.ts';
 import { reviewHosts } from './review-hosts.ts';
 import { copyRequest } from './server/copy-request.ts';
 import { copyNotebookLines, openTerminal } from './server/terminals.ts';
+import { selectEnvironment, showMenu } from './status-bar.ts';
 import { openTable } from './tables/open-table.ts';
 import { compactTable, vacuumTable } from './tables/upkeep.ts';
 
@@ -106,6 +108,9 @@ export const COMMANDS: Record<string, Command> = {
   testAlerts,
   generateAirflow: generate('airflow'),
   generateWorkflow: generate('ci'),
+  showMenu,
+  selectEnvironment,
+  doctor,
   setSecret,
   reviewHosts,
   restartEngine: ({ engine }) => engine.restart(),

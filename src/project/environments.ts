@@ -1,18 +1,15 @@
 import { isMap } from 'yaml';
 import { MedallionError } from '../core/errors.ts';
-import { currentEnvironment } from '../core/environment.ts';
+import { currentEnvironment, USUAL_ENVIRONMENTS } from '../core/environment.ts';
 import { suggest } from '../core/suggest.ts';
 import type { YamlSource } from './yaml-source.ts';
-
-/** These need no declaring. */
-const USUAL = ['dev', 'test', 'prod'];
 
 /** The current environment, provided that the project has it. */
 export function environmentOf(source: YamlSource): string | undefined {
   const name = currentEnvironment();
   const block = source.document.get('environments', true);
   const declared = isMap(block) ? block.items.map(({ key }) => String(key)) : [];
-  const known = [...new Set([...USUAL, ...declared])];
+  const known = [...new Set([...USUAL_ENVIRONMENTS, ...declared])];
   if (name === undefined || known.includes(name)) return name;
   throw new MedallionError(
     'usage',

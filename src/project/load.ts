@@ -63,6 +63,7 @@ export function loadProject(folder: string, overrides: Params = {}): Project {
       source.locate([...block, 'lakehouse', ...at]),
     ),
     params,
+    environments: Object.keys(settings.environments ?? {}),
     schedule: settings.schedule,
     alerts: settings.alerts,
     tables: new Map(tables.map((table) => [table.name, table])),

@@ -68,6 +68,8 @@ export interface Project {
   tables: ReadonlyMap<string, TableSpec>;
   models: ReadonlyMap<string, ModelSpec>;
   dashboards: ReadonlyMap<string, DashboardSpec>;
+  /** The names of those that it declares. */
+  environments?: string[];
   schedule?: Schedule;
   alerts?: AlertSettings;
 }

@@ -23,6 +23,7 @@ export interface DeclaredDashboard {
 }
 
 export interface ProjectOutline {
+  environments?: string[];
   name: string;
   tables: DeclaredTable[];
   models: DeclaredModel[];

@@ -5,6 +5,7 @@ import type { Quality } from './builds.ts';
 import type { ChartAddress, ChartData, ChartSettings } from './charts.ts';
 import type { SqlCompletion, SqlCursor, SqlMeaning } from './completion.ts';
 import type { ConnectionQueries } from './connections.ts';
+import type { DoctorJobs } from './doctor.ts';
 import type { DriftQueries, DriftReport } from './drift.ts';
 import type { ImportResult, PushResult, Reproduction, ServerAccess } from './exchange.ts';
 import type { ExplainOptions, Explanation, RunPlots } from './explanations.ts';
@@ -85,7 +86,7 @@ export interface Queries
 }
 
 /** Requests that get a process of their own, which cancelling ends. */
-export interface Jobs extends ServingJobs, AutomationJobs, RegistryJobs {
+export interface Jobs extends DoctorJobs, ServingJobs, AutomationJobs, RegistryJobs {
   'project/create': (params: { example?: string; params?: Record<string, string> }) => {
     folder: string;
   };

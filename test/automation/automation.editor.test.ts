@@ -6,7 +6,7 @@ import { LOANS, loansCsv } from '../support/loans.ts';
 import { describeWith } from '../support/prerequisites.ts';
 import { receiveAlerts } from './receivers.ts';
 
-describeWith([VS_CODE], 'automation in the editor', () => {
+describeWith([VS_CODE], 'automation, environments and help in the editor', () => {
   const editor = useEditor();
   const folder = scratchFolder({
     ...LOANS,
@@ -55,5 +55,32 @@ describeWith([VS_CODE], 'automation in the editor', () => {
     expect(await window.page.locator('.view-lines').first().innerText()).toContain(
       'workflow_dispatch',
     );
+  });
+
+  test('the status bar names the environment, and leads to another and to Doctor', async () => {
+    const status = window.page.locator('.statusbar-item', { hasText: 'medalhão' }).first();
+    expect(await status.innerText()).toContain('· test');
+    await status.click();
+    await window.quickInput.pick('Select Environment…');
+    await window.quickInput.pick('prod');
+    await eventually(() => status.innerText()).toContain('· prod');
+
+    await window.clear();
+    await window.command('Medallion: Doctor');
+    expect(await window.told('Project:')).toContain('errors.sql:1');
+    await window.page
+      .locator('.panel .view-lines')
+      .getByText(/0.of.4.tables.built/)
+      .waitFor();
+    await window.screenshot('doctor');
+  });
+
+  test('the walkthrough opens, with its pictures', async () => {
+    await window.command('Welcome: Open Walkthrough...');
+    await window.quickInput.pick('Get Started with Medallion');
+    await window.page.getByText('Run the pipeline').first().waitFor();
+    const picture = window.page.locator('.getting-started-media img');
+    await eventually(() => picture.evaluate((image: any) => image.naturalWidth)).toBeGreaterThan(0);
+    await window.screenshot('walkthrough');
   });
 });

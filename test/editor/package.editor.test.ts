@@ -23,7 +23,7 @@ describeWith([VS_CODE], 'the installed .vsix', () => {
   });
 
   test('holds no Node, no source and no source maps', () => {
-    const unwanted = /node-(linux|win|bin)-|(^|\/)bin\/|^src\/|\.(map|tsx?)$/;
+    const unwanted = /node-(linux|win|bin)-|(^|\/)bin\/(?!medallion\.js$)|^src\/|\.(map|tsx?)$/;
     expect(installed().filter((file) => unwanted.test(file))).toEqual([]);
   });
 });

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Command } from 'commander';
+import { diagnosisText } from '../../protocol/doctor.ts';
 import type { RunOptions } from '../../protocol/pipeline.ts';
 import { repeated, type Context } from '../context.ts';
 import { describePipeline } from '../describe.ts';
@@ -20,6 +21,15 @@ export function addProjectCommands(program: Command, context: Context): void {
       const created = await ask('project/create', { example, params }, path.resolve(folder(), dir));
       const next = example ? 'Run it with "medallion run" there.' : 'Add tables to medallion.yaml.';
       terminal.show(created, () => `Created a project in ${created.folder}. ${next}`);
+    });
+
+  program
+    .command('doctor')
+    .description('examine this machine, the project, and what it connects to')
+    .action(async () => {
+      const diagnosis = await ask('doctor/examine', {}, folder());
+      terminal.show(diagnosis, diagnosisText);
+      if (!diagnosis.passed) process.exitCode = EXIT.failed;
     });
 
   program

@@ -7,7 +7,7 @@ import type { Secrets } from './secrets.ts';
 import { variablesFor } from './variables.ts';
 
 const NODE_SETTING = 'medallion.nodePath';
-const ENVIRONMENT_SETTING = 'medallion.environment';
+export const ENVIRONMENT_SETTING = 'medallion.environment';
 const NEED_RESTART = [NODE_SETTING, ENVIRONMENT_SETTING];
 const CHANGE_REACH = ['medallion.approvedHosts', 'medallion.s3', 'medallion.azure'];
 

@@ -9,7 +9,7 @@ import { PythonWorker } from './worker.ts';
 
 const asking = { subject: 'Sending the rows to Python' };
 
-function modulesOf(spec: LearnerSpec): string[] {
+export function modulesOf(spec: LearnerSpec): string[] {
   const [root = ''] = estimatorOf(spec).split('.');
   // Their estimators need scikit-learn, though installing them does not bring it.
   return root === 'lightgbm' || root === 'xgboost' ? [root, 'sklearn'] : [root];

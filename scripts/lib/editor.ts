@@ -3,9 +3,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import type { Page } from 'playwright-core';
-import { launchBrowser } from '../../scripts/lib/browser.ts';
-import { createProfile, installExtension, startCodeServer } from '../../scripts/lib/code-server.ts';
-import { packageExtension } from '../../scripts/lib/vsix.ts';
+import { launchBrowser } from './browser.ts';
+import { createProfile, installExtension, startCodeServer } from './code-server.ts';
+import { packageExtension } from './vsix.ts';
 
 /** Real VS Code, with the extension as it was last built, open on a folder while `work` runs. */
 export async function inEditor(folder: string, work: (page: Page) => Promise<void>): Promise<void> {
@@ -13,7 +13,7 @@ export async function inEditor(folder: string, work: (page: Page) => Promise<voi
   const profile = mkdtempSync(path.join(os.tmpdir(), 'medallion-editor-'));
   cleanUp.defer(() => rmSync(profile, { recursive: true, force: true, maxRetries: 5 }));
   const vsix = path.join(profile, 'medallion.vsix');
-  createProfile(profile);
+  createProfile(profile, { 'window.autoDetectColorScheme': true });
   await packageExtension(vsix);
   installExtension(profile, vsix);
 
