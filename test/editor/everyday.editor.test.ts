@@ -6,7 +6,7 @@ import { describeWith } from '../support/prerequisites.ts';
 import { medallion, useEditor, VS_CODE } from './support/editor.ts';
 import { HOUSES_YAML, housesProject, LARGE_SQL } from './support/houses.ts';
 import { isRunning } from './support/processes.ts';
-import { choose, openTab } from './support/views.ts';
+import { accessibilityFaults, card, choose, openTab, tableRows } from './support/views.ts';
 import { eventually, type Workbench } from './support/workbench.ts';
 
 /** A model that would train for hours. */
@@ -156,6 +156,28 @@ describeWith([VS_CODE], 'everyday work in a project', () => {
       .getByRole('img', { name: /^2021: \w+, PSI 0\.\d+ \(400 rows\); 2022: .*; 2023: / })
       .scrollIntoViewIfNeeded();
     await window.screenshot('drift-trend');
+
+    const trend = card(report, 'Trend');
+    await choose(trend, 'town');
+    await eventually(() => tableRows(trend)).toContainEqual(
+      expect.stringMatching(/^2021 .*chi-square/),
+    );
+    expect(await accessibilityFaults(report)).toEqual([]);
+  });
+
+  test('an old drift run opens its own report, which saves as a page', async () => {
+    await medallion(folder, 'drift', 'price', '--where', 'year = 2021');
+    await (await window.view('drift')).getByText('where year = 2021').waitFor();
+    await window.experiments.row('price drift', 1).click();
+    const header = async () => (await window.view('drift')).locator('header');
+    await eventually(async () => (await header()).innerText()).toContain('1,200 rows');
+    await window.screenshot('drift-old-run');
+
+    await (await header()).getByRole('button', { name: 'Save' }).press('Enter');
+    await window.quickInput.asks('Save Drift Report');
+    await window.quickInput.enter(path.join(folder, 'saved.html'));
+    await window.told('Saved the report as saved.html.');
+    expect(readFileSync(path.join(folder, 'saved.html'), 'utf8')).toContain('1,200 rows of');
   });
 
   test('a second version is shown beside the first, compared with it, and rolled back', async () => {
