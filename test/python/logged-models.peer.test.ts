@@ -31,6 +31,8 @@ describeWith([PYTHON], 'a model that a user logged', () => {
     const { promoted, metrics } = await project.ask('models/promote', { model: 'churn' });
     expect(metrics.auc).toBeCloseTo(expected.auc, 9);
     expect(promoted).toBe(true);
+    const [, { versions }] = await project.ask('models/list');
+    expect(versions[0].signature).toContainEqual({ name: 'city', type: 'string' });
 
     await project.ask('models/score', { model: 'churn' });
     const scores = await project.sql('SELECT probability FROM gold.churn_scores ORDER BY id');

@@ -49,7 +49,7 @@ async function modelsInArtifacts(
   return models.flat();
 }
 
-function signatureIn(text: string): Record<'inputs' | 'outputs', SignatureField[]> {
+export function signatureIn(text: string): Record<'inputs' | 'outputs', SignatureField[]> {
   const side = (json: string | null | undefined): SignatureField[] =>
     fields.parse(JSON.parse(json ?? '[]')).map(({ name = '', type, 'tensor-spec': tensor }) => ({
       name,
