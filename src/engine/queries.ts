@@ -120,7 +120,8 @@ export const queries: Handlers<keyof Queries> = {
     return (await readRunPlots(runs, run_id)) ?? null;
   },
 
-  'models/list': ({ registry }) => registry.models(),
+  'models/list': async ({ registry }) =>
+    (await import('../registry/logged-signatures.ts')).modelsWithSignatures(registry),
 
   ...automationQueries,
   ...liveQueries,
