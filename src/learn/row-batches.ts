@@ -50,6 +50,8 @@ export async function* listedRows(
       columns.forEach((column, feature) => gather(batch.columns[feature]!, listed, offset, column));
       yield { rows: listed.length, columns, first };
     }
+    // Training rows often come first, and then the rest need not be read.
+    if (next === rows.length) return;
     offset = end;
   }
 }
