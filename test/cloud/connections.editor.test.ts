@@ -88,8 +88,9 @@ describeWith([VS_CODE], 'Databricks and Fabric in the editor', () => {
     await window.lakehouse.row('income').waitFor();
     held.resolve();
     // On a slow machine the wait has run out by now.
-    await window.lakehouse.press(WORKSPACE, 'Refresh Server');
-    for (const name of ['locked', 'main', 'empty', 'sales', 'orders'])
+    await window.command('Medallion: Refresh Server');
+    // From the bottom up, so that no row moves under the mouse.
+    for (const name of ['main', 'sales', 'orders', 'empty', 'locked'])
       await window.lakehouse.expand(name);
     await eventually(tree).toMatch(/Does not allow this[^]*Nothing here[^]*cidade string/);
   });
