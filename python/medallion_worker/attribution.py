@@ -35,7 +35,7 @@ def importance(fitted: Fitted, training: Numbers) -> Numbers:
     """Where an estimator has none of its own: how far shuffling a feature moves the predictions."""
     own = own_importance(fitted.estimator)
     if own is not None and len(own) == prepare(fitted.settings["steps"], training[:1]).shape[1]:
-        return np.nan_to_num(np.abs(by_feature(fitted, np.asarray(own))))
+        return by_feature(fitted, np.nan_to_num(np.abs(own)))
     rows = training[:: -(-len(training) // SHUFFLED_ROWS)]
     before = fitted.scores(rows)
     order = np.random.default_rng(0).permutation(len(rows))
@@ -44,7 +44,7 @@ def importance(fitted: Fitted, training: Numbers) -> Numbers:
         shuffled = rows.copy()
         shuffled[:, feature] = rows[order, feature]
         moves.append(np.sqrt(np.mean((fitted.scores(shuffled) - before) ** 2)))
-    return np.nan_to_num(np.array(moves))
+    return np.asarray(np.nan_to_num(moves))
 
 
 def contributions(fitted: Fitted, features: Numbers) -> Numbers | None:

@@ -8,7 +8,7 @@ import pandas as pd
 from .channel import Refusal
 
 
-def converted(values: pd.Series, wanted: str) -> pd.Series:
+def converted(values: pd.Series, wanted: str, is_date: bool) -> pd.Series:
     """MLflow refuses even a conversion that loses nothing, such as from 2.0 to 2."""
     kind = values.dtype.kind
 
@@ -20,8 +20,7 @@ def converted(values: pd.Series, wanted: str) -> pd.Series:
 
     if wanted == "string":
         if kind == "M":
-            has_time = (values.dropna() != values.dropna().dt.normalize()).any()
-            return values.dt.strftime("%Y-%m-%d %H:%M:%S" if has_time else "%Y-%m-%d")
+            return values.dt.strftime("%Y-%m-%d" if is_date else "%Y-%m-%d %H:%M:%S")
         if pd.api.types.infer_dtype(values) not in ("string", "empty") and values.notna().any():
             raise refusal("no text")
         return values if kind == "O" else values.astype(object)
@@ -69,7 +68,8 @@ def by_memory(rows: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     return rows[found].set_axis(names, axis=1)
 
 
-def model_input(rows: pd.DataFrame, schema: Any, raw: Any) -> Any:
+def model_input(rows: pd.DataFrame, schema: Any, raw: Any, dates: set[str]) -> Any:
+    """`dates` names the columns that have no time of day."""
     if schema is None or not schema.has_input_names():
         if names := fitted_names(raw):
             rows = by_memory(rows, names)
@@ -92,5 +92,8 @@ def model_input(rows: pd.DataFrame, schema: Any, raw: Any) -> Any:
             f'It takes {len(specs)} columns, not {rows.shape[1]}. List them under "features".'
         )
     return pd.DataFrame(
-        {name: converted(rows[name], getattr(kind, "name", "")) for name, kind in wanted.items()}
+        {
+            name: converted(rows[name], getattr(kind, "name", ""), name in dates)
+            for name, kind in wanted.items()
+        }
     )

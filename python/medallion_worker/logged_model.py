@@ -22,6 +22,7 @@ class LoggedModel:
         # For a class that was pickled by name, and logged without `code_paths`.
         sys.path.append(str(project))
         self.inputs = request["inputs"]
+        self.dates = {it["name"] for it in self.inputs if it["kind"] == "date"}
         self.classes = request["classes"]
         self.model = pyfunc.load_model(request["folder"])
         try:
@@ -60,7 +61,8 @@ class LoggedModel:
 
     def predict(self, _: Json, body: bytes) -> Reply:
         rows = read_rows(body, self.inputs)
-        output = self.output(model_input(rows, self.model.metadata.get_input_schema(), self.raw))
+        schema = self.model.metadata.get_input_schema()
+        output = self.output(model_input(rows, schema, self.raw, self.dates))
         if not self.classes:
             return {}, regression_output(output, len(rows)).tobytes()
         header, shares = class_output(output, len(rows), self.classes)

@@ -12,7 +12,12 @@ export interface ParamRange {
 /** One value, a list to choose from, or a range to search. */
 export type ParamSetting = ParamValue | ParamRange;
 
-export function rangeOf(value: z.ZodNumber) {
+export function rangeOf(
+  value: z.ZodNumber,
+): z.ZodObject<
+  { min: z.ZodNumber; max: z.ZodNumber; log: z.ZodDefault<z.ZodBoolean> },
+  z.core.$strict
+> {
   return z
     .strictObject({
       min: value,

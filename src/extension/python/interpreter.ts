@@ -46,7 +46,10 @@ export async function interpreterFor(file: vscode.Uri): Promise<string | undefin
 }
 
 /** What the engine is to take as MEDALLION_PYTHON for one call. */
-export async function interpreterForCall(call: { folder: string; method: Method }) {
+export async function interpreterForCall(call: {
+  folder: string;
+  method: Method;
+}): Promise<string | undefined> {
   if (NEVER_IN_PYTHON.test(call.method) || !path.isAbsolute(call.folder)) return namedInterpreter();
   return interpreterFor(vscode.Uri.file(path.join(call.folder, PROJECT_FILE)));
 }

@@ -34,7 +34,7 @@ function vectorOf(values: RawValue[], column: Column): Vector {
 }
 
 export function rawAsArrow({ columns }: RawRows, inputs: Column[]): Uint8Array {
-  return toStream(inputs.map((input, at) => vectorOf(columns[at]!, input)));
+  return toStream(inputs.map((input, at) => vectorOf(columns[at] ?? [], input)));
 }
 
 /** What the worker must know to give each column its type in pandas. */

@@ -61,7 +61,10 @@ export async function openModel(
       const { values } = await ask<object>({ do: 'contributions', output }, rows);
       return values.length > 0 ? values : undefined;
     },
-    [Symbol.asyncDispose]: () => Promise.resolve(loan.giveBack()),
+    [Symbol.asyncDispose]() {
+      loan.giveBack();
+      return Promise.resolve();
+    },
   };
   // A model that cannot be loaded is refused now, not at its first row.
   await loan.worker().catch((error: unknown) => {

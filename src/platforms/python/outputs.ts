@@ -2,7 +2,11 @@ import { MedallionError } from '../../core/errors.ts';
 import { type Target, classNamed } from '../../training/target.ts';
 
 /** A NaN would pass for a prediction in every table and metric that it reached. */
-export function checkedOutputs(values: Float64Array, { task }: Target, subject: string) {
+export function checkedOutputs(
+  values: Float64Array,
+  { task }: Target,
+  subject: string,
+): Float64Array {
   // Single precision may put a probability a hair outside its range.
   const [least, most] =
     task === 'regression' ? [-Number.MAX_VALUE, Number.MAX_VALUE] : [-1e-6, 1 + 1e-6];
@@ -41,7 +45,8 @@ export function inClassOrder(shares: Float64Array, labels: string[], target: Tar
     const output = width === 1 ? label - 1 : label;
     if (output < 0) return;
     for (let row = 0; row < rows; row++) {
-      ordered[row * width + output]! += shares[row * labels.length + column]!;
+      const at = row * width + output;
+      ordered[at] = (ordered[at] ?? 0) + (shares[row * labels.length + column] ?? 0);
     }
   });
   return ordered;

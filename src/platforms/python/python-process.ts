@@ -55,7 +55,9 @@ export function startPython(project: string, listener: Listener): PythonProcess 
   const outputEnded = once(lines, 'close').catch(() => undefined);
 
   let running = true;
-  const kill = (): void => void (running && endProcessTree(child, 'SIGKILL'));
+  function kill(): void {
+    if (running) endProcessTree(child, 'SIGKILL');
+  }
   async function waitForEnd(): Promise<MedallionError> {
     try {
       const [code, signal] = (await once(child, 'exit')) as [number | null, string | null];

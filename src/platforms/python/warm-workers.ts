@@ -9,10 +9,16 @@ interface Entry {
   idle?: NodeJS.Timeout;
 }
 
+interface Loan {
+  /** Starts another if it has died, so that one crash does not end a server. */
+  worker(): Promise<PythonWorker>;
+  giveBack(): void;
+}
+
 const entries = new Map<string, Entry>();
 
 /** Shares one worker among all who name the same `key`. An idle one never keeps Node running. */
-export function borrowWorker(key: string, start: () => Promise<PythonWorker>) {
+export function borrowWorker(key: string, start: () => Promise<PythonWorker>): Loan {
   const entry = entries.get(key) ?? { borrowers: 0 };
   entries.set(key, entry);
   entry.borrowers++;
@@ -23,7 +29,6 @@ export function borrowWorker(key: string, start: () => Promise<PythonWorker>) {
     void entry.worker?.then((worker) => worker?.[Symbol.asyncDispose]());
   }
   return {
-    /** Starts another if it has died, so that one crash does not end a server. */
     worker(): Promise<PythonWorker> {
       const living = Promise.resolve(entry.worker).then((last) => (last?.isAlive ? last : start()));
       entry.worker = living.catch(() => undefined);
