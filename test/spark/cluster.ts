@@ -62,6 +62,8 @@ export async function startSpark(folder: string, { workers }: { workers: number 
       env: {
         ...process.env,
         ...{ SPARK_HOME, SPARK_SCALA_VERSION: '2.13', SPARK_LOCAL_IP: '127.0.0.1' },
+        // Spark takes this as the wish to be a client.
+        SPARK_REMOTE: undefined,
         // Java reads file names in the locale's encoding.
         LC_ALL: 'C.UTF-8',
       },
