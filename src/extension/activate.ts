@@ -6,6 +6,7 @@ import { Secrets } from './engine/secrets.ts';
 import { experimentsTree } from './experiments/experiments-tree.ts';
 import { offerImports } from './imports/import-runs.ts';
 import { lakehouseTree } from './lakehouse/lakehouse-tree.ts';
+import { followDisplayLanguage } from './language.ts';
 import { registerInlineCharts } from './live/inline-charts.ts';
 import { modelsTree } from './models/models-tree.ts';
 import { Panels } from './panels/panels.ts';
@@ -25,6 +26,7 @@ import { registerTree } from './tree.ts';
 
 /** Only wires things up. The engine starts when something first asks it about a project. */
 export function activate(context: vscode.ExtensionContext): void {
+  followDisplayLanguage();
   const log = vscode.window.createOutputChannel('Medallion', { log: true });
   const secrets = new Secrets(context.secrets);
   const engine = createEngine(context, { log, secrets }, (change) => projects.announce(change));

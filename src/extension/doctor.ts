@@ -18,11 +18,13 @@ export async function doctor(services: Services, subject: Subject): Promise<void
     services.engine.call(folder, 'doctor/examine', {}, task),
   ).catch(engineIsDown);
 
+  // Not translated: the report is the engine's, and gets pasted into bug reports.
   const editor: Finding = {
     name: 'Editor',
     status: 'ok',
     detail: `${vscode.env.appName} ${vscode.version}, in ${vscode.env.language}`,
   };
+  // Not translated: it is a name.
   report ??= vscode.window.createOutputChannel('Medallion Doctor');
   report.replace(diagnosisText({ passed, checks: [editor, ...checks] }));
   report.show();
@@ -35,5 +37,6 @@ export async function doctor(services: Services, subject: Subject): Promise<void
 function engineIsDown(error: unknown): Diagnosis {
   const { reason, message } = toProblem(error);
   if (reason === 'cancelled') throw error;
+  // Not translated: it stands in for the engine's report.
   return { passed: false, checks: [{ name: 'Engine', status: 'failed', detail: message }] };
 }

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { toProblem } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
@@ -11,7 +12,10 @@ import type { Project } from './projects/project.ts';
 function tellWarnings({ log }: Pick<Services, 'log'>, [first, ...rest]: string[]): void {
   if (first === undefined) return;
   if (rest.length === 0) tell('warning', first);
-  else tell('warning', `${first} (And ${rest.length} more.)`, { 'Show All': () => log.show() });
+  else
+    tell('warning', t('{0} (And {1} more.)', first, rest.length), {
+      [t('Show All')]: () => log.show(),
+    });
 }
 
 /** Runs `work` under a progress notification, whose Cancel button aborts the task. */
@@ -48,7 +52,7 @@ export async function withProgress<T>(
   } catch (error) {
     const { reason, message } = toProblem(error);
     if (reason === 'cancelled')
-      vscode.window.setStatusBarMessage(`${plainText(title)}: cancelled`, 8000);
+      vscode.window.setStatusBarMessage(t('{0}: cancelled', plainText(title)), 8000);
     log.error(`${title}: ${message}`);
     throw error;
   } finally {

@@ -44,6 +44,6 @@ export function tellFailure(error: unknown): void {
   if (reason === 'cancelled') return;
   tell('error', describeProblem(problem), {
     ...(host && { [t('Approve {0}', host)]: () => approveHost(host) }),
-    ...(location && { 'Go to Line': () => showLocation(location) }),
+    ...(location && { [t('Go to Line')]: () => showLocation(location) }),
   });
 }

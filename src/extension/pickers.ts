@@ -1,7 +1,8 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { MedallionError } from '../core/errors.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
-import { counted } from '../protocol/views-format.ts';
+import { countRows } from '../protocol/views-words.ts';
 import type { Services, Subject } from './command.ts';
 import { plainText } from './plain-text.ts';
 import type { Project } from './projects/project.ts';
@@ -12,7 +13,7 @@ export interface Choice<Value> extends vscode.QuickPickItem {
 
 /** Ends a command quietly when the user has dismissed one of its questions. */
 export function answered<T>(answer: T | undefined): T {
-  if (answer === undefined) throw new MedallionError('cancelled', 'Cancelled.');
+  if (answer === undefined) throw new MedallionError('cancelled', t('Cancelled.'));
   return answer;
 }
 
@@ -52,8 +53,11 @@ export async function pickProject(
   const choices = projects.all
     .toSorted((a, b) => Number(b === current) - Number(a === current))
     .map((value) => ({ label: value.label, description: value.whereabouts, value }));
-  const whenNone = `There is no ${PROJECT_FILE} here. Run "Medallion: New Project" to make one.`;
-  return pickIfSeveral('Which project?', choices, whenNone);
+  const whenNone = t(
+    'There is no {0} here. Run "Medallion: New Project" to make one.',
+    PROJECT_FILE,
+  );
+  return pickIfSeveral(t('Which project?'), choices, whenNone);
 }
 
 /** A project or a connected server, for a command that needs only runs and models. */
@@ -68,13 +72,16 @@ export async function pickRunSource(
     description: value.whereabouts,
     value,
   }));
-  return pickIfSeveral('Which project or server?', choices, '');
+  return pickIfSeveral(t('Which project or server?'), choices, '');
 }
 
 /** Most commands find no project in an untrusted workspace. This is for those that need none. */
 export function requireTrust(): void {
   if (vscode.workspace.isTrusted) return;
-  throw new MedallionError('usage', 'Trust this folder first. Until then Medallion runs nothing.');
+  throw new MedallionError(
+    'usage',
+    t('Trust this folder first. Until then Medallion runs nothing.'),
+  );
 }
 
 /** One of the tables that have been built. */
@@ -87,7 +94,11 @@ export async function pickTable(
   const choices = (await project.ask('tables/list', {})).flatMap(({ name, rows, description }) =>
     rows === null
       ? []
-      : [{ label: name, description: counted(rows, 'row'), detail: description, value: name }],
+      : [{ label: name, description: countRows(rows), detail: description, value: name }],
   );
-  return pickIfSeveral(question, choices, 'No table is built yet. Run "Medallion: Build Tables".');
+  return pickIfSeveral(
+    question,
+    choices,
+    t('No table is built yet. Run "Medallion: Build Tables".'),
+  );
 }

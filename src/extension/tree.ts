@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { toProblem } from '../core/errors.ts';
 import type { Topic } from '../protocol/requests.ts';
@@ -32,7 +33,7 @@ export interface Tree {
   /** The rows of a connection's catalog, in a tree that shows those after the projects. */
   catalogRows?: (remote: Project) => Promise<Row[]>;
   /** Stands in for the welcome text when one of several projects has no rows. */
-  whenEmpty: string;
+  whenEmpty: () => string;
 }
 
 /** `colour` is the id of a theme colour. */
@@ -59,7 +60,7 @@ function failureRow(error: unknown, project?: Project): Row {
     tooltip: label,
     icon: icon('error', 'list.errorForeground'),
     opens: target
-      ? { title: 'Open', command: 'vscode.open', arguments: target }
+      ? { title: t('Open'), command: 'vscode.open', arguments: target }
       : `medallion.${project?.isServer ? 'refreshServer' : 'showLog'}`,
   };
 }
@@ -77,7 +78,7 @@ function projectRow(tree: Tree, project: Project): Row {
     expanded: !project.isServer,
     children: async () => {
       const rows = await ((project.isServer && tree.catalogRows) || tree.rows)(project);
-      return rows.length > 0 ? rows : [noteRow(tree.whenEmpty)];
+      return rows.length > 0 ? rows : [noteRow(tree.whenEmpty())];
     },
   };
 }
@@ -107,7 +108,7 @@ function treeItem(row: Row): vscode.TreeItem {
   item.iconPath = row.icon;
   item.contextValue = row.kind && row.project?.isServer ? `${row.kind}.remote` : row.kind;
   item.command =
-    typeof opens === 'string' ? { title: 'Open', command: opens, arguments: [row] } : opens;
+    typeof opens === 'string' ? { title: t('Open'), command: opens, arguments: [row] } : opens;
   item.accessibilityInformation = { label: [label, description].filter(Boolean).join(', ') };
   return item;
 }

@@ -9,12 +9,12 @@ import {
   type PeriodDrift,
 } from '../protocol/drift.ts';
 import type { Column } from '../protocol/tables.ts';
-import { formatPsi } from '../protocol/views-drift.ts';
+import { adviceOn, formatPsi } from '../protocol/views-drift.ts';
 import type { StoredModel } from '../training/stored-model.ts';
 import type { Aggregates, Divided, Measured, Tally } from './aggregates.ts';
 import type { Baseline } from './baseline-store.ts';
 import { compareColumn, type ColumnComparison } from './compare-column.ts';
-import { ADVICE, judgePerformance, verdictOn } from './verdict.ts';
+import { judgePerformance, verdictOn } from './verdict.ts';
 
 type Findings = Pick<
   DriftReport,
@@ -93,7 +93,7 @@ export async function measureDrift(
     const isChance = (tested.test?.p_value ?? 1) >= thresholds.score_ks.p_value;
     if (tested.status !== 'GREEN' && !isChance) overall.reasons.push(alreadyApart(tested));
   }
-  return { ...overall, advice: ADVICE[overall.status], periods };
+  return { ...overall, advice: adviceOn(overall.status), periods };
 }
 
 /** A forest is far surer of its own training rows than of any others, drift or none. */

@@ -8,12 +8,6 @@ import type {
 import type { Metrics } from '../protocol/runs.ts';
 import type { Measured } from './aggregates.ts';
 
-export const ADVICE: Record<DriftStatus, string> = {
-  GREEN: 'No action is needed.',
-  YELLOW: 'Investigate what changed, and prepare to retrain.',
-  RED: 'Retrain the model on recent rows.',
-};
-
 const MOST_FEATURES_NAMED = 5;
 /** In binary, 0.4 - 0.35 is a hair more than 0.05. */
 const ROUNDING = 1e-12;

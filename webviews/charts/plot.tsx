@@ -1,8 +1,10 @@
+import { t } from '@vscode/l10n';
 import type { ChartDataset, Scale } from 'chart.js';
 import type { VNode } from 'preact';
 import { useCallback } from 'preact/hooks';
 import type { Plot, PlotPoint } from '../../src/protocol/charts.ts';
 import { formatNumber } from '../../src/protocol/views-format.ts';
+import { chartTypeWord } from '../../src/protocol/views-words.ts';
 import { Chart, titled, translucent } from '../shared/chart.tsx';
 import { shortened } from '../shared/plots.tsx';
 import type { Theme } from '../shared/theme.ts';
@@ -61,7 +63,6 @@ export function PlotChart({ plot, height }: { plot: Plot; height: number }): VNo
         datasets: series.map((one, index) => dataset(type, one, theme.series(index))),
       },
       options: {
-        locale: 'en',
         parsing: false as const,
         interaction: { mode: 'nearest' as const, intersect: false },
         plugins: {
@@ -79,11 +80,11 @@ export function PlotChart({ plot, height }: { plot: Plot; height: number }): VNo
     }),
     [plot],
   );
-  const kinds =
-    series.length > y.length ? `, for ${series.map((one) => one.label).join(', ')}` : '';
+  const drawn = t('{0} chart of {1} by {2}', chartTypeWord(type), y.join(', '), x);
+  const kinds = series.map((one) => one.label).join(', ');
   return (
     <Chart
-      label={`${type} chart of ${y.join(', ')} by ${x}${kinds}`}
+      label={series.length > y.length ? t('{0}, for {1}', drawn, kinds) : drawn}
       height={height}
       config={config}
     />

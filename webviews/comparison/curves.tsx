@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { ChartConfiguration } from 'chart.js';
 import ChartJs from 'chart.js/auto';
 import zoom from 'chartjs-plugin-zoom';
@@ -5,6 +6,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { StepRange } from '../../src/protocol/run-browsing.ts';
 import type { MetricPoint } from '../../src/protocol/runs.ts';
+import { formatNumber } from '../../src/protocol/views-format.ts';
 import type { Comparison } from '../../src/protocol/views.ts';
 import { Chart, titled } from '../shared/chart.tsx';
 import { Button, Checkbox, Dropdown } from '../shared/controls.tsx';
@@ -49,7 +51,7 @@ function overlayChart(overlay: Overlay, theme: Theme): ChartConfiguration<'scatt
     options: {
       interaction: { mode: 'nearest', intersect: false },
       scales: {
-        x: { ...titled('Step'), min: steps?.from, max: steps?.to, ticks: { precision: 0 } },
+        x: { ...titled(t('Step')), min: steps?.from, max: steps?.to, ticks: { precision: 0 } },
         y: { ...titled(metric), type: logarithmic ? 'logarithmic' : 'linear' },
       },
       plugins: {
@@ -71,7 +73,7 @@ function overlayChart(overlay: Overlay, theme: Theme): ChartConfiguration<'scatt
 export function CurvesCard({ runs, curveKeys }: Comparison): VNode {
   // Curves on held-out rows say more than those on training rows.
   const usual = curveKeys.find((key) => !key.startsWith('train_'));
-  const [metric = '', control] = useChoice('Curve', curveKeys, usual);
+  const [metric = '', control] = useChoice(t('Curve'), curveKeys, usual);
   const [smoothing, setSmoothing] = useState(0);
   const [logarithmic, setLogarithmic] = useState(false);
   const [steps, setSteps] = useState<StepRange>();
@@ -98,23 +100,33 @@ export function CurvesCard({ runs, curveKeys }: Comparison): VNode {
     <div class="row">
       {control}
       <Dropdown
-        label="Smoothing"
+        label={t('Smoothing')}
         value={smoothing}
         options={SMOOTHINGS}
-        describe={(weight) => (weight === 0 ? 'None' : String(weight))}
+        describe={(weight) =>
+          weight === 0 ? t({ message: 'None', comment: 'smoothing' }) : formatNumber(weight)
+        }
         onChange={setSmoothing}
       />
-      <Checkbox label="Log scale" value={logarithmic} onChange={setLogarithmic} />
+      <Checkbox label={t('Log scale')} value={logarithmic} onChange={setLogarithmic} />
     </div>
   );
   const overlay = { metric, names: distinctNames(runs), logarithmic, steps, onZoom: zoomTo };
   return (
-    <Card title="Learning curves" hint="Drag across the chart to zoom." controls={controls}>
+    <Card
+      title={t('Learning curves')}
+      hint={t('Drag across the chart to zoom.')}
+      controls={controls}
+    >
       <div class="overlay">
         <Loaded state={answer}>
           {(curves) => (
             <Chart
-              label={`${metric} against step${steps ? `, from ${from} to ${to}` : ''}`}
+              label={
+                steps
+                  ? t('{0} against step, from {1} to {2}', metric, from, to)
+                  : t('{0} against step', metric)
+              }
               height={300}
               config={(theme) => overlayChart({ ...overlay, curves }, theme)}
             />
@@ -122,11 +134,11 @@ export function CurvesCard({ runs, curveKeys }: Comparison): VNode {
         </Loaded>
       </div>
       <div class="row">
-        {move('Zoom In', 0.25, 0.75, false)}
-        {move('Earlier', -0.5, 0.5)}
-        {move('Later', 0.5, 1.5)}
+        {move(t('Zoom In'), 0.25, 0.75, false)}
+        {move(t('Earlier'), -0.5, 0.5)}
+        {move(t('Later'), 0.5, 1.5)}
         <Button secondary disabled={!steps} onClick={() => setSteps(undefined)}>
-          Show All
+          {t('Show All')}
         </Button>
       </div>
     </Card>

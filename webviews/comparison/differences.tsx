@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Run } from '../../src/protocol/runs.ts';
@@ -6,14 +7,21 @@ import { Card } from '../shared/layout.tsx';
 import { describeCommit, distinctNames } from '../shared/run-columns.ts';
 
 const MOST_SHOWN = { runs: 50, settings: 300 };
-const CUT_HINT = `Up to ${MOST_SHOWN.runs} runs and ${MOST_SHOWN.settings} settings. The run table has them all.`;
+const cutHint = (): string =>
+  t(
+    'Up to {0} runs and {1} settings. The run table has them all.',
+    MOST_SHOWN.runs,
+    MOST_SHOWN.settings,
+  );
 
 /** A run's code, the version of each table that it read, and its parameters. */
 function settingsOf(run: Run): Map<string, string> {
   const commit = describeCommit(run);
-  const tables = Object.entries(run.inputs).map(([table, at]) => [table, `version ${at}`] as const);
+  const tables = Object.entries(run.inputs).map(
+    ([table, at]) => [table, t('version {0}', at)] as const,
+  );
   return new Map([
-    ...(commit ? [['git commit', commit] as const] : []),
+    ...(commit ? [[t('git commit'), commit] as const] : []),
     ...tables,
     ...Object.entries(run.params),
   ]);
@@ -27,18 +35,22 @@ export function Differences({ runs }: { runs: Run[] }): VNode {
     .filter(({ values }) => !onlyDifferences || new Set(values).size > 1);
   const isCut = runs.length > MOST_SHOWN.runs || rows.length > MOST_SHOWN.settings;
   const toggle = (
-    <Checkbox label="Only what differs" value={onlyDifferences} onChange={setOnlyDifferences} />
+    <Checkbox
+      label={t('Only what differs')}
+      value={onlyDifferences}
+      onChange={setOnlyDifferences}
+    />
   );
   return (
-    <Card title="Parameters and data" hint={isCut ? CUT_HINT : undefined} controls={toggle}>
+    <Card title={t('Parameters and data')} hint={isCut ? cutHint() : undefined} controls={toggle}>
       {rows.length === 0 ? (
-        <p class="muted">These runs had the same parameters, code and table versions.</p>
+        <p class="muted">{t('These runs had the same parameters, code and table versions.')}</p>
       ) : (
         <div class="scrolls" tabIndex={0}>
           <table class="data">
             <thead>
               <tr>
-                <th scope="col">Setting</th>
+                <th scope="col">{t('Setting')}</th>
                 {distinctNames(runs)
                   .slice(0, MOST_SHOWN.runs)
                   .map((name) => (

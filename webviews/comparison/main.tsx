@@ -1,6 +1,7 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { RUN_TAGS } from '../../src/protocol/runs.ts';
-import { counted } from '../../src/protocol/views-format.ts';
+import { countRuns } from '../../src/protocol/views-words.ts';
 import type { Comparison } from '../../src/protocol/views.ts';
 import { Button } from '../shared/controls.tsx';
 import { Card, Header } from '../shared/layout.tsx';
@@ -17,18 +18,18 @@ import { ParallelCard } from './parallel.tsx';
 import { RankingCard } from './ranking.tsx';
 import { ScatterCard } from './scatter.tsx';
 
-const BUILT_IN_HINT =
-  "valid_ and cv_ metrics choose a training's winner. The others are measured on the test rows.";
+const builtInHint = (): string =>
+  t("valid_ and cv_ metrics choose a training's winner. The others are measured on the test rows.");
 
 function ComparisonView({ runs, curveKeys }: Comparison): VNode {
   const choose = (
     <Button secondary icon="checklist" onClick={() => void host.ask('chooseRuns', null)}>
-      Choose Runs…
+      {t('Choose Runs…')}
     </Button>
   );
   if (runs.length === 0) {
     return (
-      <Empty icon="git-compare" title="There are no runs to compare.">
+      <Empty icon="git-compare" title={t('There are no runs to compare.')}>
         {choose}
       </Empty>
     );
@@ -36,10 +37,10 @@ function ComparisonView({ runs, curveKeys }: Comparison): VNode {
   const spread = { names: distinctNames(runs), dimensions: dimensionsOf(runs) };
   return (
     <div class="page stack">
-      <Header title={`Comparing ${counted(runs.length, 'run')}`}>{choose}</Header>
+      <Header title={t('Comparing {0}', countRuns(runs.length))}>{choose}</Header>
       <Card
-        title="Metrics"
-        hint={runs.some(({ tags }) => RUN_TAGS.model in tags) ? BUILT_IN_HINT : undefined}
+        title={t('Metrics')}
+        hint={runs.some(({ tags }) => RUN_TAGS.model in tags) ? builtInHint() : undefined}
       >
         <RunsTable coloured runs={runs} onOpen={({ run_id }) => void host.ask('openRun', run_id)} />
       </Card>

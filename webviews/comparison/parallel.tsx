@@ -1,5 +1,7 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { lowerIsBetter } from '../../src/protocol/views-metrics.ts';
+import { sentences } from '../../src/protocol/views-words.ts';
 import { Card } from '../shared/layout.tsx';
 import { shortened } from '../shared/plots.tsx';
 import { extentOf, labelAt, type Dimension } from './dimensions.ts';
@@ -37,7 +39,7 @@ function Axis({ dimension, x }: { dimension: Dimension; x: number }): VNode {
       ))}
       {values.includes(NaN) && (
         <text x={6} y={FRAME.absent}>
-          none
+          {t('none')}
         </text>
       )}
     </g>
@@ -48,7 +50,7 @@ export function ParallelCard(props: { names: string[]; dimensions: Dimension[] }
   const { names, dimensions } = props;
   const { params = [], metrics = [] } = Object.groupBy(dimensions, ({ kind }) => kind);
   const [key, control] = useChoice(
-    'Metric',
+    t('Metric'),
     metrics.map((metric) => metric.key),
   );
   const outcome = metrics.find((metric) => metric.key === key);
@@ -65,18 +67,18 @@ export function ParallelCard(props: { names: string[]; dimensions: Dimension[] }
     return { name, merit, points };
   });
   const cut =
-    params.length > MOST_PARAMS ? ` The first ${MOST_PARAMS} of ${params.length} params.` : '';
+    params.length > MOST_PARAMS && t('The first {0} of {1} params.', MOST_PARAMS, params.length);
   return (
     <Card
-      title="Parallel coordinates"
-      hint={`A line for each run: the bluer, the better.${cut}`}
+      title={t('Parallel coordinates')}
+      hint={sentences(t('A line for each run: the bluer, the better.'), cut)}
       controls={control}
     >
       <svg
         class="parallel"
         viewBox={`0 0 ${FRAME.width} ${FRAME.height}`}
         role="img"
-        aria-label={`Each run's ${axes.map((axis) => axis.key).join(', ')}`}
+        aria-label={t("Each run's {0}", axes.map((axis) => axis.key).join(', '))}
       >
         {lines
           .sort((a, b) => a.merit - b.merit)

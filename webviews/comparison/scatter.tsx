@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { columnId } from '../../src/protocol/run-browsing.ts';
 import { Chart, titled } from '../shared/chart.tsx';
@@ -28,13 +29,13 @@ export function ScatterCard(props: { names: string[]; dimensions: Dimension[] })
   const describe = (run: number): string =>
     `${names[run] ?? ''}: ${[x, y].map((axis) => labelAt(axis, axis.values[run] ?? NaN)).join(', ')}`;
   return (
-    <Card title="Scatter" hint="A dot for each run.">
+    <Card title={t('Scatter')} hint={t('A dot for each run.')}>
       <div class="row">
         {xControl}
         {yControl}
       </div>
       <Chart
-        label={`${y.key} against ${x.key}`}
+        label={t('{0} against {1}', y.key, x.key)}
         config={(theme) => ({
           type: 'scatter',
           data: {

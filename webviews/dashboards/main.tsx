@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ChartAddress } from '../../src/protocol/charts.ts';
@@ -10,6 +11,7 @@ import { Empty, Loaded } from '../shared/states.tsx';
 import './dashboards.css';
 import { host } from './host.ts';
 
+// Not translated: it is YAML.
 const EXAMPLE = `dashboards:
   Sales:
     charts:
@@ -25,7 +27,7 @@ function ChartCard(props: { title: string; address: ChartAddress; revision: numb
   const type = chart.status === 'ready' ? chart.data.drawing?.type : undefined;
   const editButton = (
     <button class="icon-button" onClick={() => edit(address)}>
-      <Icon name="edit" label={`Edit ${title}`} />
+      <Icon name="edit" label={t('Edit {0}', title)} />
     </button>
   );
   return (
@@ -44,9 +46,9 @@ function ChartCard(props: { title: string; address: ChartAddress; revision: numb
 function NoCharts({ title }: { title: string }): VNode {
   return (
     <Empty icon="graph" title={title}>
-      <p>A chart is a title and a query in medallion.yaml:</p>
+      <p>{t('A chart is a title and a query in medallion.yaml:')}</p>
       <pre class="example">{EXAMPLE}</pre>
-      <Button onClick={() => edit(null)}>Open medallion.yaml</Button>
+      <Button onClick={() => edit(null)}>{t('Open medallion.yaml')}</Button>
     </Empty>
   );
 }
@@ -54,16 +56,16 @@ function NoCharts({ title }: { title: string }): VNode {
 function Dashboards({ dashboards, revision }: Views['dashboards']['data']): VNode {
   const [chosen, choose] = useState<string>();
   const shown = dashboards.find(({ name }) => name === chosen) ?? dashboards[0];
-  if (!shown) return <NoCharts title="This project has no dashboards yet." />;
+  if (!shown) return <NoCharts title={t('This project has no dashboards yet.')} />;
   const names = dashboards.map(({ name }) => name);
   return (
     <div class="page stack">
       <Header title={shown.name} facts={[shown.description]}>
         {names.length > 1 && (
-          <Dropdown label="Dashboard" value={shown.name} options={names} onChange={choose} />
+          <Dropdown label={t('Dashboard')} value={shown.name} options={names} onChange={choose} />
         )}
       </Header>
-      {shown.charts.length === 0 && <NoCharts title="This dashboard has no charts yet." />}
+      {shown.charts.length === 0 && <NoCharts title={t('This dashboard has no charts yet.')} />}
       <div class="slots">
         {shown.charts.map(({ title }, chart) => (
           <ChartCard

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { ColumnDrift } from '../../src/protocol/drift.ts';
 import { columnFacts } from '../../src/protocol/views-drift.ts';
@@ -17,16 +18,18 @@ export function Distribution({ title, column }: { title: string; column: ColumnD
     >
       <Columns
         x={column.name}
-        y="Share of rows"
+        y={t('Share of rows')}
         height={270}
         labels={bins.map((bin) => bin.label)}
         format={formatShare}
         series={[
-          { label: 'In training', values: bins.map((bin) => bin.expected) },
-          { label: 'Now', values: bins.map((bin) => bin.actual) },
+          { label: t('In training'), values: bins.map((bin) => bin.expected) },
+          { label: t('Now'), values: bins.map((bin) => bin.actual) },
         ]}
       />
-      {new_categories.length > 0 && <p>Never seen in training: {new_categories.join(', ')}</p>}
+      {new_categories.length > 0 && (
+        <p>{t('Never seen in training: {0}', new_categories.join(', '))}</p>
+      )}
     </Card>
   );
 }

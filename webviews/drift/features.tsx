@@ -9,22 +9,22 @@ import { SortedTable, type TableColumn } from '../shared/sorted-table.tsx';
 import { Distribution } from './distribution.tsx';
 import { DriftBadge, severity } from './status.tsx';
 
-const FIGURES: TableColumn<FeatureDrift>[] = [
+const figureColumns = (): TableColumn<FeatureDrift>[] => [
   {
-    title: 'Status',
+    title: t('Status'),
     value: severity,
     cell: ({ status }) => <DriftBadge status={status} />,
   },
   {
     title: 'PSI',
-    hint: 'Population stability index: 0 means that nothing moved.',
+    hint: t('Population stability index: 0 means that nothing moved.'),
     numeric: true,
     value: ({ psi }) => psi,
     cell: ({ psi }) => formatPsi(psi),
   },
   {
-    title: 'Importance',
-    hint: 'How much the model leans on it.',
+    title: t('Importance'),
+    hint: t('How much the model leans on it.'),
     numeric: true,
     value: ({ importance }) => importance,
     cell: ({ importance }) => formatShare(importance),
@@ -36,7 +36,7 @@ export function FeatureCards({ features }: { features: FeatureDrift[] }): VNode 
   const shown = features.find(({ name }) => name === chosen) ?? features[0];
   if (!shown) return null;
   const names: TableColumn<FeatureDrift> = {
-    title: 'Feature',
+    title: t('Feature'),
     value: ({ name }) => name,
     cell: ({ name }) => (
       <button class="link" aria-current={name === shown.name} onClick={() => choose(name)}>
@@ -46,15 +46,15 @@ export function FeatureCards({ features }: { features: FeatureDrift[] }): VNode 
   };
   // A model that was logged from Python says nothing of importance.
   const figures = features.some(({ importance }) => importance > 0)
-    ? FIGURES
-    : FIGURES.slice(0, -1);
+    ? figureColumns()
+    : figureColumns().slice(0, -1);
   return (
     <div class="cards features">
       <Card
-        title="Features"
+        title={t('Features')}
         hint={t('Ranked by how far they moved and how much the model leans on them. Choose one.')}
       >
-        <SortedTable label="Features" rows={features} columns={[names, ...figures]} />
+        <SortedTable label={t('Features')} rows={features} columns={[names, ...figures]} />
       </Card>
       <Distribution title={shown.name} column={shown} />
     </div>

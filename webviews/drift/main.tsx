@@ -1,7 +1,7 @@
 import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { DriftReport } from '../../src/protocol/drift.ts';
-import { reportFacts } from '../../src/protocol/views-drift.ts';
+import { adviceOn, reportFacts } from '../../src/protocol/views-drift.ts';
 import { formatTime } from '../../src/protocol/views-format.ts';
 import { Button } from '../shared/controls.tsx';
 import { Header, Notice } from '../shared/layout.tsx';
@@ -24,7 +24,7 @@ function Report({ report }: { report: DriftReport }): VNode {
   return (
     <div class="page stack">
       <Header
-        title={`Drift of ${report.model}`}
+        title={t('Drift of {0}', report.model)}
         badges={<DriftBadge status={status} />}
         facts={facts}
       >
@@ -35,7 +35,7 @@ function Report({ report }: { report: DriftReport }): VNode {
           {t('Save…')}
         </Button>
         <Button secondary icon="refresh" onClick={check}>
-          Check Again
+          {t('Check Again')}
         </Button>
         {status !== 'GREEN' && (
           <Button
@@ -43,12 +43,12 @@ function Report({ report }: { report: DriftReport }): VNode {
             icon="play"
             onClick={() => void host.ask('train', null)}
           >
-            Retrain
+            {t('Retrain')}
           </Button>
         )}
       </Header>
       <Notice tone={TONES[status]}>
-        <strong>{report.advice}</strong>
+        <strong>{adviceOn(status)}</strong>
         {reasons.length > 0 && (
           <ul class="reasons">
             {reasons.map((reason) => (
@@ -59,7 +59,7 @@ function Report({ report }: { report: DriftReport }): VNode {
       </Notice>
       <FeatureCards features={report.features} />
       <div class="cards">
-        <Distribution title="Predictions" column={report.score} />
+        <Distribution title={t('Predictions')} column={report.score} />
         {performance && <PerformanceCard performance={performance} />}
         {period !== null && periods.length > 1 && (
           <TrendCard by={period} periods={periods} features={names} />
@@ -71,9 +71,9 @@ function Report({ report }: { report: DriftReport }): VNode {
 
 function NoReport(): VNode {
   return (
-    <Empty icon="pulse" title="This model has not been checked for drift yet.">
-      <p>A check compares the rows that it scores now with the rows that it learned from.</p>
-      <Button onClick={check}>Check Drift</Button>
+    <Empty icon="pulse" title={t('This model has not been checked for drift yet.')}>
+      <p>{t('A check compares the rows that it scores now with the rows that it learned from.')}</p>
+      <Button onClick={check}>{t('Check Drift')}</Button>
     </Empty>
   );
 }

@@ -10,19 +10,19 @@ export function PerformanceCard({ performance }: { performance: PerformanceDrift
   const { status, rows, expected, actual } = performance;
   return (
     <Card
-      title="Performance"
+      title={t('Performance')}
       hint={t('On the {0} rows whose outcome is already known.', formatNumber(rows))}
       controls={status && <DriftBadge status={status} />}
     >
       <table class="data">
         <thead>
           <tr>
-            <th scope="col">Metric</th>
+            <th scope="col">{t('Metric')}</th>
             <th scope="col" class="number">
-              When tested
+              {t('When tested')}
             </th>
             <th scope="col" class="number">
-              Now
+              {t('Now')}
             </th>
           </tr>
         </thead>

@@ -108,7 +108,7 @@ export function TrendCard({ by, periods: all, features }: Props): VNode {
     />
   );
   return (
-    <Card wide title="Trend" hint={hint} controls={picker}>
+    <Card wide title={t('Trend')} hint={hint} controls={picker}>
       <Chart
         label={periods.map((one) => `${one.period}: ${describePeriod(one)}`).join('; ')}
         config={(theme) => ({

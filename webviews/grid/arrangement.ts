@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { RowFilter, RowSelection, SortKey } from '../../src/protocol/queries.ts';
 
 /** The sort and filters that the user has put on a grid. */
@@ -5,17 +6,17 @@ export type Arrangement = Required<Omit<RowSelection, 'source'>>;
 
 export const AS_STORED: Arrangement = { sort: [], filters: [] };
 
-export const FILTER_WORDS: Record<RowFilter['op'], string> = {
+export const filterWords = (): Record<RowFilter['op'], string> => ({
   '=': '=',
   '!=': '≠',
   '<': '<',
   '<=': '≤',
   '>': '>',
   '>=': '≥',
-  contains: 'contains',
-  'is null': 'is null',
-  'is not null': 'is not null',
-};
+  contains: t('contains'),
+  'is null': t('is null'),
+  'is not null': t('is not null'),
+});
 
 /** Ascending, then descending, then unsorted. `adding` leaves the other keys in their places. */
 export function nextSort(sort: SortKey[], column: string, adding: boolean): SortKey[] {
@@ -27,5 +28,5 @@ export function nextSort(sort: SortKey[], column: string, adding: boolean): Sort
 
 export function describeFilter(filter: RowFilter): string {
   const value = 'value' in filter ? [filter.value || '""'] : [];
-  return [filter.column, FILTER_WORDS[filter.op], ...value].join(' ');
+  return [filter.column, filterWords()[filter.op], ...value].join(' ');
 }

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { tableFromIPC, type Table } from 'apache-arrow';
 import type { Page, PageRequest, RowSelection } from '../../src/protocol/queries.ts';
 import type { Column } from '../../src/protocol/tables.ts';
@@ -91,7 +92,7 @@ export class Blocks {
     try {
       const page = await this.#fetchPage(requestFor(this.selection, address), fetching.signal);
       // The engine runs a query again if it has let go of the result.
-      if (page.total_rows !== this.rows) throw new Error('The rows have changed meanwhile.');
+      if (page.total_rows !== this.rows) throw new Error(t('The rows have changed meanwhile.'));
       this.#keep(key, tableFromIPC(page.arrow));
     } catch (error) {
       if (!fetching.signal.aborted) throw error;

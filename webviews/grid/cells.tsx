@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { isNumeric } from '../../src/protocol/column-types.ts';
 import type { SortKey } from '../../src/protocol/queries.ts';
+import { formatWhole } from '../../src/protocol/views-language.ts';
 import { CellText } from '../shared/cell-text.tsx';
 import type { Blocks, Cell } from './blocks.ts';
 import { HEAD_HEIGHT, ROW_HEIGHT, type Range } from './geometry.ts';
@@ -11,7 +12,7 @@ export const cellId = ({ row, column }: Position): string => `cell-${row + 1}-${
 
 export const textOf = (cell: Cell): string | null => (cell === null ? null : String(cell));
 
-export const rowNumber = (row: number): string => (row + 1).toLocaleString('en');
+export const rowNumber = (row: number): string => formatWhole(row + 1);
 
 const indexesOf = ({ start, end }: Range): number[] =>
   Array.from({ length: end - start }, (_, index) => start + index);

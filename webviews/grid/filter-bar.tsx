@@ -1,11 +1,10 @@
+import { t } from '@vscode/l10n';
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { RowFilter } from '../../src/protocol/queries.ts';
 import type { Column } from '../../src/protocol/tables.ts';
 import { Button, Dropdown, Icon, TextField } from '../shared/controls.tsx';
-import { describeFilter, FILTER_WORDS, type Arrangement } from './arrangement.ts';
-
-const OPERATORS = Object.keys(FILTER_WORDS) as RowFilter['op'][];
+import { describeFilter, filterWords, type Arrangement } from './arrangement.ts';
 
 interface FilterBarProps {
   columns: Column[];
@@ -18,29 +17,32 @@ interface FilterBarProps {
 export function FilterBar({ columns, column, onColumn, onAdd }: FilterBarProps): VNode {
   const [op, setOp] = useState<RowFilter['op']>('=');
   const [typed, setTyped] = useState('');
+  const words = filterWords();
   const names = columns.map(({ name }) => name);
   const name = names[column] ?? '';
   const takesValue = op !== 'is null' && op !== 'is not null';
   const add = (value: string): void =>
     onAdd(takesValue ? { column: name, op, value } : { column: name, op });
   return (
-    <div class="filter-bar" role="group" aria-label="Filter">
+    <div class="filter-bar" role="group" aria-label={t('Filter')}>
       <Dropdown
-        label="Column"
+        label={t('Column')}
         value={name}
         options={names}
         onChange={(chosen) => onColumn(names.indexOf(chosen))}
       />
       <Dropdown
-        label="Test"
+        label={t({ message: 'Test', comment: 'of a filter' })}
         value={op}
-        options={OPERATORS}
-        describe={(option) => FILTER_WORDS[option]}
+        options={Object.keys(words) as RowFilter['op'][]}
+        describe={(option) => words[option]}
         onChange={setOp}
       />
-      {takesValue && <TextField label="Value" value={typed} onChange={setTyped} onEnter={add} />}
+      {takesValue && (
+        <TextField label={t('Value')} value={typed} onChange={setTyped} onEnter={add} />
+      )}
       <Button secondary icon="filter" onClick={() => add(typed)}>
-        Filter
+        {t({ message: 'Filter', comment: 'verb' })}
       </Button>
     </div>
   );
@@ -65,7 +67,7 @@ export function Chips({ arrangement, onArrange }: ChipsProps): ComponentChildren
       without: { sort, filters: filters.filter((other) => other !== filter) },
     })),
     ...sort.map((key) => ({
-      text: `${key.column} ${key.descending ? 'descending' : 'ascending'}`,
+      text: key.descending ? t('{0} descending', key.column) : t('{0} ascending', key.column),
       without: { filters, sort: sort.filter((other) => other !== key) },
     })),
   ];
@@ -73,7 +75,7 @@ export function Chips({ arrangement, onArrange }: ChipsProps): ComponentChildren
   return (
     <div class="row">
       {chips.map(({ text, without }) => (
-        <button class="chip" aria-label={`Remove ${text}`} onClick={() => onArrange(without)}>
+        <button class="chip" aria-label={t('Remove {0}', text)} onClick={() => onArrange(without)}>
           {text}
           <Icon name="close" />
         </button>

@@ -2,7 +2,8 @@ import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { RowFilter, RowSelection } from '../../src/protocol/queries.ts';
-import { counted, formatNumber } from '../../src/protocol/views-format.ts';
+import { formatNumber } from '../../src/protocol/views-format.ts';
+import { plural } from '../../src/protocol/views-language.ts';
 import { Button, Icon } from '../shared/controls.tsx';
 import { Empty, Failure, Loading } from '../shared/states.tsx';
 import { nextSort, type Arrangement } from './arrangement.ts';
@@ -44,7 +45,7 @@ export function RowsView(props: RowsViewProps): VNode {
     return (
       <div class="rows-view">
         {chips}
-        {failed || <Loading message="Reading rows…" onCancel={cancel} />}
+        {failed || <Loading message={t('Reading rows…')} onCancel={cancel} />}
       </div>
     );
   }
@@ -58,7 +59,11 @@ export function RowsView(props: RowsViewProps): VNode {
     host
       .ask('copy', { ...blocks.selection, offset: rows.start, limit, column_window, header })
       .then(
-        () => setRemark({ about: wanted, text: `Copied ${counted(limit * across, 'cell')}.` }),
+        () =>
+          setRemark({
+            about: wanted,
+            text: plural(limit * across, 'Copied {0} cell.', 'Copied {0} cells.'),
+          }),
         (error: unknown) => setRemark({ about: wanted, text: (error as Error).message, bad: true }),
       );
   };
@@ -81,10 +86,10 @@ export function RowsView(props: RowsViewProps): VNode {
         />
         <div class="row grid-actions">
           <Button secondary icon="copy" onClick={() => copy(false)}>
-            Copy
+            {t('Copy')}
           </Button>
           <Button secondary icon="export" onClick={() => void host.ask('export', selection)}>
-            Export…
+            {t('Export…')}
           </Button>
         </div>
       </div>
@@ -116,7 +121,7 @@ export function RowsView(props: RowsViewProps): VNode {
             {blocks.rows === 0 && (
               <Empty
                 icon="table"
-                title={isFiltered ? 'No row passes the filters.' : 'There are no rows.'}
+                title={isFiltered ? t('No row passes the filters.') : t('There are no rows.')}
               />
             )}
           </div>

@@ -1,5 +1,6 @@
+import { t } from '@vscode/l10n';
 import type { ComponentChildren, VNode } from 'preact';
-import { counted } from '../../src/protocol/views-format.ts';
+import { countColumns, countRows } from '../../src/protocol/views-words.ts';
 import { CellText } from '../shared/cell-text.tsx';
 import type { Blocks } from './blocks.ts';
 import { textOf } from './cells.tsx';
@@ -20,14 +21,14 @@ interface StatusProps {
 
 function describeMarked({ blocks, marked }: StatusProps): ComponentChildren {
   const { row, column } = marked.cursor;
-  if (row === HEAD_ROW) return 'Enter sorts by this column. Shift+Enter adds it to the sort.';
+  if (row === HEAD_ROW) return t('Enter sorts by this column. Shift+Enter adds it to the sort.');
   const { rows, columns } = rangesOf(marked, { rows: blocks.rows, columns: blocks.columns.length });
   const [down, across] = [rows.end - rows.start, columns.end - columns.start];
-  if (down * across > 1) return `${counted(down, 'row')} × ${counted(across, 'column')} selected`;
+  if (down * across > 1) return t('{0} × {1} selected', countRows(down), countColumns(across));
   const cell = blocks.cell(row, column);
   if (cell === undefined) return null;
   return cell === '' ? (
-    'Empty text'
+    t('Empty text')
   ) : (
     <code>
       <CellText value={textOf(cell)} />
@@ -38,11 +39,11 @@ function describeMarked({ blocks, marked }: StatusProps): ComponentChildren {
 /** The value under the cursor, which a narrow column may cut short, and the number of rows. */
 export function StatusLine(props: StatusProps): VNode {
   const { blocks, busy, remark } = props;
-  const total = `${counted(blocks.rows, 'row')} · ${counted(blocks.columns.length, 'column')}`;
+  const total = `${countRows(blocks.rows)} · ${countColumns(blocks.columns.length)}`;
   return (
     <div class="status-line" role="status">
       <span class={remark?.bad ? 'status-bad' : ''}>{remark?.text ?? describeMarked(props)}</span>
-      <span>{busy ? 'Reading rows…' : total}</span>
+      <span>{busy ? t('Reading rows…') : total}</span>
     </div>
   );
 }

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { RowSelection } from '../../src/protocol/queries.ts';
 import type { GridRequests } from '../../src/protocol/views-exploring.ts';
@@ -42,7 +43,7 @@ export function useBlocks(host: GridHost, selection: RowSelection, revision: unk
     fail,
     cancel() {
       opening.current?.abort();
-      fail(new Error('Cancelled.'));
+      fail(new Error(t('Cancelled.')));
     },
     retry: () => setAttempt(attempt + 1),
   };

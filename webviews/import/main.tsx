@@ -1,7 +1,9 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { SourceFormat, SourceInspection, TypedOptions } from '../../src/protocol/sources.ts';
-import { counted } from '../../src/protocol/views-format.ts';
+import { plural } from '../../src/protocol/views-language.ts';
+import { countColumns, countFiles, sentences } from '../../src/protocol/views-words.ts';
 import type { Views } from '../../src/protocol/views.ts';
 import { Button, TextField } from '../shared/controls.tsx';
 import { Card, Header, Notice } from '../shared/layout.tsx';
@@ -13,17 +15,17 @@ import './import.css';
 import { Options } from './options.tsx';
 import { Question } from './questions.tsx';
 
-const FORMATS: Record<SourceFormat, string> = {
-  csv: 'Delimited text',
-  json: 'JSON',
-  parquet: 'Parquet',
-  excel: 'Workbook',
-};
+const formatName = (format: SourceFormat): string =>
+  ({ csv: t('Delimited text'), json: 'JSON', parquet: 'Parquet', excel: t('Workbook') })[format];
 
 function Preview({ columns, rows, warnings, questions }: SourceInspection): VNode {
-  const caveat =
-    questions.length > 0 ? ' Until you answer above, this shows the first choice.' : '';
-  const size = `${counted(columns.length, 'column')}, and the first ${counted(rows.length, 'row')}.`;
+  const caveat = questions.length > 0 && t('Until you answer above, this shows the first choice.');
+  const size = plural(
+    rows.length,
+    '{1}, and the first {0} row.',
+    '{1}, and the first {0} rows.',
+    countColumns(columns.length),
+  );
   return (
     <>
       {warnings.length > 0 && (
@@ -33,8 +35,8 @@ function Preview({ columns, rows, warnings, questions }: SourceInspection): VNod
           ))}
         </Notice>
       )}
-      <Card title="Preview" hint={size + caveat}>
-        <TextTable typed label="First rows" columns={columns} rows={rows} />
+      <Card title={t('Preview')} hint={sentences(size, caveat)}>
+        <TextTable typed label={t('First rows')} columns={columns} rows={rows} />
       </Card>
     </>
   );
@@ -61,16 +63,18 @@ function Import({ source, project, ...suggested }: Views['import']['data']): VNo
       .catch((error: unknown) => setAdding({ refusal: (error as Error).message }));
   };
   const facts = [
-    detected.current && FORMATS[detected.current.format],
-    found && found.files.length > 1 && counted(found.files.length, 'file'),
-    project === null ? 'Importing starts a project in this folder' : `Into the project ${project}`,
+    detected.current && formatName(detected.current.format),
+    found && found.files.length > 1 && countFiles(found.files.length),
+    project === null
+      ? t('Importing starts a project in this folder')
+      : t('Into the project {0}', project),
   ];
   return (
     <div class="page stack import">
-      <Header title={`Import ${source}`} facts={facts}>
-        <TextField label="Table" value={table} onChange={setTable} onEnter={add} />
+      <Header title={t('Import {0}', source)} facts={facts}>
+        <TextField label={t('Table')} value={table} onChange={setTable} onEnter={add} />
         <Button disabled={!canAdd} onClick={() => add(table)}>
-          Import
+          {t('Import')}
         </Button>
       </Header>
       {adding.refusal && (
@@ -87,7 +91,7 @@ function Import({ source, project, ...suggested }: Views['import']['data']): VNo
       )}
       <Loaded
         state={inspection}
-        waiting="Reading the file…"
+        waiting={t('Reading the file…')}
         onRetry={() => setAttempt(attempt + 1)}
       >
         {(data) => <Preview {...data} />}

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { SourceQuestion } from '../../src/protocol/sources.ts';
 import { Button } from '../shared/controls.tsx';
@@ -5,13 +6,13 @@ import { Notice } from '../shared/layout.tsx';
 
 function describeChoice(option: SourceQuestion['option'], choice: string): string {
   if (option === 'decimal')
-    return choice === ',' ? 'Decimal comma (1.234,5)' : 'Decimal point (1,234.5)';
+    return choice === ',' ? t('Decimal comma (1.234,5)') : t('Decimal point (1,234.5)');
   const example = choice
     .replace('%d', '31')
     .replace('%m', '12')
     .replace('%Y', '2024')
     .replace('%y', '24');
-  return `${choice.startsWith('%d') ? 'Day' : 'Month'} first (${example})`;
+  return choice.startsWith('%d') ? t('Day first ({0})', example) : t('Month first ({0})', example);
 }
 
 interface QuestionProps {

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
 import type { LineageNode } from '../../src/protocol/pipeline.ts';
@@ -6,19 +7,16 @@ import { host } from './host.ts';
 import { layOut, NODE_SIZE, type PlacedNode } from './layout.ts';
 import { neighbour, relatives } from './neighbours.ts';
 
-const KINDS: Record<LineageNode['kind'], { word: string; icon: string }> = {
-  source: { word: 'Files', icon: 'files' },
-  table: { word: 'Table', icon: 'table' },
-  model: { word: 'Model', icon: 'package' },
-  scores: { word: 'Scores', icon: 'target' },
-  drift: { word: 'Drift report', icon: 'pulse' },
-};
+const kinds = (): Record<LineageNode['kind'], { word: string; icon: string }> => ({
+  source: { word: t('Files'), icon: 'files' },
+  table: { word: t('Table'), icon: 'table' },
+  model: { word: t('Model'), icon: 'package' },
+  scores: { word: t('Scores'), icon: 'target' },
+  drift: { word: t('Drift report'), icon: 'pulse' },
+});
 
-const STATES: Record<LineageNode['state'], string> = {
-  fresh: 'up to date',
-  stale: 'stale',
-  absent: 'not made yet',
-};
+const stateWord = (state: LineageNode['state']): string =>
+  ({ fresh: t('up to date'), stale: t('stale'), absent: t('not made yet') })[state];
 
 export function Graph({ nodes: steps }: { nodes: LineageNode[] }): VNode {
   const { width, height, nodes, edges } = useMemo(() => layOut(steps), [steps]);
@@ -36,7 +34,7 @@ export function Graph({ nodes: steps }: { nodes: LineageNode[] }): VNode {
   const button = (node: PlacedNode): VNode => {
     const { id, kind, name, state, needs, x, y } = node;
     const layer = kind === 'table' || kind === 'scores' ? name.split('.')[0] : undefined;
-    const caption = kind === 'source' ? [] : [STATES[state]];
+    const caption = kind === 'source' ? [] : [stateWord(state)];
     const reads = nodes.filter((other) => needs.includes(other.id)).map((other) => other.name);
     return (
       <button
@@ -50,7 +48,7 @@ export function Graph({ nodes: steps }: { nodes: LineageNode[] }): VNode {
           width: `${NODE_SIZE.width}px`,
           height: `${NODE_SIZE.height}px`,
         }}
-        title={reads.length > 0 ? `${name}\nReads ${reads.join(', ')}` : name}
+        title={reads.length > 0 ? `${name}\n${t('Reads {0}', reads.join(', '))}` : name}
         onClick={() => void host.ask('open', node)}
         onKeyDown={(event) => move(event, node)}
         onFocus={() => setActive(id)}
@@ -58,10 +56,10 @@ export function Graph({ nodes: steps }: { nodes: LineageNode[] }): VNode {
         onPointerEnter={() => setActive(id)}
         onPointerLeave={() => setActive(undefined)}
       >
-        <Icon name={state === 'stale' ? 'warning' : KINDS[kind].icon} />
+        <Icon name={state === 'stale' ? 'warning' : kinds()[kind].icon} />
         <span class="node-text">
           <strong>{name}</strong>
-          <span class="muted">{[KINDS[kind].word, ...caption].join(' · ')}</span>
+          <span class="muted">{[kinds()[kind].word, ...caption].join(' · ')}</span>
         </span>
       </button>
     );
@@ -72,7 +70,7 @@ export function Graph({ nodes: steps }: { nodes: LineageNode[] }): VNode {
       <div
         class="graph"
         role="group"
-        aria-label="Steps"
+        aria-label={t('Steps')}
         style={{ width: `${width}px`, height: `${height}px` }}
       >
         <svg width={width} height={height} aria-hidden="true">

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { LineageNode } from '../../src/protocol/pipeline.ts';
 import { Button } from '../shared/controls.tsx';
@@ -15,20 +16,20 @@ function Lineage({ nodes }: { nodes: LineageNode[] }): VNode {
   const isCurrent = stale + absent === 0;
   const badges = (
     <>
-      {isCurrent && <Badge tone="good">Up to date</Badge>}
-      {stale > 0 && <Badge tone="warning">{stale} stale</Badge>}
-      {absent > 0 && <Badge tone="neutral">{absent} not made yet</Badge>}
+      {isCurrent && <Badge tone="good">{t('Up to date')}</Badge>}
+      {stale > 0 && <Badge tone="warning">{t('{0} stale', stale)}</Badge>}
+      {absent > 0 && <Badge tone="neutral">{t('{0} not made yet', absent)}</Badge>}
     </>
   );
   return (
     <div class="lineage stack">
       <Header
-        title="Lineage"
+        title={t('Lineage')}
         badges={badges}
-        facts={['Click a step to open it. The arrow keys follow the lines.']}
+        facts={[t('Click a step to open it. The arrow keys follow the lines.')]}
       >
         <Button secondary={isCurrent} icon="run-all" onClick={() => void host.ask('run', null)}>
-          Run Pipeline
+          {t('Run Pipeline')}
         </Button>
       </Header>
       <Graph nodes={nodes} />
@@ -38,9 +39,11 @@ function Lineage({ nodes }: { nodes: LineageNode[] }): VNode {
 
 function NoSteps(): VNode {
   return (
-    <Empty icon="type-hierarchy-sub" title="This project has no tables yet.">
-      <p>Its files, tables, models and drift reports will show here, each under what it reads.</p>
-      <Button onClick={() => void host.ask('importFile', null)}>Import File…</Button>
+    <Empty icon="type-hierarchy-sub" title={t('This project has no tables yet.')}>
+      <p>
+        {t('Its files, tables, models and drift reports will show here, each under what it reads.')}
+      </p>
+      <Button onClick={() => void host.ask('importFile', null)}>{t('Import File…')}</Button>
     </Empty>
   );
 }

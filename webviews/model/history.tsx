@@ -2,6 +2,7 @@ import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { Check, RegistryChange } from '../../src/protocol/models.ts';
 import { formatTime } from '../../src/protocol/views-format.ts';
+import { checkWord } from '../../src/protocol/views-words.ts';
 import { Badge } from '../shared/layout.tsx';
 import { SortedTable } from '../shared/sorted-table.tsx';
 
@@ -29,7 +30,7 @@ function summary({ action, detail }: RegistryChange): string {
 function Verdict({ name, status, detail }: Check): VNode {
   return (
     <li>
-      <Badge tone={TONES[status]}>{status === 'NOT_APPLICABLE' ? t('N/A') : status}</Badge> {name}{' '}
+      <Badge tone={TONES[status]}>{checkWord(status)}</Badge> {name}{' '}
       <span class="muted">· {detail}</span>
     </li>
   );

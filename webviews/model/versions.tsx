@@ -4,6 +4,7 @@ import { useState } from 'preact/hooks';
 import type { ModelVersion } from '../../src/protocol/models.ts';
 import { formatTime } from '../../src/protocol/views-format.ts';
 import { firstMetric, formatMetric } from '../../src/protocol/views-metrics.ts';
+import { stageWord } from '../../src/protocol/views-words.ts';
 import { Button } from '../shared/controls.tsx';
 import { Badge, Card } from '../shared/layout.tsx';
 import { SortedTable, type TableColumn } from '../shared/sorted-table.tsx';
@@ -28,7 +29,8 @@ function columns(shown: number, show: (version: number) => void): TableColumn<Mo
     {
       title: t('Stage'),
       value: ({ stage }) => stage,
-      cell: ({ stage }) => (stage === 'Production' ? <Badge tone="good">{stage}</Badge> : stage),
+      cell: ({ stage }) =>
+        stage === 'Production' ? <Badge tone="good">{stageWord(stage)}</Badge> : stageWord(stage),
     },
     {
       title: t('Aliases'),
@@ -46,7 +48,7 @@ function columns(shown: number, show: (version: number) => void): TableColumn<Mo
       },
     },
     {
-      title: t('Registered'),
+      title: t({ message: 'Registered', comment: 'heading of a date' }),
       value: (it) => it.created_at,
       cell: (it) => formatTime(it.created_at),
     },
@@ -57,7 +59,7 @@ function Details({ of, canScore }: { of: ModelVersion; canScore: boolean }): VNo
   const { version, stage, run_id, inputs, signature } = of;
   return (
     <div class="cards">
-      <Card title={t('Version {0}', version)} hint={stage}>
+      <Card title={t('Version {0}', version)} hint={stageWord(stage)}>
         <Notes {...of} />
         {Object.entries(inputs).map(([table, read]) => (
           <p class="muted">{t('Trained on version {0} of {1}', read, table)}</p>

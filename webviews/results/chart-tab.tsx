@@ -1,8 +1,10 @@
+import { t } from '@vscode/l10n';
 import type { ComponentChildren, VNode } from 'preact';
 import { CHART_TYPES, type ChartSettings } from '../../src/protocol/charts.ts';
 import { isNumeric } from '../../src/protocol/column-types.ts';
 import type { RowSelection } from '../../src/protocol/queries.ts';
 import type { Column } from '../../src/protocol/tables.ts';
+import { chartTypeWord } from '../../src/protocol/views-words.ts';
 import { QueryChart } from '../charts/query-chart.tsx';
 import { Dropdown } from '../shared/controls.tsx';
 import { Loaded } from '../shared/states.tsx';
@@ -18,18 +20,20 @@ interface ChoiceProps<Value> {
   label: string;
   value: Value | undefined;
   options: readonly Value[];
+  describe?: (option: Value) => string;
   onChange: (value: Value | undefined) => void;
 }
 
 /** Options go by their place, so that no column's name can pass for "automatic". */
 function Choice<Value extends string>(props: ChoiceProps<Value>): VNode {
   const options = [undefined, ...props.options];
+  const words = [t('automatic'), ...props.options.map(props.describe ?? String)];
   return (
     <Dropdown
       label={props.label}
       value={options.indexOf(props.value)}
       options={[...options.keys()]}
-      describe={(place) => options[place] ?? 'automatic'}
+      describe={(place) => words[place] ?? ''}
       onChange={(place) => props.onChange(options[place])}
     />
   );
@@ -48,9 +52,10 @@ function Chooser({
     <div class="stack">
       <div class="row">
         <Choice
-          label="Type"
+          label={t('Type')}
           value={settings.type}
           options={CHART_TYPES}
+          describe={chartTypeWord}
           onChange={(type) => change({ type })}
         />
         <Choice label="X" value={settings.x} options={names} onChange={(x) => change({ x })} />
@@ -61,14 +66,14 @@ function Chooser({
           onChange={(y) => change({ y: y === undefined ? y : [y] })}
         />
         <Choice
-          label="Series"
+          label={t('Series')}
           value={settings.series}
           options={names}
           onChange={(series) => change({ series })}
         />
       </div>
       <Loaded state={chart}>
-        {(data) => <QueryChart data={data} label="the result" height={440} />}
+        {(data) => <QueryChart data={data} label={t('the result')} height={440} />}
       </Loaded>
     </div>
   );
@@ -78,7 +83,7 @@ function Chooser({
 export function ChartTab(props: ChartTabProps): ComponentChildren {
   const page = host.useAnswer('page', { source: props.rows.source, offset: 0, limit: 0 });
   return (
-    <Loaded state={page} waiting="Reading rows…">
+    <Loaded state={page} waiting={t('Reading rows…')}>
       {({ columns }) => <Chooser {...props} columns={columns} />}
     </Loaded>
   );

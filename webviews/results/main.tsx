@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ChartSettings } from '../../src/protocol/charts.ts';
@@ -9,18 +10,19 @@ import { mount } from '../shared/mount.tsx';
 import { ChartTab } from './chart-tab.tsx';
 import { host } from './host.ts';
 
-const TABS = ['Rows', 'Chart'] as const;
+const TABS = ['rows', 'chart'] as const;
+const tabTitle = (tab: (typeof TABS)[number]): string => (tab === 'rows' ? t('Rows') : t('Chart'));
 
 function Results({ title, source }: Views['results']['data']): VNode {
-  const [tab, setTab] = useState<(typeof TABS)[number]>('Rows');
+  const [tab, setTab] = useState<(typeof TABS)[number]>('rows');
   // Another query may have other columns, so what was chosen holds only for the same text.
   const fresh = { query: source.query, arrangement: AS_STORED, settings: {} as ChartSettings };
   const [last, setChosen] = useState(fresh);
   const chosen = last.query === source.query ? last : fresh;
   return (
     <div class="fills">
-      <Tabs label={title} names={TABS} value={tab} onChange={setTab}>
-        {tab === 'Rows' ? (
+      <Tabs label={title} names={TABS} describe={tabTitle} value={tab} onChange={setTab}>
+        {tab === 'rows' ? (
           <RowsView
             key={source.execution}
             host={host}

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import type { Artifact, ArtifactPreview } from '../../src/protocol/run-browsing.ts';
@@ -37,7 +38,7 @@ function Entry({ artifact, ...browsing }: Browsing & { artifact: Artifact }): VN
 function Folder({ folder, ...browsing }: Browsing & { folder: string }): ComponentChildren {
   const { run } = browsing;
   const listing = host.useAnswer('artifacts', { run_id: run.run_id, folder }, run);
-  const whenEmpty = folder ? 'This folder is empty.' : 'This run has no artifacts.';
+  const whenEmpty = folder ? t('This folder is empty.') : t('This run has no artifacts.');
   return (
     <Loaded state={listing}>
       {(artifacts) =>
@@ -66,7 +67,7 @@ function shown(path: string, preview: ArtifactPreview): VNode {
   if (preview.kind === 'image') return <Picture path={path} {...preview} />;
   return (
     <>
-      {preview.truncated && <p class="muted">This is only the beginning of the file.</p>}
+      {preview.truncated && <p class="muted">{t('This is only the beginning of the file.')}</p>}
       {preview.kind === 'table' ? (
         <TextTable label={path} {...preview.table} />
       ) : (
@@ -91,11 +92,11 @@ export function Artifacts({ run }: { run: Run }): VNode {
   const [chosen, onChoose] = useState<string>();
   return (
     <div class="artifacts">
-      <Card title="Files">
+      <Card title={t('Files')}>
         <Folder folder="" {...{ run, chosen, onChoose }} />
       </Card>
       {chosen === undefined ? (
-        <Empty icon="eye" title="Choose a file to see it." />
+        <Empty icon="eye" title={t('Choose a file to see it.')} />
       ) : (
         <Preview run_id={run.run_id} path={chosen} />
       )}

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ClassificationPlots } from '../../src/protocol/explanations.ts';
@@ -21,21 +22,24 @@ function KsCard({ plots: { curves } }: Props): VNode | null {
   return (
     <Card
       title="KS"
-      hint={`The widest gap between the two curves is ${formatNumber(curve.ks)}. Wider is better.`}
+      hint={t(
+        'The widest gap between the two curves is {0}. Wider is better.',
+        formatNumber(curve.ks),
+      )}
       controls={
         classes.length > 1 && (
-          <Dropdown label="Class" value={curve.class} options={classes} onChange={choose} />
+          <Dropdown label={t('Class')} value={curve.class} options={classes} onChange={choose} />
         )
       }
     >
       <XyPlot
         unit
-        x="Probability threshold"
-        y="Share of rows above it"
+        x={t('Probability threshold')}
+        y={t('Share of rows above it')}
         marks="line"
         series={[
-          { label: `Class ${curve.class}`, points: zip(threshold, tpr) },
-          { label: 'Other rows', points: zip(threshold, fpr) },
+          { label: t('Class {0}', curve.class), points: zip(threshold, tpr) },
+          { label: t('Other rows'), points: zip(threshold, fpr) },
         ]}
       />
     </Card>
@@ -46,7 +50,7 @@ function ConfusionRow({ name, counts, at }: { name: string; counts: number[]; at
   const total = counts.reduce((sum, count) => sum + count, 0) || 1;
   return (
     <tr>
-      <th scope="row">Actual {name}</th>
+      <th scope="row">{t('Actual {0}', name)}</th>
       {counts.map((count, column) => (
         <td class={column === at ? 'good' : 'bad'} style={{ '--share': count / total }}>
           {formatNumber(count)}
@@ -58,14 +62,14 @@ function ConfusionRow({ name, counts, at }: { name: string; counts: number[]; at
 
 function ConfusionCard({ plots: { classes, confusion } }: Props): VNode {
   return (
-    <Card title="Confusion matrix" hint="Right answers lie on the diagonal.">
+    <Card title={t('Confusion matrix')} hint={t('Right answers lie on the diagonal.')}>
       <div class="scrolls confusion" tabIndex={0}>
         <table>
           <thead>
             <tr>
               <td />
               {classes.map((name) => (
-                <th scope="col">Predicted {name}</th>
+                <th scope="col">{t('Predicted {0}', name)}</th>
               ))}
             </tr>
           </thead>
@@ -82,17 +86,17 @@ function ConfusionCard({ plots: { classes, confusion } }: Props): VNode {
 
 export function ClassificationCards({ plots }: Props): VNode {
   const roc = plots.curves.map((curve) => ({
-    label: `Class ${curve.class} (AUC ${formatNumber(curve.auc)})`,
+    label: t('Class {0} (AUC {1})', curve.class, formatNumber(curve.auc)),
     points: zip(curve.points.fpr, curve.points.tpr),
   }));
   const calibration = plots.calibration.map((bin) => ({ x: bin.predicted, y: bin.observed }));
   return (
     <>
-      <Card title="ROC" hint="The dashed line is chance, and the top left corner is perfect.">
+      <Card title="ROC" hint={t('The dashed line is chance, and the top left corner is perfect.')}>
         <XyPlot
           unit
-          x="False positive rate"
-          y="True positive rate"
+          x={t('False positive rate')}
+          y={t('True positive rate')}
           marks="line"
           series={roc}
           guide={DIAGONAL}
@@ -101,15 +105,15 @@ export function ClassificationCards({ plots }: Props): VNode {
       </Card>
       <KsCard plots={plots} />
       <Card
-        title="Calibration"
-        hint="On the dashed line, a 70% prediction comes true 7 times in 10."
+        title={t('Calibration')}
+        hint={t('On the dashed line, a 70% prediction comes true 7 times in 10.')}
       >
         <XyPlot
           unit
-          x="Predicted probability"
-          y="Observed share"
+          x={t('Predicted probability')}
+          y={t('Observed share')}
           marks="both"
-          series={[{ label: 'Test rows', points: calibration }]}
+          series={[{ label: t('Test rows'), points: calibration }]}
           guide={DIAGONAL}
         />
       </Card>

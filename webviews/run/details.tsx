@@ -1,10 +1,13 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { RunLineage, SignatureField } from '../../src/protocol/run-browsing.ts';
 import { MLFLOW_TAGS, RUN_TAGS } from '../../src/protocol/runs.ts';
+import { stageWord } from '../../src/protocol/views-words.ts';
 import type { RunCommand, RunPage } from '../../src/protocol/views.ts';
 import { Button } from '../shared/controls.tsx';
 import { Card } from '../shared/layout.tsx';
 import { describeCommit } from '../shared/run-columns.ts';
+import { sentence } from '../shared/sentence.ts';
 import { Loaded } from '../shared/states.tsx';
 import { Entries, TablesRead } from './entries.tsx';
 import { host } from './host.ts';
@@ -21,32 +24,36 @@ function Lineage({ page, datasets }: { page: RunPage } & Pick<RunLineage, 'datas
   const { run, version, isRemote } = page;
   const { parent_run_id: parent } = run;
   const facts = Object.entries({
-    'Run id': run.run_id,
-    User: run.user,
-    Source: run.tags[MLFLOW_TAGS.source],
-    'Git commit': describeCommit(run),
-    'Registered as': version && `${version.name} version ${version.version} (${version.stage})`,
+    [t('Run id')]: run.run_id,
+    [t('User')]: run.user,
+    [t('Source')]: run.tags[MLFLOW_TAGS.source],
+    [t('Git commit')]: describeCommit(run),
+    [t('Registered as')]:
+      version &&
+      `${t('{0} version {1}', version.name, version.version)} (${stageWord(version.stage)})`,
   }).flatMap(([name, value]) => (value ? [[name, value] as const] : []));
   const others = datasets
     .filter(({ name }) => isRemote || !Object.hasOwn(run.inputs, name))
     .map(
       ({ name, digest, context }) =>
-        [`Dataset (${context ?? 'input'})`, `${name} ${digest}`] as const,
+        [t('Dataset ({0})', context ?? t('input')), `${name} ${digest}`] as const,
     );
   const canReproduce = RUN_TAGS.model in run.tags && parent === null && !isRemote;
   return (
     <Card
-      title="Lineage"
-      controls={canReproduce && action('Reproduce', 'debug-rerun', 'reproduce')}
+      title={t('Lineage')}
+      controls={canReproduce && action(t('Reproduce'), 'debug-rerun', 'reproduce')}
     >
       <Entries entries={[...facts, ...others]} whenNone="" />
       {!isRemote && <TablesRead run={run} />}
       {parent !== null && (
         <p class="muted">
-          Nested in{' '}
-          <button class="link" onClick={() => void host.ask('openRun', parent)}>
-            its parent run
-          </button>
+          {sentence(
+            t('Nested in {0}'),
+            <button class="link" onClick={() => void host.ask('openRun', parent)}>
+              {t('its parent run')}
+            </button>,
+          )}
         </p>
       )}
     </Card>
@@ -58,15 +65,15 @@ function Signature({ name, inputs, outputs }: RunLineage['models'][number]): VNo
     <>
       <h3>{title}</h3>
       <Entries
-        entries={fields.map((f) => [f.name || '(unnamed)', f.type])}
-        whenNone="Not recorded."
+        entries={fields.map((f) => [f.name || t('(unnamed)'), f.type])}
+        whenNone={t('Not recorded.')}
       />
     </>
   );
   return (
-    <Card title={`Signature of ${name}`}>
-      {side('Inputs', inputs)}
-      {side('Outputs', outputs)}
+    <Card title={t('Signature of {0}', name)}>
+      {side(t('Inputs'), inputs)}
+      {side(t('Outputs'), outputs)}
     </Card>
   );
 }
@@ -79,16 +86,16 @@ export function Details({ page }: { page: RunPage }): VNode {
     <div class="stack">
       <div class="row">
         {run.lifecycle_stage === 'deleted'
-          ? action('Restore', 'discard', 'restoreRuns')
+          ? action(t('Restore'), 'discard', 'restoreRuns')
           : [
-              action('Rename…', 'edit', 'renameRun'),
-              action('Note…', 'note', 'noteRun'),
-              action('Tag…', 'tag', 'tagRuns'),
-              action('Delete', 'trash', 'deleteRuns'),
+              action(t('Rename…'), 'edit', 'renameRun'),
+              action(t('Note…'), 'note', 'noteRun'),
+              action(t('Tag…'), 'tag', 'tagRuns'),
+              action(t('Delete'), 'trash', 'deleteRuns'),
             ]}
       </div>
-      <Card title="Tags">
-        <Entries entries={tags} whenNone="This run has no tags." />
+      <Card title={t('Tags')}>
+        <Entries entries={tags} whenNone={t('This run has no tags.')} />
       </Card>
       <Loaded state={lineage}>
         {({ datasets, models }) => [

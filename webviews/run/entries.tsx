@@ -1,5 +1,7 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { Run } from '../../src/protocol/runs.ts';
+import { sentence } from '../shared/sentence.ts';
 import { host } from './host.ts';
 
 type Entry = readonly [name: string, value: string];
@@ -21,10 +23,13 @@ export function Entries({ entries, whenNone }: { entries: Entry[]; whenNone: str
 export function TablesRead({ run }: { run: Run }): VNode[] {
   return Object.entries(run.inputs).map(([table, version]) => (
     <p class="muted">
-      Read version {version} of{' '}
-      <button class="link" onClick={() => void host.ask('openTable', { table, version })}>
-        {table}
-      </button>
+      {sentence(
+        t('Read version {0} of {1}'),
+        version,
+        <button class="link" onClick={() => void host.ask('openTable', { table, version })}>
+          {table}
+        </button>,
+      )}
     </p>
   ));
 }

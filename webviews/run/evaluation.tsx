@@ -1,7 +1,10 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { RunPlots } from '../../src/protocol/explanations.ts';
-import { counted, formatNumber, formatShare } from '../../src/protocol/views-format.ts';
+import { formatNumber, formatShare } from '../../src/protocol/views-format.ts';
+import { plural } from '../../src/protocol/views-language.ts';
+import { sentences } from '../../src/protocol/views-words.ts';
 import { Dropdown } from '../shared/controls.tsx';
 import { Card } from '../shared/layout.tsx';
 import { Columns, RankedBars } from '../shared/plots.tsx';
@@ -16,12 +19,14 @@ function SegmentsCard({ plots }: { plots: RunPlots }): VNode | null {
   if (!shown) return null;
   const columns = plots.segments.map(({ column }) => column);
   const regression = plots.task === 'regression';
-  const measure = regression ? 'Mean absolute error' : 'Wrong predictions';
+  const measure = regression ? t('Mean absolute error') : t('Wrong predictions');
   return (
     <Card
-      title="Error by segment"
-      hint="Where the model does worst."
-      controls={<Dropdown label="By" value={shown.column} options={columns} onChange={choose} />}
+      title={t('Error by segment')}
+      hint={t('Where the model does worst.')}
+      controls={
+        <Dropdown label={t('By')} value={shown.column} options={columns} onChange={choose} />
+      }
     >
       <Columns
         x={shown.column}
@@ -35,13 +40,14 @@ function SegmentsCard({ plots }: { plots: RunPlots }): VNode | null {
 }
 
 function ImportanceCard({ plots: { importance } }: { plots: RunPlots }): VNode {
-  const cut = importance.length > MOST_BARS ? ` The top ${MOST_BARS} of ${importance.length}.` : '';
+  const cut =
+    importance.length > MOST_BARS && t('The top {0} of {1}.', MOST_BARS, importance.length);
   const bars = importance
     .slice(0, MOST_BARS)
     .map((it) => ({ name: it.name, value: it.importance }));
   return (
-    <Card title="Feature importance" hint={`What the model leans on.${cut}`}>
-      <RankedBars measure="Share of importance" bars={bars} format={formatShare} />
+    <Card title={t('Feature importance')} hint={sentences(t('What the model leans on.'), cut)}>
+      <RankedBars measure={t('Share of importance')} bars={bars} format={formatShare} />
     </Card>
   );
 }
@@ -49,7 +55,13 @@ function ImportanceCard({ plots: { importance } }: { plots: RunPlots }): VNode {
 export function Evaluation({ plots }: { plots: RunPlots }): VNode {
   return (
     <div class="stack">
-      <p class="muted">Measured on {counted(plots.rows, 'test row')}, which the model never saw.</p>
+      <p class="muted">
+        {plural(
+          plots.rows,
+          'Measured on {0} test row, which the model never saw.',
+          'Measured on {0} test rows, which the model never saw.',
+        )}
+      </p>
       <div class="cards">
         {plots.task === 'regression' ? (
           <RegressionCards plots={plots} />

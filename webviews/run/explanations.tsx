@@ -2,7 +2,7 @@ import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Explanation } from '../../src/protocol/explanations.ts';
-import { counted } from '../../src/protocol/views-format.ts';
+import { plural } from '../../src/protocol/views-language.ts';
 import { Dropdown } from '../shared/controls.tsx';
 import { Empty, Loaded } from '../shared/states.tsx';
 import { host } from './host.ts';
@@ -13,18 +13,22 @@ import { ShapSummary } from './shap-summary.tsx';
 function Plots(props: { explanation: Explanation; onClass: (name: string) => void }): VNode {
   const { explanation, onClass } = props;
   const { rows, task, classes = [] } = explanation;
-  if (rows.length === 0) return <Empty title="There are no test rows to explain." />;
+  if (rows.length === 0) return <Empty title={t('There are no test rows to explain.')} />;
   return (
     <div class="stack">
       <div class="header">
         <p class="muted">
           {explanation.estimated
             ? t('Estimated SHAP values. Test rows explained: {0}.', rows.length)
-            : `Exact SHAP values for ${counted(rows.length, 'test row')}.`}
+            : plural(
+                rows.length,
+                'Exact SHAP values for {0} test row.',
+                'Exact SHAP values for {0} test rows.',
+              )}
         </p>
         {task === 'multiclass' && (
           <Dropdown
-            label="Class"
+            label={t('Class')}
             value={explanation.class ?? ''}
             options={classes}
             onChange={onClass}
@@ -47,7 +51,7 @@ export function Explanations({ runId }: { runId: string }): VNode {
   return (
     <Loaded
       state={answer}
-      waiting="Working out SHAP values…"
+      waiting={t('Working out SHAP values…')}
       onRetry={() => setAttempt(attempt + 1)}
     >
       {(explanation) => <Plots explanation={explanation} onClass={choose} />}

@@ -4,6 +4,7 @@ import { useState } from 'preact/hooks';
 import { MLFLOW_TAGS, RUN_TAGS } from '../../src/protocol/runs.ts';
 import { FITTED_ON_TAG } from '../../src/protocol/training.ts';
 import { formatDuration, formatTime } from '../../src/protocol/views-format.ts';
+import { driftWord, stageWord } from '../../src/protocol/views-words.ts';
 import type { RunPage } from '../../src/protocol/views.ts';
 import { Button, Tabs, Tag } from '../shared/controls.tsx';
 import { Header, Notice } from '../shared/layout.tsx';
@@ -19,9 +20,17 @@ import { host } from './host.ts';
 import { Overview } from './overview.tsx';
 import './run.css';
 
-const TABS = ['Overview', 'Evaluation', 'Explanations', 'Artifacts', 'Details'] as const;
-const BUILT_IN_ONLY = ['Evaluation', 'Explanations'];
-const MADE_FOR = { plots: "each learner's best run", explanations: 'the winner' };
+const TABS = ['overview', 'evaluation', 'explanations', 'artifacts', 'details'] as const;
+const BUILT_IN_ONLY = ['evaluation', 'explanations'];
+
+const tabTitle = (tab: (typeof TABS)[number]): string =>
+  ({
+    overview: t('Overview'),
+    evaluation: t('Evaluation'),
+    explanations: t('Explanations'),
+    artifacts: t('Artifacts'),
+    details: t('Details'),
+  })[tab];
 
 function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode {
   const taken = duration(run);
@@ -30,22 +39,24 @@ function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode
   const badges = (
     <>
       <StatusBadge status={run.status} />
-      {run.lifecycle_stage === 'deleted' && <Tag>Deleted</Tag>}
-      {version && <Tag>{`Version ${version.version} · ${version.stage}`}</Tag>}
+      {run.lifecycle_stage === 'deleted' && (
+        <Tag>{t({ message: 'Deleted', comment: 'a run' })}</Tag>
+      )}
+      {version && <Tag>{`${t('Version {0}', version.version)} · ${stageWord(version.stage)}`}</Tag>}
     </>
   );
   const facts = [
-    winner !== null && winner.run_id !== run.run_id && `Winner: ${winner.name}`,
+    winner !== null && winner.run_id !== run.run_id && t('Winner: {0}', winner.name),
     run.parent_run_id !== null && run.tags[RUN_TAGS.model],
-    monitored && `Verdict: ${run.tags[RUN_TAGS.drift] ?? ''}`,
+    monitored && t('Verdict: {0}', driftWord(run.tags[RUN_TAGS.drift] ?? '')),
     formatTime(run.start_time),
-    taken !== undefined && `took ${formatDuration(taken)}`,
-    fittedOn && `fitted on ${fittedOn}`,
+    taken !== undefined && t('took {0}', formatDuration(taken)),
+    fittedOn && t('fitted on {0}', fittedOn),
   ];
   return (
     <Header title={run.name} badges={badges} facts={facts}>
       <Button secondary icon="git-compare" onClick={() => void host.ask('compare', null)}>
-        Compare
+        {t('Compare')}
       </Button>
       {monitored && (
         <Button icon="pulse" onClick={() => void host.ask('openDrift', null)}>
@@ -54,37 +65,51 @@ function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode
       )}
       {version && version.stage !== 'Production' && (
         <Button icon="rocket" onClick={() => void host.ask('promote', version)}>
-          Promote…
+          {t('Promote…')}
         </Button>
       )}
     </Header>
   );
 }
 
-function NotKept({ what, running }: { what: keyof typeof MADE_FOR; running: boolean }): VNode {
+function NoPlots({ running }: { running: boolean }): VNode {
   return (
-    <Empty icon="graph" title={`This run has no ${what}${running ? ' yet' : ''}.`}>
-      <p>They are made for {MADE_FOR[what]}, when a training finishes.</p>
+    <Empty
+      icon="graph"
+      title={running ? t('This run has no plots yet.') : t('This run has no plots.')}
+    >
+      <p>{t("They are made for each learner's best run, when a training finishes.")}</p>
+    </Empty>
+  );
+}
+
+function NoExplanations({ running }: { running: boolean }): VNode {
+  return (
+    <Empty
+      icon="graph"
+      title={running ? t('This run has no explanations yet.') : t('This run has no explanations.')}
+    >
+      <p>{t('They are made for the winner, when a training finishes.')}</p>
     </Empty>
   );
 }
 
 function RunView({ page }: { page: RunPage }): VNode {
   const { run, winner, plots } = page;
-  const [tab, setTab] = useState<(typeof TABS)[number]>('Overview');
+  const [tab, setTab] = useState<(typeof TABS)[number]>('overview');
   const error = run.tags[RUN_TAGS.error];
   const running = run.status === 'RUNNING';
   const content = {
-    Overview: <Overview page={page} />,
-    Evaluation: plots ? <Evaluation plots={plots} /> : <NotKept what="plots" running={running} />,
-    Explanations:
+    overview: <Overview page={page} />,
+    evaluation: plots ? <Evaluation plots={plots} /> : <NoPlots running={running} />,
+    explanations:
       winner && !running ? (
         <Explanations runId={winner.run_id} />
       ) : (
-        <NotKept what="explanations" running={running} />
+        <NoExplanations running={running} />
       ),
-    Artifacts: <Artifacts run={winner ?? run} />,
-    Details: <Details page={page} />,
+    artifacts: <Artifacts run={winner ?? run} />,
+    details: <Details page={page} />,
   };
   const note = run.tags[MLFLOW_TAGS.note];
   const tabs = TABS.filter((name) => RUN_TAGS.model in run.tags || !BUILT_IN_ONLY.includes(name));
@@ -97,7 +122,13 @@ function RunView({ page }: { page: RunPage }): VNode {
           <p class="note">{note}</p>
         </Notice>
       )}
-      <Tabs label="Parts of the run" names={tabs} value={tab} onChange={setTab}>
+      <Tabs
+        label={t('Parts of the run')}
+        names={tabs}
+        describe={tabTitle}
+        value={tab}
+        onChange={setTab}
+      >
         {content[tab]}
       </Tabs>
     </div>

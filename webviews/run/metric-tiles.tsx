@@ -11,12 +11,13 @@ function Verdict(props: { metric: string; value: number; baseline: number }): VN
   const gain = (props.value - props.baseline) * (lowerIsBetter(props.metric) ? -1 : 1);
   // A baseline's r2 is zero but for the luck of the split.
   const negligible = props.metric === 'r2' && Math.abs(props.baseline) < 0.001;
+  const baseline = negligible ? '≈ 0' : formatNumber(props.baseline);
   const [tone, icon, words] =
     gain > 0
-      ? ['good', 'check', 'Better than']
+      ? ['good', 'check', t('Better than baseline {0}', baseline)]
       : gain < 0
-        ? ['warning', 'warning', 'Worse than']
-        : ['neutral', 'dash', 'No better than'];
+        ? ['warning', 'warning', t('Worse than baseline {0}', baseline)]
+        : ['neutral', 'dash', t('No better than baseline {0}', baseline)];
   return (
     <p
       class={`verdict ${tone}`}
@@ -24,7 +25,7 @@ function Verdict(props: { metric: string; value: number; baseline: number }): VN
         'The baseline is the average answer, or the column that the model names as its baseline.',
       )}
     >
-      <Icon name={icon} /> {words} baseline {negligible ? '≈ 0' : formatNumber(props.baseline)}
+      <Icon name={icon} /> {words}
     </p>
   );
 }

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { RUN_TAGS, type Run } from '../../src/protocol/runs.ts';
 import { bareMetric } from '../../src/protocol/views-metrics.ts';
@@ -13,9 +14,12 @@ import { MetricTiles } from './metric-tiles.tsx';
 function CurveCards({ curves }: { curves: Curves }): VNode[] {
   const byMetric = Map.groupBy(Object.entries(curves), ([key]) => bareMetric(key));
   return [...byMetric].map(([metric, members]) => (
-    <Card title={`Learning curve: ${metric}`} hint="How the model changed as it was fitted.">
+    <Card
+      title={t('Learning curve: {0}', metric)}
+      hint={t('How the model changed as it was fitted.')}
+    >
       <XyPlot
-        x="Step"
+        x={t('Step')}
         y={metric}
         marks="line"
         series={members.map(([label, history]) => ({
@@ -30,7 +34,7 @@ function CurveCards({ curves }: { curves: Curves }): VNode[] {
 function Parameters({ title, run }: { title: string; run: Run }): VNode {
   return (
     <Card title={title}>
-      <Entries entries={Object.entries(run.params)} whenNone="None were logged." />
+      <Entries entries={Object.entries(run.params)} whenNone={t('None were logged.')} />
       <TablesRead run={run} />
     </Card>
   );
@@ -45,8 +49,8 @@ export function Overview({ page }: { page: RunPage }): VNode {
       <MetricTiles metrics={metrics} first={run.tags[RUN_TAGS.metric]} all={!builtIn} />
       {children.length > 0 && (
         <Card
-          title={builtIn ? 'What was tried' : 'Nested runs'}
-          hint={builtIn ? 'The test rows play no part in choosing the winner.' : undefined}
+          title={builtIn ? t('What was tried') : t('Nested runs')}
+          hint={builtIn ? t('The test rows play no part in choosing the winner.') : undefined}
         >
           <RunsTable runs={children} onOpen={({ run_id }) => void host.ask('openRun', run_id)} />
         </Card>
@@ -54,11 +58,11 @@ export function Overview({ page }: { page: RunPage }): VNode {
       <div class="cards">
         <CurveCards curves={curves} />
         {winner && winner.run_id !== run.run_id && (
-          <Parameters title={`Parameters of ${winner.name}`} run={winner} />
+          <Parameters title={t('Parameters of {0}', winner.name)} run={winner} />
         )}
       </div>
       <Parameters
-        title={builtIn && children.length > 0 ? 'Set-up of the training' : 'Parameters'}
+        title={builtIn && children.length > 0 ? t('Set-up of the training') : t('Parameters')}
         run={run}
       />
     </div>

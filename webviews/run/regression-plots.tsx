@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { RegressionPlots } from '../../src/protocol/explanations.ts';
 import { Chart, titled } from '../shared/chart.tsx';
@@ -11,24 +12,30 @@ export function RegressionCards({ plots }: { plots: RegressionPlots }): VNode {
   const middles = counts.map((_, bin) => ((edges[bin] ?? NaN) + (edges[bin + 1] ?? NaN)) / 2);
   return (
     <>
-      <Card title="Predicted against actual" hint="The nearer the dashed line, the better.">
+      <Card
+        title={t('Predicted against actual')}
+        hint={t('The nearer the dashed line, the better.')}
+      >
         <XyPlot
-          x="Actual"
-          y="Predicted"
+          x={t('Actual')}
+          y={t('Predicted')}
           marks="dots"
-          series={[{ label: 'Test rows', points: zip(actual, predicted) }]}
+          series={[{ label: t('Test rows'), points: zip(actual, predicted) }]}
           guide={zip(ends, ends)}
         />
       </Card>
-      <Card title="Residuals" hint="A good model's errors are narrow and centred on zero.">
+      <Card
+        title={t('Residuals')}
+        hint={t("A good model's errors are narrow and centred on zero.")}
+      >
         <Chart
-          label="Rows by their error"
+          label={t('Rows by their error')}
           config={(theme) => ({
             type: 'bar',
             data: {
               datasets: [
                 {
-                  label: 'Rows',
+                  label: t('Rows'),
                   data: zip(middles, counts),
                   backgroundColor: theme.series(0),
                   categoryPercentage: 1,
@@ -39,12 +46,12 @@ export function RegressionCards({ plots }: { plots: RegressionPlots }): VNode {
               plugins: { legend: { display: false } },
               scales: {
                 x: {
-                  ...titled('Actual less predicted'),
+                  ...titled(t('Actual less predicted')),
                   type: 'linear',
                   offset: false,
                   grid: { offset: false },
                 },
-                y: titled('Rows'),
+                y: titled(t('Rows')),
               },
             },
           })}

@@ -1,7 +1,9 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Explanation, FeatureExplanation } from '../../src/protocol/explanations.ts';
-import { counted } from '../../src/protocol/views-format.ts';
+import { plural } from '../../src/protocol/views-language.ts';
+import { sentences } from '../../src/protocol/views-words.ts';
 import { Chart, titled, translucent } from '../shared/chart.tsx';
 import { Dropdown } from '../shared/controls.tsx';
 import { Card } from '../shared/layout.tsx';
@@ -26,17 +28,21 @@ export function ShapDependence({ explanation }: { explanation: Explanation }): V
   const { xs, slots } = layOut(feature);
   const data = xs.flatMap((x, row) => (x === null ? [] : [{ x, y: feature.shap[row] ?? NaN }]));
   const leftOut = xs.length - data.length;
-  const gap = leftOut > 0 ? ` Not drawn: ${counted(leftOut, 'row')} without a value.` : '';
+  const gap =
+    leftOut > 0 &&
+    plural(leftOut, 'Not drawn: {0} row without a value.', 'Not drawn: {0} rows without a value.');
   const names = features.map(({ name }) => name);
   const callback = (at: string | number): string => shortened(slots?.[Number(at)] ?? '');
   return (
     <Card
-      title="One feature"
-      hint={`How its effect changes with its value.${gap}`}
-      controls={<Dropdown label="Feature" value={feature.name} options={names} onChange={choose} />}
+      title={t('One feature')}
+      hint={sentences(t('How its effect changes with its value.'), gap)}
+      controls={
+        <Dropdown label={t('Feature')} value={feature.name} options={names} onChange={choose} />
+      }
     >
       <Chart
-        label={`SHAP value against ${feature.name}`}
+        label={t('SHAP value against {0}', feature.name)}
         height={280}
         config={(theme) => ({
           type: 'scatter',
@@ -52,7 +58,7 @@ export function ShapDependence({ explanation }: { explanation: Explanation }): V
               x: slots
                 ? { ...titled(feature.name), type: 'category', offset: true, ticks: { callback } }
                 : titled(feature.name),
-              y: titled('SHAP value'),
+              y: titled(t('SHAP value')),
             },
           },
         })}

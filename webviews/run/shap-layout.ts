@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type {
   Explanation,
   FeatureExplanation,
@@ -6,15 +7,17 @@ import type {
 import { formatNumber } from '../../src/protocol/views-format.ts';
 
 export function describeValue(value: PlotValue | undefined): string {
-  if (value === null || value === undefined) return 'missing';
+  if (value === null || value === undefined) return t('missing');
   // A whole number may be a year or a code, which reads wrongly as 2,021.
   return typeof value === 'string' || Number.isInteger(value) ? String(value) : formatNumber(value);
 }
 
 /** What a SHAP value is a change in. */
 export function effectName({ scale, target, class: explained }: Explanation): string {
-  if (scale === 'target') return `predicted ${target}`;
-  return `${scale === 'log_odds' ? 'log-odds' : 'probability'} of ${target} = ${explained ?? ''}`;
+  if (scale === 'target') return t('predicted {0}', target);
+  return scale === 'log_odds'
+    ? t('log-odds of {0} = {1}', target, explained ?? '')
+    : t('probability of {0} = {1}', target, explained ?? '');
 }
 
 /** The values that a feature takes, in order, without the missing ones. */
@@ -63,7 +66,7 @@ export function waterfall(explanation: Explanation, row: number, mostSteps: numb
   if (pushes.length > mostSteps) {
     const rest = pushes.splice(mostSteps - 1);
     const push = rest.reduce((sum, one) => sum + one.push, 0);
-    pushes.push({ label: `${rest.length} other features`, push });
+    pushes.push({ label: t('{0} other features', rest.length), push });
   }
   let reached = explanation.base_value;
   return pushes.map(({ label, push }) => ({ label, from: reached, to: (reached += push) }));

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Explanation } from '../../src/protocol/explanations.ts';
@@ -20,14 +21,22 @@ export function ShapRow({ explanation }: { explanation: Explanation }): VNode | 
   const row = rows[at];
   if (!row) return null;
   const steps = waterfall(explanation, at, MOST_STEPS);
-  const chance = scale === 'log_odds' ? `, a probability of ${formatNumber(row.prediction)}` : '';
+  const ends = [formatNumber(base_value), formatNumber(row.output)];
+  const hint =
+    scale === 'log_odds'
+      ? t(
+          'From the average, {0}, to {1}, a probability of {2}.',
+          ...ends,
+          formatNumber(row.prediction),
+        )
+      : t('From the average, {0}, to {1}.', ...ends);
   return (
     <Card
-      title="One row"
-      hint={`From the average, ${formatNumber(base_value)}, to ${formatNumber(row.output)}${chance}.`}
+      title={t('One row')}
+      hint={hint}
       controls={
         <Dropdown
-          label="Row"
+          label={t('Row')}
           value={at}
           options={[...rows.keys()]}
           describe={(index) => rows[index]?.label ?? ''}

@@ -1,9 +1,11 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { Explanation } from '../../src/protocol/explanations.ts';
 import { formatNumber } from '../../src/protocol/views-format.ts';
 import { Chart, titled } from '../shared/chart.tsx';
 import { Card } from '../shared/layout.tsx';
 import { shortened } from '../shared/plots.tsx';
+import { sentence } from '../shared/sentence.ts';
 import { describeValue, effectName, ranks, swarmOffsets } from './shap-layout.ts';
 
 const MOST_FEATURES = 12;
@@ -18,8 +20,11 @@ function heat(rank: number | undefined): string {
 function ColourKey(): VNode {
   return (
     <p class="row muted">
-      Feature value: low <span class="heat-key" /> high
-      <span class="grey-key" /> category or missing
+      {sentence(
+        t('Feature value: low {0} high {1} category or missing'),
+        <span class="heat-key" />,
+        <span class="grey-key" />,
+      )}
     </p>
   );
 }
@@ -43,12 +48,18 @@ export function ShapSummary({ explanation }: { explanation: Explanation }): VNod
   return (
     <Card
       wide
-      title="What drives predictions"
-      hint="One dot for each row. Dots on the right raised its prediction; on the left, lowered it."
+      title={t('What drives predictions')}
+      hint={t(
+        'One dot for each row. Dots on the right raised its prediction; on the left, lowered it.',
+      )}
       controls={<ColourKey />}
     >
       <Chart
-        label={`SHAP summary for ${effectName(explanation)}. Strongest first: ${features.map(({ name }) => name).join(', ')}`}
+        label={t(
+          'SHAP summary for {0}. Strongest first: {1}',
+          effectName(explanation),
+          features.map(({ name }) => name).join(', '),
+        )}
         height={60 + features.length * 28}
         config={() => ({
           type: 'scatter',
@@ -60,7 +71,7 @@ export function ShapSummary({ explanation }: { explanation: Explanation }): VNod
               tooltip: { callbacks: { label: (it) => describe(it.datasetIndex, it.dataIndex) } },
             },
             scales: {
-              x: titled(`Effect on ${effectName(explanation)} (SHAP value)`),
+              x: titled(t('Effect on {0} (SHAP value)', effectName(explanation))),
               y: {
                 reverse: true,
                 min: -0.6,

@@ -1,20 +1,23 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { columnId, type RunCells, type RunColumn } from '../../src/protocol/run-browsing.ts';
 import { MLFLOW_TAGS, type RunStatus } from '../../src/protocol/runs.ts';
 import { formatNumber, formatTime } from '../../src/protocol/views-format.ts';
+import { runStatusWord } from '../../src/protocol/views-words.ts';
 import type { RunTableSettings } from '../../src/protocol/views.ts';
 import { Icon } from '../shared/controls.tsx';
 import type { Line } from './nesting.ts';
 
 export const NAME_COLUMN: RunColumn = { kind: 'attributes', key: 'run_name' };
 
-const TITLES = new Map([
-  ['attributes.run_name', 'Run'],
-  ['attributes.start_time', 'Started'],
-  ['attributes.status', 'Status'],
-  ['attributes.user_id', 'User'],
-  [`tags.${MLFLOW_TAGS.note}`, 'Note'],
-]);
+const titles = (): Map<string, string> =>
+  new Map([
+    ['attributes.run_name', t('Run')],
+    ['attributes.start_time', t('Started')],
+    ['attributes.status', t('Status')],
+    ['attributes.user_id', t('User')],
+    [`tags.${MLFLOW_TAGS.note}`, t('Note')],
+  ]);
 
 const STATUS_ICONS: Record<RunStatus, string> = {
   SCHEDULED: 'watch',
@@ -41,11 +44,12 @@ export function sortOf(
 export function Heading(props: { column: RunColumn; settings: RunTableSettings }): VNode {
   const { column, settings } = props;
   const sort = sortOf(column, settings);
-  const kinds = { attributes: '', metrics: settings.summary, params: 'param', tags: 'tag' };
+  const summary = { last: t('last'), min: t('min'), max: t('max') }[settings.summary];
+  const kinds = { attributes: '', metrics: summary, params: t('param'), tags: t('tag') };
   return (
     <>
       <strong title={columnId(column)}>
-        {TITLES.get(columnId(column)) ?? column.key}
+        {titles().get(columnId(column)) ?? column.key}
         {sort && <Icon name={sort === 'ascending' ? 'arrow-small-up' : 'arrow-small-down'} />}
       </strong>
       <small class="muted">{kinds[column.kind]}&nbsp;</small>
@@ -56,6 +60,8 @@ export function Heading(props: { column: RunColumn; settings: RunTableSettings }
 export function Value({ column, run }: { column: RunColumn; run?: RunCells }): VNode | null {
   const value = run?.cells[columnId(column)];
   if (value === undefined) return null;
+  if (run && columnId(column) === 'attributes.status')
+    return <span>{runStatusWord(run.status)}</span>;
   if (typeof value === 'string') return <span title={value}>{value}</span>;
   if (column.kind === 'attributes') return <span>{formatTime(value)}</span>;
   return <span title={String(value)}>{formatNumber(value)}</span>;
@@ -84,7 +90,7 @@ export function Name({ line, run, selected, open, onFold, onOpen }: NameProps): 
       </span>
       {run && (
         <span class={`status ${run.status}`}>
-          <Icon name={STATUS_ICONS[run.status]} label={run.status} />
+          <Icon name={STATUS_ICONS[run.status]} label={runStatusWord(run.status)} />
         </span>
       )}
       <span class="name" title={run?.name} onClick={alone(onOpen)}>

@@ -1,6 +1,7 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { counted } from '../../src/protocol/views-format.ts';
+import { countColumns, countRuns } from '../../src/protocol/views-words.ts';
 import type { RunTable, RunTableSettings } from '../../src/protocol/views.ts';
 import { Button } from '../shared/controls.tsx';
 import { Header } from '../shared/layout.tsx';
@@ -12,11 +13,11 @@ import { Table } from './table.tsx';
 import { Actions, Filters } from './toolbar.tsx';
 
 function NoRuns({ filter, deleted }: RunTableSettings): VNode {
-  if (filter) return <Empty icon="filter" title="No run passes this filter." />;
-  if (deleted) return <Empty icon="trash" title="No run has been deleted." />;
+  if (filter) return <Empty icon="filter" title={t('No run passes this filter.')} />;
+  if (deleted) return <Empty icon="trash" title={t('No run has been deleted.')} />;
   return (
-    <Empty icon="beaker" title="There are no runs yet.">
-      <p>Train a model, or run a Python script that uses MLflow in the editor's terminal.</p>
+    <Empty icon="beaker" title={t('There are no runs yet.')}>
+      <p>{t("Train a model, or run a Python script that uses MLflow in the editor's terminal.")}</p>
     </Empty>
   );
 }
@@ -30,18 +31,18 @@ function Runs({ table }: { table: RunTable }): VNode {
     [runs, ticked],
   );
   const facts = [
-    counted(runs.length, 'run'),
-    counted(columns.length, 'column'),
-    selected.size > 0 && `${selected.size} selected`,
+    countRuns(runs.length),
+    countColumns(columns.length),
+    selected.size > 0 && t({ message: '{0} selected', args: [selected.size], comment: 'runs' }),
   ];
   return (
     <div class="runs-page">
-      <Header title={`Runs of ${table.title}`} facts={facts}>
+      <Header title={t('Runs of {0}', table.title)} facts={facts}>
         <Button secondary icon="checklist" onClick={() => void host.ask('chooseColumns', null)}>
-          Columns…
+          {t('Columns…')}
         </Button>
         <Button secondary icon="export" onClick={() => void host.ask('exportCsv', null)}>
-          Export CSV…
+          {t('Export CSV…')}
         </Button>
       </Header>
       <Filters {...table} />

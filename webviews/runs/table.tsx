@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
 import type { RunColumn } from '../../src/protocol/run-browsing.ts';
@@ -189,7 +190,7 @@ export function Table({ table, selected, onSelect }: Props): VNode {
         ref={scroller}
         class="run-table"
         role="treegrid"
-        aria-label="Runs"
+        aria-label={t('Runs')}
         aria-multiselectable
         aria-rowcount={lines.length + 1}
         aria-colcount={columns.length}

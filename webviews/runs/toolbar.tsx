@@ -1,10 +1,12 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { RunCommand, RunTable, RunTableSettings } from '../../src/protocol/views.ts';
 import { Button, Checkbox, Dropdown, TextField } from '../shared/controls.tsx';
 import { host } from './host.ts';
 
 const EVERY_EXPERIMENT = '';
-const SUMMARY_NAMES = { last: 'Last value', min: 'Minimum', max: 'Maximum' };
+const summaryName = (summary: RunTableSettings['summary']): string =>
+  ({ last: t('Last value'), min: t('Minimum'), max: t('Maximum') })[summary];
 
 const change = (changed: Partial<RunTableSettings>): void => void host.ask('change', changed);
 
@@ -16,29 +18,30 @@ export function Filters({ settings, experiments, summaries }: RunTable): VNode {
   return (
     <>
       <TextField
-        label="Filter"
+        label={t('Filter')}
+        // Not translated: it is a filter.
         placeholder="metrics.rmse < 2 AND params.max_depth = '8'"
         value={settings.filter}
         onChange={(filter) => change({ filter })}
       />
       <div class="row options">
         <Dropdown
-          label="Experiment"
+          label={t('Experiment')}
           value={settings.experiment_id ?? EVERY_EXPERIMENT}
           options={[EVERY_EXPERIMENT, ...names.keys()]}
-          describe={(id) => names.get(id) ?? 'All'}
+          describe={(id) => names.get(id) ?? t('All')}
           onChange={(experiment_id) => change({ experiment_id })}
         />
         <Dropdown
-          label="Metrics"
+          label={t('Metrics')}
           value={settings.summary}
           options={summaries}
-          describe={(summary) => SUMMARY_NAMES[summary]}
+          describe={summaryName}
           onChange={(summary) => change({ summary })}
         />
-        {toggle('Only what differs', 'differencesOnly')}
-        {toggle('Nest runs', 'nested')}
-        {toggle('Deleted runs', 'deleted')}
+        {toggle(t('Only what differs'), 'differencesOnly')}
+        {toggle(t('Nest runs'), 'nested')}
+        {toggle(t('Deleted runs'), 'deleted')}
       </div>
     </>
   );
@@ -55,14 +58,14 @@ export function Actions({ run_ids, deleted }: { run_ids: string[]; deleted: bool
       {label}
     </Button>
   );
-  if (deleted) return <div class="row">{action('Restore', 'discard', 'restoreRuns')}</div>;
+  if (deleted) return <div class="row">{action(t('Restore'), 'discard', 'restoreRuns')}</div>;
   return (
     <div class="row">
-      {action('Compare', 'git-compare', 'compareRuns')}
-      {action('Rename…', 'edit', 'renameRun', 1)}
-      {action('Note…', 'note', 'noteRun', 1)}
-      {action('Tag…', 'tag', 'tagRuns')}
-      {action('Delete', 'trash', 'deleteRuns')}
+      {action(t('Compare'), 'git-compare', 'compareRuns')}
+      {action(t('Rename…'), 'edit', 'renameRun', 1)}
+      {action(t('Note…'), 'note', 'noteRun', 1)}
+      {action(t('Tag…'), 'tag', 'tagRuns')}
+      {action(t('Delete'), 'trash', 'deleteRuns')}
     </div>
   );
 }

@@ -2,6 +2,7 @@ import ChartJs, { type ChartConfiguration, type ChartType } from 'chart.js/auto'
 import { color } from 'chart.js/helpers';
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
+import { currentLanguage } from '../../src/protocol/views-language.ts';
 import { useTheme, type Theme } from './theme.ts';
 
 export function translucent(colour: string, opacity: number): string {
@@ -15,6 +16,7 @@ export function titled(text: string): { title: { display: true; text: string } }
 
 function applyTheme(theme: Theme): void {
   const { defaults } = ChartJs;
+  defaults.locale = currentLanguage().tag;
   defaults.animation = false;
   defaults.maintainAspectRatio = false;
   defaults.color = theme.muted;

@@ -130,12 +130,13 @@ export function Dropdown<Value extends string | number>(props: DropdownProps<Val
 
 interface TabsProps<Name> extends FieldProps<Name> {
   names: readonly Name[];
+  describe?: (name: Name) => string;
   /** The content of the open tab. */
   children: ComponentChildren;
 }
 
 export function Tabs<Name extends string>(props: TabsProps<Name>): VNode {
-  const { label, value, names, onChange, children } = props;
+  const { label, value, names, describe = String, onChange, children } = props;
   const idOf = (name: Name): string => `tab-${name.replaceAll(' ', '-')}`;
   const report = (event: Event): void => {
     // Changes also bubble up from the controls inside a tab.
@@ -147,7 +148,7 @@ export function Tabs<Name extends string>(props: TabsProps<Name>): VNode {
   return toolkit(
     'panels',
     { key: names.join(), activeid: idOf(value), 'aria-label': label, onChange: report },
-    names.map((name) => toolkit('panel-tab', { id: idOf(name) }, name)),
+    names.map((name) => toolkit('panel-tab', { id: idOf(name) }, describe(name))),
     names.map((name) => toolkit('panel-view', {}, name === value && children)),
   );
 }

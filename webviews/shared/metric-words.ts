@@ -1,26 +1,28 @@
+import { t } from '@vscode/l10n';
 import { TASK_METRICS } from '../../src/protocol/training.ts';
 import { bareMetric } from '../../src/protocol/views-metrics.ts';
 
-const MEANINGS = new Map(
-  Object.entries({
-    mae: 'The average size of an error.',
-    rmse: 'The typical error, counting large ones more.',
-    r2: "The share of the target's variance explained.",
-    within_tolerance: 'The share of predictions that came close.',
-    accuracy: 'The share of predictions that were right.',
-    precision: 'Of the rows flagged, the share that were right.',
-    recall: 'Of the rows to flag, the share that were found.',
-    f1: 'Precision and recall in one figure.',
-    log_loss: 'How far off the probabilities were.',
-    auc: 'How well rows are ranked. 0.5 is chance.',
-    ks: "The widest gap between the classes' scores.",
-    score_psi: 'How far predictions have moved since training. 0 is not at all.',
-    gini: 'AUC rescaled so that 0 is chance.',
-  }),
-);
+const meanings = (): Map<string, string> =>
+  new Map(
+    Object.entries({
+      mae: t('The average size of an error.'),
+      rmse: t('The typical error, counting large ones more.'),
+      r2: t("The share of the target's variance explained."),
+      within_tolerance: t('The share of predictions that came close.'),
+      accuracy: t('The share of predictions that were right.'),
+      precision: t('Of the rows flagged, the share that were right.'),
+      recall: t('Of the rows to flag, the share that were found.'),
+      f1: t('Precision and recall in one figure.'),
+      log_loss: t('How far off the probabilities were.'),
+      auc: t('How well rows are ranked. 0.5 is chance.'),
+      ks: t("The widest gap between the classes' scores."),
+      score_psi: t('How far predictions have moved since training. 0 is not at all.'),
+      gini: t('AUC rescaled so that 0 is chance.'),
+    }),
+  );
 
 export function meaningOf(metric: string): string | undefined {
-  return MEANINGS.get(metric);
+  return meanings().get(metric);
 }
 
 /** The keys that were measured on the test rows. Where boosting stopped is logged among them. */

@@ -1,6 +1,7 @@
 import '@vscode/codicons/dist/codicon.css';
 import { render, type ComponentChildren } from 'preact';
 import { useErrorBoundary } from 'preact/hooks';
+import { setLanguage, type Language } from '../../src/protocol/views-language.ts';
 import type { ViewContract } from '../../src/protocol/views-messages.ts';
 import './base.css';
 import type { Host } from './host.ts';
@@ -17,6 +18,7 @@ export function mount<View extends ViewContract>(
   host: Host<View>,
   draw: (data: View['data']) => ComponentChildren,
 ): void {
+  setLanguage(JSON.parse(document.querySelector('#language')?.textContent ?? '') as Language);
   const main = document.querySelector('main') ?? document.body;
   host.listen((state) => {
     render(

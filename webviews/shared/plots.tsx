@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { ChartDataset } from 'chart.js';
 import type { VNode } from 'preact';
 import { formatNumber } from '../../src/protocol/views-format.ts';
@@ -67,7 +68,7 @@ export function XyPlot({ x, y, series, marks, guide, named, unit }: XyPlotProps)
   });
   return (
     <Chart
-      label={`${y} against ${x}`}
+      label={t('{0} against {1}', y, x)}
       config={(theme) => ({
         type: 'scatter',
         data: {
@@ -150,7 +151,7 @@ export function Columns(props: ColumnsProps): VNode {
     : { maxBarThickness: 56 };
   return (
     <Chart
-      label={`${y} by ${x}`}
+      label={t('{0} by {1}', y, x)}
       height={height}
       config={(theme) => ({
         type: 'bar',

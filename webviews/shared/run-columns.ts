@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { MLFLOW_TAGS, RUN_TAGS, type Run } from '../../src/protocol/runs.ts';
 import { orderMetrics, testMetrics } from './metric-words.ts';
 
@@ -28,7 +29,7 @@ export function distinctNames(runs: Run[]): string[] {
 
 export function describeCommit({ tags }: Run): string | undefined {
   const commit = tags[MLFLOW_TAGS.commit]?.slice(0, 10);
-  return commit && tags[MLFLOW_TAGS.dirty] === 'true' ? `${commit}, with changes` : commit;
+  return commit && tags[MLFLOW_TAGS.dirty] === 'true' ? t('{0}, with changes', commit) : commit;
 }
 
 export function duration({ start_time, end_time }: Run): number | undefined {

@@ -1,7 +1,9 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { RUN_TAGS, type Run, type RunStatus } from '../../src/protocol/runs.ts';
 import { formatDuration, formatNumber } from '../../src/protocol/views-format.ts';
 import { bareMetric, bestValue } from '../../src/protocol/views-metrics.ts';
+import { runStatusWord } from '../../src/protocol/views-words.ts';
 import { Icon } from './controls.tsx';
 import { Badge, type Tone } from './layout.tsx';
 import { meaningOf } from './metric-words.ts';
@@ -21,7 +23,7 @@ const STATUS_TONES: Record<RunStatus, Tone> = {
 };
 
 export function StatusBadge({ status }: { status: RunStatus }): VNode {
-  return <Badge tone={STATUS_TONES[status]}>{status}</Badge>;
+  return <Badge tone={STATUS_TONES[status]}>{runStatusWord(status)}</Badge>;
 }
 
 function metricColumn(key: string, runs: Run[]): TableColumn<Run> {
@@ -30,7 +32,7 @@ function metricColumn(key: string, runs: Run[]): TableColumn<Run> {
   const best = contested ? bestValue(key, runs.map(value)) : undefined;
   const cell = (run: Run): VNode | string =>
     best !== undefined && value(run) === best ? (
-      <strong class="best" title="The best here">
+      <strong class="best" title={t('The best here')}>
         {formatNumber(best)}
       </strong>
     ) : (
@@ -39,15 +41,15 @@ function metricColumn(key: string, runs: Run[]): TableColumn<Run> {
   return { title: key, hint: meaningOf(bareMetric(key)), numeric: true, value, cell };
 }
 
-const TIME_COLUMN: TableColumn<Run> = {
-  title: 'Time',
+const timeColumn = (): TableColumn<Run> => ({
+  title: t({ message: 'Time', comment: 'taken' }),
   numeric: true,
   value: duration,
   cell: (run) => {
     const taken = duration(run);
     return taken === undefined ? '–' : formatDuration(taken);
   },
-};
+});
 
 interface Props {
   runs: Run[];
@@ -69,7 +71,7 @@ export function RunsTable({ runs, coloured, onOpen }: Props): VNode {
         {name(run)}
       </button>
       {run.tags[RUN_TAGS.best] === 'true' && (
-        <Icon name="star-full" label="Winner of its training" />
+        <Icon name="star-full" label={t('Winner of its training')} />
       )}
       {run.status !== 'FINISHED' && <StatusBadge status={run.status} />}
     </span>
@@ -77,6 +79,6 @@ export function RunsTable({ runs, coloured, onOpen }: Props): VNode {
   const metrics = metricColumns(runs)
     .slice(0, MOST_METRICS)
     .map((key) => metricColumn(key, runs));
-  const columns = [{ title: 'Run', value: name, cell }, ...metrics, TIME_COLUMN];
-  return <SortedTable label="Runs" rows={runs} columns={columns} />;
+  const columns = [{ title: t('Run'), value: name, cell }, ...metrics, timeColumn()];
+  return <SortedTable label={t('Runs')} rows={runs} columns={columns} />;
 }

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { Icon } from './controls.tsx';
@@ -72,7 +73,7 @@ export function SortedTable<Row>({ label, rows, columns }: Props<Row>): VNode {
       </table>
       {rows.length > MOST_ROWS && (
         <p class="muted">
-          The first {MOST_ROWS} of {rows.length}. Sort to bring up others.
+          {t('The first {0} of {1}. Sort to bring up others.', MOST_ROWS, rows.length)}
         </p>
       )}
     </div>

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { ComponentChildren, VNode } from 'preact';
 import type { Loadable } from '../../src/protocol/views-messages.ts';
 import { Button, Icon, Spinner } from './controls.tsx';
@@ -7,14 +8,14 @@ interface LoadingProps {
   onCancel?: () => void;
 }
 
-export function Loading({ message = 'Loading…', onCancel }: LoadingProps): VNode {
+export function Loading({ message = t('Loading…'), onCancel }: LoadingProps): VNode {
   return (
     <div class="state" role="status">
       <Spinner />
       <p>{message}</p>
       {onCancel && (
         <Button secondary onClick={onCancel}>
-          Cancel
+          {t('Cancel')}
         </Button>
       )}
     </div>
@@ -45,7 +46,7 @@ export function Failure({ message, onRetry }: { message: string; onRetry?: () =>
       <p class="state-message">{message}</p>
       {onRetry && (
         <Button secondary onClick={onRetry}>
-          Try Again
+          {t('Try Again')}
         </Button>
       )}
     </div>

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { ColumnProfile } from '../../src/protocol/profile.ts';
 import { formatNumber, formatShare } from '../../src/protocol/views-format.ts';
@@ -16,17 +17,17 @@ function figuresOf({ column, rows }: DetailProps): [name: string, figure: string
   const count = (found: number | null): string | null =>
     found === null ? null : `${formatNumber(found)} (${shareOf(found, rows)})`;
   const figures: [string, string | null][] = [
-    ['Missing', count(column.missing)],
-    ['Zeros', count(column.zeros)],
-    ['NaN or infinite', count(column.non_finite || null)],
-    ['Mean', mean === null ? null : formatMeasure(column, mean)],
-    ['Standard deviation', std === null ? null : formatNumber(std)],
-    ['Minimum', min],
+    [t('Missing'), count(column.missing)],
+    [t('Zeros'), count(column.zeros)],
+    [t('NaN or infinite'), count(column.non_finite || null)],
+    [t('Mean'), mean === null ? null : formatMeasure(column, mean)],
+    [t('Standard deviation'), std === null ? null : formatNumber(std)],
+    [t('Minimum'), min],
     ...quantiles.map(({ level, value }): [string, string] => [
-      level === 0.5 ? 'Median' : `${formatShare(level)} quantile`,
+      level === 0.5 ? t('Median') : t('{0} quantile', formatShare(level)),
       estimateMark(column, 'quantiles') + formatMeasure(column, value),
     ]),
-    ['Maximum', max],
+    [t('Maximum'), max],
   ];
   return figures.flatMap(([name, figure]) => (figure === null ? [] : [[name, figure]]));
 }
@@ -34,15 +35,15 @@ function figuresOf({ column, rows }: DetailProps): [name: string, figure: string
 function TopValues({ column, rows }: DetailProps): VNode {
   const mark = estimateMark(column, 'top_values');
   return (
-    <table class="data compact" aria-label="Most frequent values">
+    <table class="data compact" aria-label={t('Most frequent values')}>
       <thead>
         <tr>
-          <th scope="col">Most frequent</th>
+          <th scope="col">{t('Most frequent')}</th>
           <th scope="col" class="number">
-            Rows
+            {t('Rows')}
           </th>
           <th scope="col" class="number">
-            Share
+            {t('Share')}
           </th>
         </tr>
       </thead>
@@ -51,7 +52,7 @@ function TopValues({ column, rows }: DetailProps): VNode {
           <tr>
             <td>
               <span class="clipped" title={value}>
-                {value === '' ? <i class="muted">empty text</i> : <CellText value={value} />}
+                {value === '' ? <i class="muted">{t('empty text')}</i> : <CellText value={value} />}
               </span>
             </td>
             <td class="number">{mark + formatNumber(count)}</td>
@@ -71,14 +72,14 @@ export function ColumnDetail(props: DetailProps): VNode {
         {histogram.length > 0 && (
           <Columns
             x={name}
-            y={`${estimateMark(props.column, 'histogram')}Rows`}
+            y={estimateMark(props.column, 'histogram') + t('Rows')}
             labels={binLabels(props.column)}
-            series={[{ label: 'Rows', values: histogram.map(({ count }) => count) }]}
+            series={[{ label: t('Rows'), values: histogram.map(({ count }) => count) }]}
             height={290}
             touching
           />
         )}
-        <table class="data compact" aria-label="Figures">
+        <table class="data compact" aria-label={t('Figures')}>
           <tbody>
             {figuresOf(props).map(([title, figure]) => (
               <tr>

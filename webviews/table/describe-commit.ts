@@ -1,24 +1,26 @@
+import { t } from '@vscode/l10n';
 import type { Commit } from '../../src/protocol/history.ts';
-import { counted } from '../../src/protocol/views-format.ts';
+import { countFiles, countRows } from '../../src/protocol/views-words.ts';
 
 const MOST_NAMES = 6;
 
 function listed(names: string[]): string {
   const more = names.length - MOST_NAMES;
-  return names.slice(0, MOST_NAMES).join(', ') + (more > 0 ? ` and ${more} more` : '');
+  const first = names.slice(0, MOST_NAMES).join(', ');
+  return more > 0 ? t('{0} and {1} more', first, more) : first;
 }
 
 /** Delta replaces whole files, so a row that stayed the same may count as removed and added. */
 function describeRows(commit: Commit): string {
   const { rows_added, rows_removed, files_added, files_removed } = commit;
-  if (files_added + files_removed === 0) return 'No rows changed';
+  if (files_added + files_removed === 0) return t('No rows changed');
   if (!commit.data_change)
-    return `Same rows, from ${counted(files_removed, 'file')} into ${files_added}`;
+    return t('Same rows, from {0} into {1}', countFiles(files_removed), files_added);
   const amount = (rows: number | null, files: number): string =>
-    rows === null ? counted(files, 'file') : counted(rows, 'row');
+    rows === null ? countFiles(files) : countRows(rows);
   const [added, removed] = [amount(rows_added, files_added), amount(rows_removed, files_removed)];
-  if (files_removed === 0) return `Added ${added}`;
-  return files_added === 0 ? `Removed ${removed}` : `Replaced ${removed} with ${added}`;
+  if (files_removed === 0) return t('Added {0}', added);
+  return files_added === 0 ? t('Removed {0}', removed) : t('Replaced {0} with {1}', removed, added);
 }
 
 /** What a commit changed, a line for each kind of change. */
@@ -26,10 +28,10 @@ export function describeCommit(commit: Commit): string[] {
   const { added = [], removed = [], retyped = [] } = commit.schema_change ?? {};
   const inputs = Object.entries(commit.medallion?.inputs ?? {});
   const lists = {
-    'New columns': commit.version === 0 ? [] : added.map(({ name }) => name),
-    'Removed columns': removed.map(({ name }) => name),
-    'New types': retyped.map(({ name, from, to }) => `${name} (${from} → ${to})`),
-    Read: inputs.map(([table, version]) => `${table} version ${version}`),
+    [t('New columns')]: commit.version === 0 ? [] : added.map(({ name }) => name),
+    [t('Removed columns')]: removed.map(({ name }) => name),
+    [t('New types')]: retyped.map(({ name, from, to }) => `${name} (${from} → ${to})`),
+    [t('Read')]: inputs.map(([table, version]) => t('{0} version {1}', table, version)),
   };
   return [
     describeRows(commit),

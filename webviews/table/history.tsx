@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Commit } from '../../src/protocol/history.ts';
@@ -21,7 +22,7 @@ function CommitRow({ commit, table, shown, onTravel }: HistoryProps & { commit: 
   const { version, timestamp, operation, engine, data_change } = commit;
   const [summary, ...details] = describeCommit(commit);
   const action = (text: string, label: string, onClick: () => void): VNode => (
-    <button class="link" aria-label={`${label} version ${version}`} onClick={onClick}>
+    <button class="link" aria-label={label} onClick={onClick}>
       {text}
     </button>
   );
@@ -45,13 +46,21 @@ function CommitRow({ commit, table, shown, onTravel }: HistoryProps & { commit: 
       </td>
       <td>
         <div class="commit-actions">
-          {action('View', 'View', () => onTravel(version))}
+          {action(t('View'), t('View version {0}', version), () => onTravel(version))}
           {version > 0 &&
             data_change &&
-            action('Changes', 'Changes in', () => void host.ask('showChanges', version))}
+            action(
+              t('Changes'),
+              t('Changes in version {0}', version),
+              () => void host.ask('showChanges', version),
+            )}
           {version < table.version &&
             table.writable &&
-            action('Restore…', 'Restore', () => void host.ask('restore', version))}
+            action(
+              t('Restore…'),
+              t('Restore version {0}', version),
+              () => void host.ask('restore', version),
+            )}
         </div>
       </td>
     </tr>
@@ -65,16 +74,16 @@ export function History(props: HistoryProps): VNode {
     <Loaded state={history}>
       {(commits) => (
         <div class="stack tab-page">
-          <table class="data history" aria-label="Versions">
+          <table class="data history" aria-label={t('Versions')}>
             <thead>
               <tr>
                 <th scope="col" class="number">
-                  Version
+                  {t('Version')}
                 </th>
-                <th scope="col">Time</th>
-                <th scope="col">Operation</th>
-                <th scope="col">What changed</th>
-                <th scope="col">Actions</th>
+                <th scope="col">{t('Time')}</th>
+                <th scope="col">{t('Operation')}</th>
+                <th scope="col">{t('What changed')}</th>
+                <th scope="col">{t('Actions')}</th>
               </tr>
             </thead>
             <tbody>
@@ -86,7 +95,7 @@ export function History(props: HistoryProps): VNode {
           {commits.length === limit && commits.at(-1)?.version !== 0 && (
             <div>
               <Button secondary onClick={() => setLimit(limit * 4)}>
-                Show Older Versions
+                {t('Show Older Versions')}
               </Button>
             </div>
           )}

@@ -1,7 +1,9 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { BuiltTablePage } from '../../src/protocol/views-exploring.ts';
-import { counted, formatTime } from '../../src/protocol/views-format.ts';
+import { formatTime } from '../../src/protocol/views-format.ts';
+import { countRows } from '../../src/protocol/views-words.ts';
 import { AS_STORED } from '../grid/arrangement.ts';
 import { RowsView } from '../grid/rows-view.tsx';
 import { Button, Tabs } from '../shared/controls.tsx';
@@ -14,11 +16,14 @@ import { Profile } from './profile.tsx';
 import { QualityTab } from './quality.tsx';
 import './table.css';
 
-const TABS = ['Rows', 'Profile', 'History', 'Quality'] as const;
+const TABS = ['rows', 'profile', 'history', 'quality'] as const;
+
+const tabTitle = (tab: (typeof TABS)[number]): string =>
+  ({ rows: t('Rows'), profile: t('Profile'), history: t('History'), quality: t('Quality') })[tab];
 
 function Table({ table }: { table: BuiltTablePage }): VNode {
   const { name, committed, writable } = table;
-  const [tab, setTab] = useState<(typeof TABS)[number]>('Rows');
+  const [tab, setTab] = useState<(typeof TABS)[number]>('rows');
   const [arrangement, setArrangement] = useState(AS_STORED);
   // Unless the user has gone back in time, the view moves on with each commit.
   const [pinned, pin] = useState(table.opensAt);
@@ -29,41 +34,41 @@ function Table({ table }: { table: BuiltTablePage }): VNode {
 
   const travel = (to: number): void => {
     pin(to < table.version ? to : undefined);
-    setTab('Rows');
+    setTab('rows');
   };
   const facts = isPast
-    ? [`The latest is version ${table.version}`]
-    : [counted(table.rows, 'row'), `version ${version}`, committed && formatTime(committed)];
+    ? [t('The latest is version {0}', table.version)]
+    : [countRows(table.rows), t('version {0}', version), committed && formatTime(committed)];
   const content = {
-    Rows: (
+    rows: (
       <RowsView
         host={host}
-        label={`Rows of ${name}`}
+        label={t('Rows of {0}', name)}
         source={{ table: name, version }}
         revision={at.committed}
         arrangement={arrangement}
         onArrange={setArrangement}
       />
     ),
-    Profile: <Profile {...at} />,
-    History: <History table={table} shown={version} onTravel={travel} />,
-    Quality: <QualityTab table={name} {...at} />,
+    profile: <Profile {...at} />,
+    history: <History table={table} shown={version} onTravel={travel} />,
+    quality: <QualityTab table={name} {...at} />,
   };
   return (
     <div class="fills">
       <Header
         title={name}
-        badges={isPast && <Badge tone="warning">As of version {version}</Badge>}
+        badges={isPast && <Badge tone="warning">{t('As of version {0}', version)}</Badge>}
         facts={[...facts, table.description]}
       >
         {isPast && writable && (
           <Button secondary icon="history" onClick={() => void host.ask('restore', version)}>
-            Restore…
+            {t('Restore…')}
           </Button>
         )}
-        {isPast && <Button onClick={() => pin(undefined)}>Back to Latest</Button>}
+        {isPast && <Button onClick={() => pin(undefined)}>{t('Back to Latest')}</Button>}
       </Header>
-      <Tabs label={name} names={TABS} value={tab} onChange={setTab}>
+      <Tabs label={name} names={TABS} describe={tabTitle} value={tab} onChange={setTab}>
         {content[tab]}
       </Tabs>
     </div>
@@ -72,10 +77,10 @@ function Table({ table }: { table: BuiltTablePage }): VNode {
 
 function NotBuilt({ name }: { name: string }): VNode {
   return (
-    <Empty icon="table" title={`${name} is not built yet.`}>
-      <p>Building it also builds the tables that it reads.</p>
+    <Empty icon="table" title={t('{0} is not built yet.', name)}>
+      <p>{t('Building it also builds the tables that it reads.')}</p>
       <Button icon="tools" onClick={() => void host.ask('build', null)}>
-        Build
+        {t('Build')}
       </Button>
     </Empty>
   );

@@ -1,7 +1,9 @@
+import { t } from '@vscode/l10n';
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ColumnFlag, ColumnProfile, TableProfile } from '../../src/protocol/profile.ts';
-import { counted, formatNumber } from '../../src/protocol/views-format.ts';
+import { formatNumber } from '../../src/protocol/views-format.ts';
+import { countRows, sentences } from '../../src/protocol/views-words.ts';
 import { Badge, Card } from '../shared/layout.tsx';
 import { SortedTable, type TableColumn } from '../shared/sorted-table.tsx';
 import { Empty, Loaded } from '../shared/states.tsx';
@@ -10,11 +12,17 @@ import { CorrelationsCard } from './correlations.tsx';
 import { estimateMark, formatMeasure, shareOf } from './figures.ts';
 import { host } from './host.ts';
 
-const FLAG_HINTS: Record<ColumnFlag, string> = {
-  empty: 'Every value is null.',
-  constant: 'It has only one value, so a model can learn nothing from it.',
-  'id-like': 'Nearly every row has its own value, so it suits a key and not a feature.',
-};
+const flagWords = (): Record<ColumnFlag, { name: string; hint: string }> => ({
+  empty: { name: t('empty'), hint: t('Every value is null.') },
+  constant: {
+    name: t('constant'),
+    hint: t('It has only one value, so a model can learn nothing from it.'),
+  },
+  'id-like': {
+    name: t('id-like'),
+    hint: t('Nearly every row has its own value, so it suits a key and not a feature.'),
+  },
+});
 
 /** The shape of a column at a glance. Its card has the figures. */
 function Sparkline({ histogram, top_values }: ColumnProfile): ComponentChildren {
@@ -56,7 +64,7 @@ function overview(
   });
   return [
     {
-      title: 'Column',
+      title: t('Column'),
       value: ({ name }) => name,
       cell: ({ name }) => (
         <button class="link" aria-pressed={name === chosen} onClick={() => choose(name)}>
@@ -65,7 +73,7 @@ function overview(
       ),
     },
     {
-      title: 'Type',
+      title: t('Type'),
       value: ({ type }) => type,
       cell: ({ type }) => (
         <span class="muted clipped" title={type}>
@@ -73,28 +81,30 @@ function overview(
         </span>
       ),
     },
-    { title: 'Shape', value: ({ kind }) => kind, cell: (it) => <Sparkline {...it} /> },
-    share('Missing', ({ missing }) => missing),
-    share('Zeros', ({ zeros }) => zeros),
+    { title: t('Shape'), value: ({ kind }) => kind, cell: (it) => <Sparkline {...it} /> },
+    share(t('Missing'), ({ missing }) => missing),
+    share(t('Zeros'), ({ zeros }) => zeros),
     {
-      title: 'Distinct',
+      title: t('Distinct'),
       numeric: true,
       value: ({ distinct }) => distinct,
       cell: (it) => estimateMark(it, 'distinct') + formatNumber(it.distinct),
     },
     {
-      title: 'Mean',
+      title: t('Mean'),
       numeric: true,
       value: ({ mean }) => mean ?? undefined,
       cell: (it) => formatMeasure(it, it.mean),
     },
     {
-      title: 'Flags',
+      title: t('Flags'),
       value: ({ flags }) => flags[0],
       cell: ({ flags }) =>
         flags.map((flag) => (
-          <span title={FLAG_HINTS[flag]}>
-            <Badge tone={flag === 'id-like' ? 'neutral' : 'warning'}>{flag}</Badge>
+          <span title={flagWords()[flag].hint}>
+            <Badge tone={flag === 'id-like' ? 'neutral' : 'warning'}>
+              {flagWords()[flag].name}
+            </Badge>
           </span>
         )),
     },
@@ -108,15 +118,22 @@ function Profiled({ profile }: { profile: TableProfile }): VNode {
     columns.find((it) => it.name === name) ??
     columns.find((it) => it.flags.length === 0) ??
     columns[0];
-  if (rows === 0 || !chosen) return <Empty icon="graph" title="There are no rows to profile." />;
+  if (rows === 0 || !chosen)
+    return <Empty icon="graph" title={t('There are no rows to profile.')} />;
   const estimates =
-    sample_rows === null
-      ? ''
-      : ` Figures with ≈ are estimates, from about ${counted(sample_rows, 'row')}.`;
+    sample_rows !== null &&
+    t('Figures with ≈ are estimates, from about {0}.', countRows(sample_rows));
   return (
     <div class="stack tab-page profile">
-      <Card title="Columns" hint={`Choose a column to see it in detail.${estimates}`}>
-        <SortedTable label="Columns" rows={columns} columns={overview(rows, chosen.name, choose)} />
+      <Card
+        title={t('Columns')}
+        hint={sentences(t('Choose a column to see it in detail.'), estimates)}
+      >
+        <SortedTable
+          label={t('Columns')}
+          rows={columns}
+          columns={overview(rows, chosen.name, choose)}
+        />
       </Card>
       <ColumnDetail column={chosen} rows={rows} />
       {correlations.columns.length > 1 && <CorrelationsCard {...correlations} />}
@@ -126,7 +143,7 @@ function Profiled({ profile }: { profile: TableProfile }): VNode {
 
 export function Profile(at: { version: number; committed: string }): VNode {
   return (
-    <Loaded state={host.useAnswer('profile', at)} waiting="Profiling every column…">
+    <Loaded state={host.useAnswer('profile', at)} waiting={t('Profiling every column…')}>
       {(profile) => <Profiled profile={profile} />}
     </Loaded>
   );

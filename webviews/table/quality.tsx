@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ExpectationResult, Quality } from '../../src/protocol/builds.ts';
@@ -6,6 +7,7 @@ import { formatNumber } from '../../src/protocol/views-format.ts';
 import { AS_STORED } from '../grid/arrangement.ts';
 import { RowsView } from '../grid/rows-view.tsx';
 import { Badge, Card, Tile } from '../shared/layout.tsx';
+import { sentence } from '../shared/sentence.ts';
 import { SortedTable, type TableColumn } from '../shared/sorted-table.tsx';
 import { Empty, Loaded } from '../shared/states.tsx';
 import { shareOf } from './figures.ts';
@@ -18,22 +20,27 @@ interface QualityProps {
 }
 
 function Outcome({ failed, on_fail }: ExpectationResult): VNode {
-  if (failed === 0) return <Badge tone="good">Passed</Badge>;
-  return <Badge tone="warning">{on_fail === 'drop' ? 'Rows dropped' : 'Rows kept'}</Badge>;
+  if (failed === 0) return <Badge tone="good">{t('Passed')}</Badge>;
+  return <Badge tone="warning">{on_fail === 'drop' ? t('Rows dropped') : t('Rows kept')}</Badge>;
 }
 
 function expectationColumns(rows: number): TableColumn<ExpectationResult>[] {
   const failed = (it: ExpectationResult): number => it.failed;
   return [
     {
-      title: 'Expectation',
+      title: t('Expectation'),
       value: ({ name }) => name,
       cell: ({ name, check }) => <span title={check}>{name}</span>,
     },
-    { title: 'On failure', value: ({ on_fail }) => on_fail, cell: ({ on_fail }) => on_fail },
-    { title: 'Failed rows', numeric: true, value: failed, cell: (it) => formatNumber(it.failed) },
-    { title: 'Share', numeric: true, value: failed, cell: (it) => shareOf(it.failed, rows) },
-    { title: 'Outcome', value: failed, cell: (it) => <Outcome {...it} /> },
+    { title: t('On failure'), value: ({ on_fail }) => on_fail, cell: ({ on_fail }) => on_fail },
+    {
+      title: t('Failed rows'),
+      numeric: true,
+      value: failed,
+      cell: (it) => formatNumber(it.failed),
+    },
+    { title: t('Share'), numeric: true, value: failed, cell: (it) => shareOf(it.failed, rows) },
+    { title: t('Outcome'), value: failed, cell: (it) => <Outcome {...it} /> },
   ];
 }
 
@@ -42,13 +49,16 @@ function DroppedRows({ table, version, committed }: QualityProps): VNode {
   const name = table + DROPPED_SUFFIX;
   return (
     <Card
-      title="Dropped rows"
-      hint={`The last column names the checks that each row failed. In SQL, these are ${name}.`}
+      title={t('Dropped rows')}
+      hint={t(
+        'The last column names the checks that each row failed. In SQL, these are {0}.',
+        name,
+      )}
     >
       <div class="dropped-rows">
         <RowsView
           host={host}
-          label="Rows that were dropped"
+          label={t('Rows that were dropped')}
           source={{ table: name, version }}
           revision={committed}
           arrangement={arrangement}
@@ -63,21 +73,21 @@ function Findings({ quality, ...props }: QualityProps & { quality: Quality }): V
   const { input_rows, expectations, dropped_rows, duplicate_rows, null_key_rows } = quality;
   const tile = (name: string, rows: number): VNode => (
     <Tile name={name} figure={formatNumber(rows)}>
-      <p class="muted">{shareOf(rows, input_rows)} of the rows checked</p>
+      <p class="muted">{t('{0} of the rows checked', shareOf(rows, input_rows))}</p>
     </Tile>
   );
   return (
     <div class="stack tab-page">
       <div class="tiles">
-        <Tile name="Rows checked" figure={formatNumber(input_rows)} />
-        {tile('Dropped by expectations', dropped_rows)}
-        {tile('Duplicates removed', duplicate_rows)}
-        {null_key_rows > 0 && tile('Kept with a null key', null_key_rows)}
+        <Tile name={t('Rows checked')} figure={formatNumber(input_rows)} />
+        {tile(t('Dropped by expectations'), dropped_rows)}
+        {tile(t('Duplicates removed'), duplicate_rows)}
+        {null_key_rows > 0 && tile(t('Kept with a null key'), null_key_rows)}
       </div>
       {expectations.length > 0 && (
-        <Card title="Expectations">
+        <Card title={t('Expectations')}>
           <SortedTable
-            label="Expectations"
+            label={t('Expectations')}
             rows={expectations}
             columns={expectationColumns(input_rows)}
           />
@@ -96,10 +106,15 @@ export function QualityTab(props: QualityProps): VNode {
         quality ? (
           <Findings {...props} quality={quality} />
         ) : (
-          <Empty icon="checklist" title={`No checks were recorded for version ${version}.`}>
+          <Empty icon="checklist" title={t('No checks were recorded for version {0}.', version)}>
             <p>
-              Give the table a <code>key</code> or an <code>expect</code> list in medallion.yaml,
-              and each build will count the rows that fail.
+              {sentence(
+                t(
+                  'Give the table a {0} or an {1} list in medallion.yaml, and each build will count the rows that fail.',
+                ),
+                <code>key</code>,
+                <code>expect</code>,
+              )}
             </p>
           </Empty>
         )

@@ -1,6 +1,7 @@
 import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import type { Alert } from '../../protocol/automation.ts';
+import { formatTime } from '../../protocol/views-format.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { runJob } from '../jobs.ts';
 import { tell, type Actions } from '../notifications.ts';
@@ -49,7 +50,7 @@ export async function showAlerts(services: Services, subject: Subject): Promise<
   }
   const choices = alerts.map((value) => ({
     label: value.title,
-    description: new Date(value.time).toLocaleString(vscode.env.language),
+    description: formatTime(value.time),
     detail: value.details.join(' '),
     value,
   }));

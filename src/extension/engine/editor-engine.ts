@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { messageOf } from '../../core/errors.ts';
 import { tell } from '../notifications.ts';
@@ -18,8 +19,8 @@ function runtimes(): Runtime[] {
   const variables = environment ? { MEDALLION_ENV: environment } : undefined;
   return [
     ...(chosen ? [{ name: chosen, executable: chosen }] : []),
-    { name: "VS Code's own Node", executable: process.execPath },
-    { name: 'the Node on PATH', executable: 'node' },
+    { name: t("VS Code's own Node"), executable: process.execPath },
+    { name: t('the Node on PATH'), executable: 'node' },
   ].map((runtime) => ({ ...runtime, variables }));
 }
 
@@ -29,7 +30,7 @@ export function createEngine(
   { log, secrets }: { log: vscode.LogOutputChannel; secrets: Secrets },
   onChange: EngineHost['onChange'],
 ): Engine {
-  const showLog = { 'Show Log': () => log.show() };
+  const showLog = { [t('Show Log')]: () => log.show() };
   const engine: Engine = new Engine({
     script: context.asAbsolutePath('dist/engine.js'),
     runtimes,
@@ -37,21 +38,33 @@ export function createEngine(
     log: (line) => log.info(line),
     onChange,
     onFallback: (wanted, used) => {
-      const message = `Medallion's engine could not start on ${wanted.name}, so it runs on ${used.name}.`;
+      const message = t(
+        "Medallion's engine could not start on {0}, so it runs on {1}.",
+        wanted.name,
+        used.name,
+      );
       tell('warning', message, showLog);
     },
     onFailedStart: (error) => {
       const openSetting = (): unknown =>
         vscode.commands.executeCommand('workbench.action.openSettings', NODE_SETTING);
-      tell('error', messageOf(error), { 'Open Setting': openSetting, ...showLog });
+      tell('error', messageOf(error), { [t('Open Setting')]: openSetting, ...showLog });
     },
     onDeath: (how, restarting) => {
       log.error(`The engine stopped (${how}).`);
       if (restarting) {
-        tell('warning', `Medallion's engine stopped (${how}) and is being restarted.`, showLog);
+        tell(
+          'warning',
+          t("Medallion's engine stopped ({0}) and is being restarted.", how),
+          showLog,
+        );
       } else {
-        const actions = { 'Restart Engine': () => engine.restart(), ...showLog };
-        tell('error', `Medallion's engine keeps stopping (${how}), so it was left off.`, actions);
+        const actions = { [t('Restart Engine')]: () => engine.restart(), ...showLog };
+        tell(
+          'error',
+          t("Medallion's engine keeps stopping ({0}), so it was left off.", how),
+          actions,
+        );
       }
     },
   });

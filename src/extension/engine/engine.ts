@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { CancellationTokenSource } from 'vscode-jsonrpc/node';
 import { fromProblem, MedallionError } from '../../core/errors.ts';
 import { silentTask, type Task } from '../../core/task.ts';
@@ -64,7 +65,9 @@ export class Engine {
       reply = await connection.sendRequest(CALL, call, cancellation.token);
     } catch (cause) {
       task.signal.throwIfAborted();
-      throw new MedallionError('system', 'The engine stopped before it had finished.', { cause });
+      throw new MedallionError('system', t('The engine stopped before it had finished.'), {
+        cause,
+      });
     } finally {
       task.signal.removeEventListener('abort', cancel);
       this.#tasks.delete(call.id);
@@ -123,7 +126,7 @@ export class Engine {
       : Promise.reject(
           new MedallionError(
             'system',
-            'The engine keeps stopping. Run "Medallion: Restart Engine".',
+            t('The engine keeps stopping. Run "Medallion: Restart Engine".'),
           ),
         );
     // Whoever calls next hears why it is not running.

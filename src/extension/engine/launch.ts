@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { fork, type ChildProcess } from 'node:child_process';
 import path from 'node:path';
 import {
@@ -27,7 +28,7 @@ export interface EngineProcess {
 }
 
 export function describeExit(code: number | null, signal: string | null): string {
-  return signal ?? `exit code ${String(code)}`;
+  return signal ?? t('exit code {0}', String(code));
 }
 
 function launchOn(
@@ -70,7 +71,7 @@ export async function launchEngine(
   runtimes: Runtime[],
   log: (line: string) => void,
 ): Promise<EngineProcess> {
-  const failures = [];
+  const failures: string[] = [];
   for (const runtime of runtimes) {
     try {
       return await launchOn(runtime, script, log);
@@ -79,9 +80,12 @@ export async function launchEngine(
       failures.push(`${runtime.name} (${messageOf(error)})`);
     }
   }
+  const tried = failures.reduce((earlier, next) => t('{0} or {1}', earlier, next));
   throw new MedallionError(
     'system',
-    `Medallion's engine could not start on ${failures.join(' or ')}. ` +
-      'Install Node 22 or later, and name it in the setting "medallion.nodePath".',
+    t(
+      'Medallion\'s engine could not start on {0}. Install Node 22 or later, and name it in the setting "medallion.nodePath".',
+      tried,
+    ),
   );
 }

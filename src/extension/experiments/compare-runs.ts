@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { MedallionError } from '../../core/errors.ts';
 import type { Run } from '../../protocol/runs.ts';
 import { execute, type Services, type Subject } from '../command.ts';
@@ -13,7 +14,7 @@ async function chooseRuns(project: Project, subject: Subject): Promise<() => Pro
   if (selection.some((row) => row.runId && row.project !== project)) {
     throw new MedallionError(
       'usage',
-      'Runs of different projects cannot be compared. Select runs of one.',
+      t('Runs of different projects cannot be compared. Select runs of one.'),
     );
   }
   if (selected.length < 2 && runId && (await childRuns(project, runId)).length > 1) {
@@ -29,7 +30,7 @@ export async function compareRuns(services: Services, subject: Subject): Promise
   const loadRuns = await chooseRuns(project, subject);
   services.panels.open('comparison', {
     subject: [project.folder],
-    title: 'Compare Runs',
+    title: t('Compare Runs'),
     load: async () => {
       const runs = await loadRuns();
       const run_ids = runs.map((run) => run.run_id);

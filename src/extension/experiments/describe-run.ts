@@ -1,6 +1,7 @@
 import type { ThemeIcon } from 'vscode';
 import { RUN_TAGS, type Run, type RunStatus } from '../../protocol/runs.ts';
 import { formatMetric, headlineMetric } from '../../protocol/views-metrics.ts';
+import { driftWord, runStatusWord } from '../../protocol/views-words.ts';
 import { icon } from '../tree.ts';
 
 const STATUS_ICONS: Record<RunStatus, [codicon: string, colour?: string]> = {
@@ -20,10 +21,10 @@ export function runIcon(run: Run): ThemeIcon {
 /** Its status unless it finished, and its main metric: "rmse 1.204", "killed", "RED". */
 export function runOutcome(run: Run): string[] {
   const verdict = run.tags[RUN_TAGS.drift];
-  if (verdict) return [verdict];
+  if (verdict) return [driftWord(verdict)];
   const metric = headlineMetric(run);
   return [
-    ...(run.status === 'FINISHED' ? [] : [run.status.toLowerCase()]),
+    ...(run.status === 'FINISHED' ? [] : [runStatusWord(run.status).toLowerCase()]),
     ...(metric ? [formatMetric(metric)] : []),
   ];
 }

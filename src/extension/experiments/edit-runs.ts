@@ -1,5 +1,6 @@
+import { t } from '@vscode/l10n';
 import { MLFLOW_TAGS } from '../../protocol/runs.ts';
-import { counted } from '../../protocol/views-format.ts';
+import { plural } from '../../protocol/views-language.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { askForLines, askForName, askForTag } from '../inputs.ts';
 import { tell } from '../notifications.ts';
@@ -28,7 +29,7 @@ async function chooseRuns(services: Services, subject: Subject): Promise<Chosen>
 export async function renameRun(services: Services, subject: Subject): Promise<void> {
   const { project, run_id } = await chooseRuns(services, subject);
   const { name: value } = await getRun(project, run_id);
-  const name = await askForName("The run's name", value);
+  const name = await askForName(t("The run's name"), value);
   await project.ask('runs/rename', { run_id, name });
   project.announce(['runs']);
 }
@@ -36,7 +37,7 @@ export async function renameRun(services: Services, subject: Subject): Promise<v
 export async function noteRun(services: Services, subject: Subject): Promise<void> {
   const { project, run_id } = await chooseRuns(services, subject);
   const before = (await getRun(project, run_id)).tags[MLFLOW_TAGS.note] ?? '';
-  const note = await askForLines('A note on the run', before);
+  const note = await askForLines(t('A note on the run'), before);
   await project.ask('runs/tag', { run_ids: [run_id], key: MLFLOW_TAGS.note, value: note || null });
   project.announce(['runs']);
 }
@@ -56,9 +57,13 @@ export async function deleteRuns(services: Services, subject: Subject): Promise<
   const selection = run_ids.map((runId) => ({ project, runId }));
   tell(
     'info',
-    `Deleted ${counted(count, 'run')}. The run table can show and restore deleted runs.`,
+    plural(
+      count,
+      'Deleted {0} run. The run table can show and restore deleted runs.',
+      'Deleted {0} runs. The run table can show and restore deleted runs.',
+    ),
     {
-      Undo: () => execute('restoreRuns', { project, runId: run_id, selection }),
+      [t('Undo')]: () => execute('restoreRuns', { project, runId: run_id, selection }),
     },
   );
 }

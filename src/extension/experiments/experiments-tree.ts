@@ -1,5 +1,7 @@
+import { t } from '@vscode/l10n';
 import { RUN_TAGS, type Experiment, type Run } from '../../protocol/runs.ts';
 import { formatRecentTime, formatTime } from '../../protocol/views-format.ts';
+import { runStatusWord } from '../../protocol/views-words.ts';
 import type { Project } from '../projects/project.ts';
 import { icon, type Row, type Tree } from '../tree.ts';
 import { runIcon, runOutcome } from './describe-run.ts';
@@ -13,7 +15,7 @@ function isParent({ tags, parent_run_id }: Run): boolean {
 
 function runRow(project: Project, run: Run, hasChildren: boolean): Row {
   const when = run.parent_run_id === null ? [formatRecentTime(run.start_time)] : [];
-  const started = `${run.status}, started ${formatTime(run.start_time)}`;
+  const started = t('{0}, started {1}', runStatusWord(run.status), formatTime(run.start_time));
   return {
     key: run.run_id,
     runId: run.run_id,
@@ -41,8 +43,8 @@ async function runRows(
   if (among.parent !== null) rows.reverse();
   const note: Row = {
     key: 'more',
-    label: 'All runs…',
-    description: `these are the newest ${MOST_RUNS}`,
+    label: t('All runs…'),
+    description: t('these are the newest {0}', MOST_RUNS),
     icon: icon('table'),
     experimentId: runs[0]?.experiment_id,
     opens: 'medallion.openRunTable',
@@ -66,7 +68,7 @@ export const experimentsTree: Tree = {
   id: 'medallion.experiments',
   topics: ['runs'],
   showsServers: true,
-  whenEmpty: 'No runs yet',
+  whenEmpty: () => t('No runs yet'),
   rows: async (project) => {
     const experiments = await project.ask('experiments/list', {});
     return experiments.filter(({ runs }) => runs !== 0).map((each) => experimentRow(project, each));

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { MedallionError, toProblem } from '../../core/errors.ts';
 import type { Explanation } from '../../protocol/explanations.ts';
 import { RUN_TAGS, type Run } from '../../protocol/runs.ts';
@@ -17,7 +18,7 @@ export async function getRun(project: Project, runId: string): Promise<Run> {
     if (toProblem(error).reason === 'not-found') return [];
     throw error;
   });
-  if (!run) throw new MedallionError('not-found', 'This run no longer exists.');
+  if (!run) throw new MedallionError('not-found', t('This run no longer exists.'));
   return run;
 }
 
@@ -53,7 +54,9 @@ export async function openRun(services: Services, subject: Subject): Promise<voi
   const explanations = new Map<string | undefined, Explanation>();
   services.panels.open('run', {
     subject: [project.folder, runId],
-    title: `Run: ${run.name}${project.isServer ? ` on ${project.label}` : ''}`,
+    title: project.isServer
+      ? t('Run: {0} on {1}', run.name, project.label)
+      : t('Run: {0}', run.name),
     load: () => loadRunPage(project, runId),
     reloadOn: project.onChange('runs'),
     requests: {

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
 import type { Run } from '../../protocol/runs.ts';
@@ -13,7 +14,7 @@ async function runChoices(project: Project): Promise<Choice<Run>[]> {
   if (runs.length === 0) {
     throw new MedallionError(
       'usage',
-      'There are no runs yet. Run "Medallion: Train" to make some.',
+      t('There are no runs yet. Run "Medallion: Train" to make some.'),
     );
   }
   const names = new Map(runs.map((run) => [run.run_id, run.name]));
@@ -26,7 +27,7 @@ async function runChoices(project: Project): Promise<Choice<Run>[]> {
 }
 
 export async function pickRun(project: Project): Promise<string> {
-  return (await pick('Which run?', await runChoices(project))).run_id;
+  return (await pick(t('Which run?'), await runChoices(project))).run_id;
 }
 
 /** Starts with `first` ticked, or else the runs of the latest training. */
@@ -38,7 +39,7 @@ export async function pickRuns(project: Project, first?: string): Promise<string
   const picked = await vscode.window.showQuickPick(
     choices.map((choice) => plainItem({ ...choice, picked: isTicked(choice.value) })),
     {
-      placeHolder: 'Tick the runs to compare',
+      placeHolder: t('Tick the runs to compare'),
       canPickMany: true,
       matchOnDescription: true,
       ignoreFocusOut: true,

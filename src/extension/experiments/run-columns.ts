@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { columnId, type RunColumn, type RunList } from '../../protocol/run-browsing.ts';
 import { MLFLOW_TAGS } from '../../protocol/runs.ts';
@@ -43,7 +44,7 @@ export async function pickColumns(
       id: columnId(column),
     }),
   );
-  const options = { placeHolder: 'Tick the columns to show', matchOnDescription: true };
+  const options = { placeHolder: t('Tick the columns to show'), matchOnDescription: true };
   const picked = new Set(
     answered(await vscode.window.showQuickPick(items, { ...options, canPickMany: true })),
   );

@@ -1,8 +1,9 @@
+import { t } from '@vscode/l10n';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { toProblem } from '../../core/errors.ts';
 import type { RunList } from '../../protocol/run-browsing.ts';
-import { counted } from '../../protocol/views-format.ts';
+import { plural } from '../../protocol/views-language.ts';
 import type { RunTable, RunTableSettings } from '../../protocol/views.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { tell, tellFailure } from '../notifications.ts';
@@ -69,7 +70,7 @@ class OpenRunTable {
     const { isServer, folder } = this.#project;
     const file = answered(
       await vscode.window.showSaveDialog({
-        title: 'Export Runs',
+        title: t('Export Runs'),
         defaultUri: isServer ? undefined : vscode.Uri.file(path.join(folder, 'runs.csv')),
         filters: { CSV: ['csv'] },
       }),
@@ -78,7 +79,11 @@ class OpenRunTable {
     const columns = shownColumns(this.#list.columns, this.#choices, this.#settings.differencesOnly);
     const csv = await this.#project.ask('runs/csv', { ...this.#settings, run_ids, columns });
     await vscode.workspace.fs.writeFile(file, Buffer.from(csv));
-    tell('info', `Exported ${counted(run_ids.length, 'run')} to ${path.basename(file.fsPath)}.`);
+    const name = path.basename(file.fsPath);
+    tell(
+      'info',
+      plural(run_ids.length, 'Exported {0} run to {1}.', 'Exported {0} runs to {1}.', name),
+    );
   }
 }
 
@@ -87,7 +92,7 @@ export async function openRunTable(services: Services, subject: Subject): Promis
   const table = new OpenRunTable(project, subject.experimentId);
   services.panels.open('runs', {
     subject: [project.folder],
-    title: `Runs: ${project.label}`,
+    title: t('Runs: {0}', project.label),
     load: (signal) => table.load(signal),
     reloadOn: table.onChange,
     requests: {

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
@@ -25,7 +26,7 @@ export async function importFile(services: Services, subject: Subject): Promise<
   const panel = [folder, source];
   panels.open('import', {
     subject: panel,
-    title: `Import: ${path.basename(file.fsPath)}`,
+    title: t('Import: {0}', path.basename(file.fsPath)),
     async load() {
       const taken = (await project?.ask('tables/list', {}))?.map(({ name }) => name) ?? [];
       return { source, table: tableNameFor(file.fsPath, taken), project: project?.label ?? null };
@@ -45,10 +46,10 @@ export async function importFile(services: Services, subject: Subject): Promise<
 
 async function askForFile(project: Project | undefined): Promise<vscode.Uri> {
   const picked = await vscode.window.showOpenDialog({
-    title: 'Import File',
-    openLabel: 'Import',
+    title: t('Import File'),
+    openLabel: t('Import'),
     defaultUri: project && vscode.Uri.file(project.folder),
-    filters: { 'Data files': IMPORTED_ENDINGS },
+    filters: { [t('Data files')]: IMPORTED_ENDINGS },
   });
   return answered(picked?.[0]);
 }
@@ -64,8 +65,9 @@ async function declareTable(
   const tables = await known?.ask('tables/list', {});
   // The lakehouse may hold tables that the project file does not name, and a load would replace one.
   const taken = tables?.find(({ name }) => name.toLowerCase() === declaration.table.toLowerCase());
-  if (taken) throw new MedallionError('usage', `${taken.name} exists. Choose another name.`);
+  if (taken) throw new MedallionError('usage', t('{0} exists. Choose another name.', taken.name));
   // A name that would be refused must not leave an empty project behind.
+  // Not translated: it is YAML.
   if (!known) await plan('name: trial');
   const project = known ?? (await createProjectIn(services, folder));
   return { project, table: (await editProject(project, plan)).name };

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { describeImport } from '../../protocol/views-exchange.ts';
@@ -27,19 +28,19 @@ async function findStores(): Promise<vscode.Uri[]> {
 
 async function pickStore(): Promise<vscode.Uri> {
   // Outside macOS, one dialog cannot offer both files and folders.
-  const chosen = await pick<vscode.Uri | 'file' | 'folder'>('Import the runs of which store?', [
+  const chosen = await pick<vscode.Uri | 'file' | 'folder'>(t('Import the runs of which store?'), [
     ...(await findStores()).map((value) => ({
       label: shortName(value),
       iconPath: icon('database'),
       value,
     })),
-    { label: 'Another mlflow.db…', iconPath: icon('file'), value: 'file' },
-    { label: 'Another mlruns folder…', iconPath: icon('folder'), value: 'folder' },
+    { label: t('Another mlflow.db…'), iconPath: icon('file'), value: 'file' },
+    { label: t('Another mlruns folder…'), iconPath: icon('folder'), value: 'folder' },
   ]);
   if (typeof chosen !== 'string') return chosen;
   const picked = await vscode.window.showOpenDialog({
-    title: 'Import MLflow Runs',
-    openLabel: 'Import',
+    title: t('Import MLflow Runs'),
+    openLabel: t('Import'),
     canSelectFiles: chosen === 'file',
     canSelectFolders: chosen === 'folder',
   });
@@ -56,7 +57,7 @@ export async function importRuns(services: Services, subject: Subject): Promise<
       ? await pickProject(services, subject)
       : await createProjectIn(services, folderForNewProject(store)));
   await vscode.commands.executeCommand('medallion.experiments.focus');
-  const title = `Importing ${shortName(store)}`;
+  const title = t('Importing {0}', shortName(store));
   const result = await runJob(services, project, title, 'exchange/import', { path: store.fsPath });
   tell('info', describeImport(result));
 }
@@ -74,15 +75,22 @@ export function offerImports(
     const [file, second] = fresh;
     if (!file) return;
     await state.update('offeredStores', [...offered, ...fresh.map(({ fsPath }) => fsPath)]);
-    const where = second ? `${shortName(file)} and ${fresh.length - 1} more` : shortName(file);
-    const into = projects.all.length > 0 ? 'your project' : 'a new project';
-    tell(
-      'info',
-      `There are MLflow runs in ${where}. Medallion can copy them into ${into}, and leaves the originals as they are.`,
-      {
-        'Import Runs': () => execute('importRuns', second ? {} : { file }),
-      },
-    );
+    const where = second
+      ? t('{0} and {1} more', shortName(file), fresh.length - 1)
+      : shortName(file);
+    const message =
+      projects.all.length > 0
+        ? t(
+            'There are MLflow runs in {0}. Medallion can copy them into your project, and leaves the originals as they are.',
+            where,
+          )
+        : t(
+            'There are MLflow runs in {0}. Medallion can copy them into a new project, and leaves the originals as they are.',
+            where,
+          );
+    tell('info', message, {
+      [t('Import Runs')]: () => execute('importRuns', second ? {} : { file }),
+    });
   }
   const look = (): void => void offer().catch(tellFailure);
   look();

@@ -1,15 +1,17 @@
+import { t } from '@vscode/l10n';
 import { LAYERS, type Layer, type ListedTable } from '../../protocol/tables.ts';
-import { counted } from '../../protocol/views-format.ts';
+import { plural } from '../../protocol/views-language.ts';
+import { countColumns, countRows } from '../../protocol/views-words.ts';
 import { icon, type Row, type Tree } from '../tree.ts';
 import { catalogRows } from './catalog-rows.ts';
 import { columnIcon } from './column-icon.ts';
 import { connectionRow } from './connection-row.ts';
 
-const LAYER_LOOKS: Record<Layer, { label: string; tooltip: string }> = {
-  bronze: { label: 'Bronze', tooltip: 'Raw data, as it was loaded from files' },
-  silver: { label: 'Silver', tooltip: 'Cleaned and checked data' },
-  gold: { label: 'Gold', tooltip: 'Features, scores and summaries' },
-};
+const layerLooks = (): Record<Layer, { label: string; tooltip: string }> => ({
+  bronze: { label: 'Bronze', tooltip: t('Raw data, as it was loaded from files') },
+  silver: { label: 'Silver', tooltip: t('Cleaned and checked data') },
+  gold: { label: 'Gold', tooltip: t('Features, scores and summaries') },
+});
 
 function tableRow(table: ListedTable): Row {
   const { name } = table;
@@ -22,8 +24,8 @@ function tableRow(table: ListedTable): Row {
     return {
       ...row,
       kind: 'table.absent',
-      description: table.error ? 'cannot be read' : 'not built',
-      tooltip: tooltip(table.error ?? 'Run "Build Tables" to make it.'),
+      description: table.error ? t('cannot be read') : t('not built'),
+      tooltip: tooltip(table.error ?? t('Run "Build Tables" to make it.')),
       icon: table.error
         ? icon('error', 'list.errorForeground')
         : icon('circle-large-outline', 'disabledForeground'),
@@ -33,8 +35,8 @@ function tableRow(table: ListedTable): Row {
   return {
     ...row,
     kind: 'table',
-    description: counted(table.rows, 'row'),
-    tooltip: tooltip(`Version ${table.version}, ${counted(table.columns.length, 'column')}`),
+    description: countRows(table.rows),
+    tooltip: tooltip(t('Version {0}, {1}', table.version, countColumns(table.columns.length))),
     icon: icon('table'),
     opens: 'medallion.openTable',
     children: () =>
@@ -55,7 +57,7 @@ function layerContents(tables: ListedTable[]): Row[] {
     ...schemas.map(([schema, members]) => ({
       key: schema,
       label: schema,
-      description: counted(members.length, 'table'),
+      description: plural(members.length, '{0} table', '{0} tables'),
       icon: icon('folder'),
       children: () => members.map(tableRow),
     })),
@@ -68,9 +70,9 @@ function layerRow(layer: Layer, all: ListedTable[]): Row {
     .filter(({ name }) => name.startsWith(`${layer}.`))
     .sort((a, b) => a.name.localeCompare(b.name));
   return {
-    ...LAYER_LOOKS[layer],
+    ...layerLooks()[layer],
     key: layer,
-    description: tables.length > 0 ? undefined : 'no tables',
+    description: tables.length > 0 ? undefined : t('no tables'),
     icon: icon('database', `medallion.${layer}`),
     expanded: true,
     children: () => layerContents(tables),
@@ -80,7 +82,7 @@ function layerRow(layer: Layer, all: ListedTable[]): Row {
 export const lakehouseTree: Tree = {
   id: 'medallion.lakehouse',
   topics: ['project', 'tables'],
-  whenEmpty: 'No tables yet',
+  whenEmpty: () => t('No tables yet'),
   catalogRows,
   rows: async (project) => {
     const tables = await project.ask('tables/list', { wait: false });

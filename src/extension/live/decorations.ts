@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import type { LiveCurve } from '../../protocol/live.ts';
 import { RUN_TAGS } from '../../protocol/runs.ts';
@@ -61,7 +62,7 @@ export async function decorationsOf(
     if (only && sparks.length === 1 && code.includes(only.label)) only.label = '';
     const more = readings.length - sparks.length;
     const via = readings.find(({ scope }) => 'sources' in scope)?.owner;
-    const note = [more > 0 && `+${more} more`, via].filter(Boolean).join(' ');
+    const note = [more > 0 && t('+{0} more', more), via].filter(Boolean).join(' ');
     const after = {
       contentIconPath: vscode.Uri.parse(dataUri(sparklineSvg(sparks, note, look))),
       margin: '0 0 0 1.5em',

@@ -1,4 +1,4 @@
-import { formatNumber } from '../../protocol/views-format.ts';
+import { formatNumber, withMark } from '../../protocol/views-format.ts';
 import {
   dots,
   element,
@@ -52,7 +52,7 @@ export function ticks([low, high]: Span, count: number, least = 0): number[] {
 function labelsOf(values: number[]): string[] {
   const labels = values.map(formatNumber);
   if (new Set(labels).size === labels.length) return labels;
-  return values.map((value) => String(Number(value.toPrecision(12))));
+  return values.map((value) => withMark(String(Number(value.toPrecision(12)))));
 }
 
 export function swatchSvg(role: Role, palette: Palette): string {

@@ -1,7 +1,10 @@
+import { t } from '@vscode/l10n';
 import type { LiveCurve } from '../../protocol/live.ts';
 import type { Run } from '../../protocol/runs.ts';
-import { counted, formatNumber, formatRecentTime } from '../../protocol/views-format.ts';
+import { formatNumber, formatRecentTime } from '../../protocol/views-format.ts';
+import { plural } from '../../protocol/views-language.ts';
 import { lowerIsBetter } from '../../protocol/views-metrics.ts';
+import { runStatusWord } from '../../protocol/views-words.ts';
 import { chartSvg, swatchSvg, type Role, type Trace } from './hover-chart.ts';
 import { isRanked } from './ranking.ts';
 import { acrossRuns, valueOf, type Reading } from './readings.ts';
@@ -18,16 +21,22 @@ export interface Contender {
   link: string;
 }
 
-const ROLES: Record<Role, string> = { this: 'This run', previous: 'Previous', best: 'Best' };
+const roleName = (role: Role): string =>
+  ({ this: t('This run'), previous: t('Previous'), best: t('Best') })[role];
 
 /** Where this run stands beside another. */
 function standing(key: string, value: number, other: number): string {
   const difference = value - other;
   if (!Number.isFinite(difference)) return '';
-  if (difference === 0) return 'the same';
+  if (difference === 0) return t('the same');
   const size = formatNumber(Math.abs(difference));
-  if (!isRanked(key)) return `this is ${size} ${difference < 0 ? 'lower' : 'higher'}`;
-  return `this is ${size} ${difference < 0 === lowerIsBetter(key) ? 'better' : 'worse'}`;
+  const isLower = difference < 0;
+  if (!isRanked(key)) {
+    return isLower ? t('this is {0} lower', size) : t('this is {0} higher', size);
+  }
+  return isLower === lowerIsBetter(key)
+    ? t('this is {0} better', size)
+    : t('this is {0} worse', size);
 }
 
 /** A metric that is logged once is charted run by run, with the others as levels to beat. */
@@ -48,19 +57,19 @@ export function hoverMarkdown(reading: Reading, contenders: Contender[], palette
   const traces = contenders.map(({ role, curve }) => ({ role, points: curve.points }));
   const isCurve = contenders.some(({ curve }) => curve.count > 1);
   const chart = isCurve
-    ? chartSvg(traces, 'step', palette)
-    : chartSvg(tracesByRun(reading, contenders.slice(1)), 'run', palette);
+    ? chartSvg(traces, t('step'), palette)
+    : chartSvg(tracesByRun(reading, contenders.slice(1)), t('run'), palette);
 
   const facts = [
     owner,
-    isCurve && counted(count, 'point'),
-    run.status !== 'FINISHED' && run.status.toLowerCase(),
-    stale && 'not logged by the newest run',
-    isRanked(key) && `${lowerIsBetter(key) ? 'lower' : 'higher'} is better`,
+    isCurve && plural(count, '{0} point', '{0} points'),
+    run.status !== 'FINISHED' && runStatusWord(run.status).toLowerCase(),
+    stale && t('not logged by the newest run'),
+    isRanked(key) && (lowerIsBetter(key) ? t('lower is better') : t('higher is better')),
   ].filter((fact) => typeof fact === 'string');
   const rows = contenders.map(({ role, run: other, isBest, link }) => [
-    `![](${dataUri(swatchSvg(role, palette))}) ${ROLES[role]}${isBest ? ' ★' : ''}`,
-    `[${markdownText(shorten(other.name || other.run_id))}](${link} "Open run")`,
+    `![](${dataUri(swatchSvg(role, palette))}) ${roleName(role)}${isBest ? ' ★' : ''}`,
+    `[${markdownText(shorten(other.name || other.run_id))}](${link} "${t('Open run')}")`,
     `**${formatNumber(valueOf(other, key))}**`,
     role === 'this'
       ? formatRecentTime(other.start_time)
@@ -73,7 +82,7 @@ export function hoverMarkdown(reading: Reading, contenders: Contender[], palette
   ];
   return [
     [`**${markdownText(shorten(key).trim())}**`, ...facts.map(markdownText)].join(' · '),
-    `![${markdownText(`Chart of ${shorten(key)}`)}](${dataUri(chart)})`,
+    `![${markdownText(t('Chart of {0}', shorten(key)))}](${dataUri(chart)})`,
     table.map((cells) => `|${cells.join('|')}|`).join('\n'),
   ].join('\n\n');
 }

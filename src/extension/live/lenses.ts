@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { RUN_TAGS, type Run, type RunStatus } from '../../protocol/runs.ts';
 import { formatDuration, formatRecentTime } from '../../protocol/views-format.ts';
 import { formatMetric } from '../../protocol/views-metrics.ts';
@@ -9,13 +10,13 @@ import { shorten } from './text.ts';
 
 export const MOST_COMPARED = 10;
 
-const STATUS: Record<RunStatus, string> = {
-  SCHEDULED: '$(watch) Scheduled',
-  RUNNING: '$(pulse) Running',
-  FINISHED: '$(pass) Finished',
-  FAILED: '$(error) Failed',
-  KILLED: '$(circle-slash) Killed',
-};
+const statusTitles = (): Record<RunStatus, string> => ({
+  SCHEDULED: `$(watch) ${t('Scheduled')}`,
+  RUNNING: `$(pulse) ${t('Running')}`,
+  FINISHED: `$(pass) ${t('Finished')}`,
+  FAILED: `$(error) ${t('Failed')}`,
+  KILLED: `$(circle-slash) ${t('Killed')}`,
+});
 
 export const action = (name: string, subject: Subject): Lens['action'] => ({
   command: `medallion.${name}`,
@@ -43,8 +44,8 @@ function statusLens(
   const took = end_time !== null && formatDuration(Math.max(end_time - start_time, 0));
   const details = [named && name, took, owner].filter((it) => typeof it === 'string');
   return {
-    title: [STATUS[status], ...details.map((it) => plainText(shorten(it)))].join(' · '),
-    tooltip: tags[RUN_TAGS.error] ?? `Open this run, started ${formatRecentTime(start_time)}`,
+    title: [statusTitles()[status], ...details.map((it) => plainText(shorten(it)))].join(' · '),
+    tooltip: tags[RUN_TAGS.error] ?? t('Open this run, started {0}', formatRecentTime(start_time)),
     action: action('openRun', { project, runId: run_id }),
   };
 }
@@ -56,16 +57,16 @@ export function runLenses(project: Project, offset: number, summary: RunSummary)
   const selection = [...ids].map((runId) => ({ project, runId }));
   const figure = best && { key: shorten(best.key), value: valueOf(best.run, best.key) };
   const row = [
-    latest ? statusLens(project, latest, summary) : { title: 'No runs yet' },
+    latest ? statusLens(project, latest, summary) : { title: t('No runs yet') },
     figure && {
-      title: `$(star-full) Best ${plainText(formatMetric(figure))}`,
-      tooltip: `Open ${best.run.name}, started ${formatRecentTime(best.run.start_time)}`,
+      title: `$(star-full) ${t('Best {0}', plainText(formatMetric(figure)))}`,
+      tooltip: t('Open {0}, started {1}', best.run.name, formatRecentTime(best.run.start_time)),
       action: action('openRun', { project, runId: best.run.run_id }),
     },
-    train && { title: '$(play) Train', action: train },
+    train && { title: `$(play) ${t('Train')}`, action: train },
     ids.size > 1 && {
-      title: '$(git-compare) Compare',
-      tooltip: `Compare ${ids.size} runs`,
+      title: `$(git-compare) ${t('Compare')}`,
+      tooltip: t('Compare {0} runs', ids.size),
       action: action('compareRuns', { project, selection }),
     },
   ];

@@ -6,6 +6,7 @@ const HELD_OUT = /^(val|valid|validation|eval|test|dev|cv|holdout)$/;
 
 export function isRanked(key: string): boolean {
   const words = metricWords(key);
+  // Not translated: scripts name their metrics so.
   return !words.some((word) => UNRANKED.test(word)) && !words.join(' ').includes('learning rate');
 }
 

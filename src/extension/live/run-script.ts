@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
@@ -10,7 +11,8 @@ import { projectOfScript } from '../server/automatic.ts';
 /** Runs a Python file as a task that logs to its project. */
 export async function runScript(services: Services, subject: Subject): Promise<void> {
   const file = subject.file ?? vscode.window.activeTextEditor?.document.uri;
-  if (!file?.path.endsWith('.py')) throw new MedallionError('usage', 'Open a Python file first.');
+  if (!file?.path.endsWith('.py'))
+    throw new MedallionError('usage', t('Open a Python file first.'));
   const project = await pickProject(services, {
     project: projectOfScript(services.projects, file),
   });

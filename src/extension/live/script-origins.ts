@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import path from 'node:path';
 import type { RunSource } from '../../protocol/live.ts';
 import type { Project } from '../projects/project.ts';
@@ -33,7 +34,8 @@ export async function originsOf(
   const sure = meanings.filter(({ meant }) => meant.length === 1);
   const unsure = meanings.find(({ meant }) => meant.length > 1 && meant.includes(file));
   const names = unsure?.meant.slice(0, 3).map((it) => path.relative(project.folder, it));
-  const doubt = names && `Some runs do not record whether they came from ${names.join(' or ')}.`;
+  const either = names?.reduce((earlier, next) => t('{0} or {1}', earlier, next));
+  const doubt = either && t('Some runs do not record whether they came from {0}.', either);
 
   const own = sure.filter(({ meant }) => meant.includes(file)).map(({ source }) => source);
   // A program is often imported for one of its classes, by a script with metrics of its own.

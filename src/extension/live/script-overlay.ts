@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { MLFLOW_TAGS, type Run } from '../../protocol/runs.ts';
@@ -71,7 +72,7 @@ export async function scriptOverlays(
   });
   const scope = { sources };
   const runs = sources.length > 0 ? await project.ask('live/runs', { scope }) : [];
-  const ownerOf = imported ? (run: Run) => `via ${scriptOf(run)}` : undefined;
+  const ownerOf = imported ? (run: Run) => t('via {0}', scriptOf(run)) : undefined;
   const readings = readSites({ sites, starts }, { scope, runs, ownerOf });
   const keysInOrder = [...readings.values()].flat().map(({ key }) => key);
 
@@ -89,10 +90,12 @@ export async function scriptOverlays(
       train: imported && runs.length > 0 ? undefined : trainAction(script, document, project),
       compared: [...own.slice(0, MOST_COMPARED), ...(best ? [best] : [])],
     });
-    const hint = script.notebook ? 'Give each a name of its own.' : 'Train records the whole path.';
+    const hint = script.notebook
+      ? t('Give each a name of its own.')
+      : t('Train records the whole path.');
     const warning = {
       offset: start.offset,
-      title: '$(question) Runs left out',
+      title: `$(question) ${t('Runs left out')}`,
       tooltip: `${doubt} ${hint}`,
     };
     return doubt ? [...row, warning] : row;

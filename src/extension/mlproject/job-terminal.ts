@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { toProblem } from '../../core/errors.ts';
 import type { Task } from '../../core/task.ts';
@@ -16,7 +17,7 @@ export function inTerminal<T>(name: string, work: (task: Task) => Promise<T>): P
   let hasEnded = false;
 
   async function run(): Promise<T> {
-    let last = 'Finished.';
+    let last = t('Finished.');
     try {
       return await work({
         signal: cancelling.signal,
@@ -27,7 +28,7 @@ export function inTerminal<T>(name: string, work: (task: Task) => Promise<T>): P
       last = toProblem(error).message;
       throw error;
     } finally {
-      write(`\n${last} Press any key to close this terminal.\n`);
+      write(`\n${last} ${t('Press any key to close this terminal.')}\n`);
       hasEnded = true;
     }
   }

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
 import { MLPROJECT_GLOB, parameterFault, type EntryPoint } from '../../protocol/mlproject.ts';
@@ -17,16 +18,16 @@ async function pickFile(): Promise<vscode.Uri> {
     .map((value) => ({ label: vscode.workspace.asRelativePath(value), value }))
     .sort((a, b) => a.label.localeCompare(b.label));
   return pickIfSeveral(
-    'Which MLproject?',
+    t('Which MLproject?'),
     choices,
-    'There is no MLproject file in this workspace.',
+    t('There is no MLproject file in this workspace.'),
   );
 }
 
 /** Asks even when there is one, so that no command runs before the user has seen it. */
 function pickEntryPoint(entryPoints: EntryPoint[]): Promise<EntryPoint> {
   if (entryPoints.length === 0) {
-    throw new MedallionError('usage', 'This MLproject has no entry_points. Declare one.');
+    throw new MedallionError('usage', t('This MLproject has no entry_points. Declare one.'));
   }
   const choices = entryPoints.map((value) => ({
     label: value.name,
@@ -34,14 +35,14 @@ function pickEntryPoint(entryPoints: EntryPoint[]): Promise<EntryPoint> {
     iconPath: icon('play'),
     value,
   }));
-  return pick('Which entry point do you want to run?', choices);
+  return pick(t('Which entry point do you want to run?'), choices);
 }
 
 async function askParameters({ name, parameters }: EntryPoint): Promise<Record<string, string>> {
   const answers: [string, string][] = [];
   for (const parameter of parameters) {
     const value = await vscode.window.showInputBox({
-      title: `Run ${name} (${answers.length + 1}/${parameters.length})`,
+      title: t('Run {0} ({1}/{2})', name, answers.length + 1, parameters.length),
       prompt: plainText(`${parameter.name} (${parameter.type})`),
       value: parameter.default ?? '',
       ignoreFocusOut: true,
@@ -70,7 +71,7 @@ export async function runEntryPoint(services: Services, subject: Subject): Promi
   const { run_id: runId } = await inTerminal(`MLproject: ${entry.name}`, (task) =>
     project.call('mlproject/run', request, task),
   );
-  tell('info', `${entry.name} has finished.`, {
-    'Open Run': () => execute('openRun', { project, runId }),
+  tell('info', t('{0} has finished.', entry.name), {
+    [t('Open Run')]: () => execute('openRun', { project, runId }),
   });
 }

@@ -1,6 +1,7 @@
 import type { ThemeIcon } from 'vscode';
 import type { ModelVersion, Stage } from '../../protocol/models.ts';
 import { firstMetric, formatMetric } from '../../protocol/views-metrics.ts';
+import { stageWord } from '../../protocol/views-words.ts';
 import { icon } from '../tree.ts';
 
 const STAGE_ICONS: Record<Stage, [codicon: string, colour?: string]> = {
@@ -24,7 +25,9 @@ export function describeVersion({
 }: Omit<ModelVersion, 'stage'> & { stage?: Stage }): string {
   const figure = firstMetric(metrics, metric === null ? [] : [metric]);
   const named = aliases.map((alias) => `@${alias}`).join(' ');
-  return [stage, named, figure && formatMetric(figure), learner].filter(Boolean).join(' · ');
+  return [stage && stageWord(stage), named, figure && formatMetric(figure), learner]
+    .filter(Boolean)
+    .join(' · ');
 }
 
 export function inProduction(versions: ModelVersion[]): ModelVersion | undefined {

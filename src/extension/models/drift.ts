@@ -15,9 +15,9 @@ export async function checkDrift(services: Services, subject: Subject): Promise<
   const model = await pickLiveModel(
     project,
     subject,
-    'Which model do you want to check for drift?',
+    t('Which model do you want to check for drift?'),
   );
-  await runJob(services, project, `Checking ${model} for drift`, 'models/drift', { model });
+  await runJob(services, project, t('Checking {0} for drift', model), 'models/drift', { model });
   await openDrift(services, { project, model });
 }
 
@@ -35,10 +35,10 @@ export async function openDrift(services: Services, subject: Subject): Promise<v
     return;
   }
   const project = await pickProject(services, subject);
-  const model = await pickLiveModel(project, subject, 'Whose drift report do you want to see?');
+  const model = await pickLiveModel(project, subject, t('Whose drift report do you want to see?'));
   services.panels.open('drift', {
     subject: [project.folder, model],
-    title: `Drift: ${model}`,
+    title: t('Drift: {0}', model),
     load: (signal) => project.ask('drift/latest', { model }, signal),
     reloadOn: project.onChange('runs'),
     requests: requestsOf(project, model),

@@ -1,6 +1,7 @@
 import { t } from '@vscode/l10n';
 import { STAGES, type ModelVersion, type RegisteredModel } from '../../protocol/models.ts';
 import type { ModelEdit } from '../../protocol/registry.ts';
+import { stageWord } from '../../protocol/views-words.ts';
 import type { Services, Subject } from '../command.ts';
 import { askFor, askForLines, askForTag } from '../inputs.ts';
 import { pick, pickProject } from '../pickers.ts';
@@ -75,7 +76,7 @@ export async function changeStage(services: Services, subject: Subject): Promise
   const stage = await pick(
     t('Which stage for {0} version {1}? Production takes Promote.', name, version),
     STAGES.filter((value) => value !== current && value !== 'Production').map((value) => ({
-      label: value,
+      label: stageWord(value),
       iconPath: stageIcon(value),
       value,
     })),

@@ -1,6 +1,9 @@
+import { t } from '@vscode/l10n';
 import type { DriftReport, DriftStatus } from '../../protocol/drift.ts';
 import type { ModelVersion } from '../../protocol/models.ts';
 import type { DeclaredModel } from '../../protocol/project.ts';
+import { adviceOn } from '../../protocol/views-drift.ts';
+import { driftWord } from '../../protocol/views-words.ts';
 import type { Project } from '../projects/project.ts';
 import { hasUnityCatalog, unityModelRows } from '../remote/unity-models.ts';
 import { icon, type Row, type Tree } from '../tree.ts';
@@ -13,13 +16,13 @@ const DRIFT_COLOURS: Record<DriftStatus, string> = {
   RED: 'list.errorForeground',
 };
 
-function driftRow({ model, status, version, advice }: DriftReport): Row {
+function driftRow({ model, status, version }: DriftReport): Row {
   return {
     key: 'drift',
     model,
-    label: 'Drift',
-    description: `${status} · version ${version}`,
-    tooltip: advice,
+    label: t('Drift'),
+    description: `${driftWord(status)} · ${t('version {0}', version)}`,
+    tooltip: adviceOn(status),
     icon: icon('pulse', DRIFT_COLOURS[status]),
     kind: 'drift',
     opens: 'medallion.openDrift',
@@ -36,10 +39,13 @@ async function modelRow(
     key: name,
     model: name,
     label: name,
-    tooltip: declared && `Predicts ${declared.target} from ${declared.table}`,
+    tooltip: declared && t('Predicts {0} from {1}', declared.target, declared.table),
   };
   if (versions.length === 0) {
-    const untrained = { description: 'not trained', icon: icon('package', 'disabledForeground') };
+    const untrained = {
+      description: t('not trained'),
+      icon: icon('package', 'disabledForeground'),
+    };
     return { ...row, ...untrained, kind: 'model.declared', opens: 'medallion.showDefinition' };
   }
   const live = inProduction(versions);
@@ -48,7 +54,7 @@ async function modelRow(
   const colour = drift && drift.version === live?.version ? DRIFT_COLOURS[drift.status] : undefined;
   return {
     ...row,
-    description: live ? `version ${live.version} in Production` : 'not in Production',
+    description: live ? t('version {0} in Production', live.version) : t('not in Production'),
     icon: icon('package', colour),
     kind: `model${declared ? '.declared' : ''}.registered${live && !project.isServer ? '.live' : ''}`,
     opens: project.isServer ? undefined : 'medallion.openModel',
@@ -61,7 +67,7 @@ export const modelsTree: Tree = {
   id: 'medallion.models',
   topics: ['project', 'runs'],
   showsServers: true,
-  whenEmpty: 'No models yet',
+  whenEmpty: () => t('No models yet'),
   rows: async (project) => {
     if (hasUnityCatalog(project)) return unityModelRows(project);
     const [outline, registry] = await Promise.all([

@@ -14,9 +14,9 @@ export async function pickLiveModel(
   if (subject.model) return subject.model;
   const choices = (await project.ask('models/list', {})).flatMap(({ name, versions }) => {
     const live = inProduction(versions);
-    return live ? [{ label: name, description: `version ${live.version}`, value: name }] : [];
+    return live ? [{ label: name, description: t('version {0}', live.version), value: name }] : [];
   });
-  const whenNone = 'No model is in Production yet. Train one, then run "Medallion: Promote".';
+  const whenNone = t('No model is in Production yet. Train one, then run "Medallion: Promote".');
   return pickIfSeveral(question, choices, whenNone);
 }
 

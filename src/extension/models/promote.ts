@@ -1,6 +1,8 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
 import type { ModelVersion, StageChange } from '../../protocol/models.ts';
+import { sentences } from '../../protocol/views-words.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { runJob } from '../jobs.ts';
 import { tell } from '../notifications.ts';
@@ -23,37 +25,39 @@ async function pickCandidate(project: Project, subject: Subject): Promise<ModelV
     .filter(({ stage }) => stage !== 'Production')
     .sort((a, b) => isStaged(b) - isStaged(a) || b.created_at - a.created_at)
     .map((value) => ({
-      label: `${value.name} version ${value.version}`,
+      label: t('{0} version {1}', value.name, value.version),
       description: describeVersion(value),
       iconPath: stageIcon(value.stage),
       value,
     }));
   const whenNone =
     subject.version === undefined
-      ? 'No version is waiting to be promoted. Run "Medallion: Train" to make one.'
-      : `Version ${subject.version} is already in Production.`;
-  return pickIfSeveral('Which version do you want to promote?', choices, whenNone);
+      ? t('No version is waiting to be promoted. Run "Medallion: Train" to make one.')
+      : t('Version {0} is already in Production.', subject.version);
+  return pickIfSeveral(t('Which version do you want to promote?'), choices, whenNone);
 }
 
 async function askReason(title: string): Promise<string> {
   const reason = await vscode.window.showInputBox({
     title,
-    prompt: "Why? The reason is kept in the model's history.",
+    prompt: t("Why? The reason is kept in the model's history."),
     ignoreFocusOut: true,
-    validateInput: (text) => (text.trim() ? undefined : 'A reason is needed.'),
+    validateInput: (text) => (text.trim() ? undefined : t('A reason is needed.')),
   });
   return answered(reason).trim();
 }
 
 function tellChange(project: Project, { model, version, archived }: StageChange): void {
-  const replaced = archived === null ? '' : ` Version ${archived} is archived.`;
-  const message = `${model} version ${version} is in Production.${replaced}`;
+  const message = sentences(
+    t('{0} version {1} is in Production.', model, version),
+    archived !== null && t('Version {0} is archived.', archived),
+  );
   // Nothing watches a server, and it has no tables to score.
   if (project.isServer) project.announce(['runs']);
   tell(
     'info',
     message,
-    project.isServer ? {} : { Score: () => execute('score', { project, model }) },
+    project.isServer ? {} : { [t('Score')]: () => execute('score', { project, model }) },
   );
 }
 
@@ -62,11 +66,11 @@ export async function promote(services: Services, subject: Subject): Promise<voi
   if (hasUnityCatalog(project)) return promoteByAlias(services, project, subject);
   const { name: model, version } = await pickCandidate(project, subject);
   const candidate = { model, version };
-  const name = `${model} version ${version}`;
+  const name = t('{0} version {1}', model, version);
   const validation = await runJob(
     services,
     project,
-    `Checking ${name}`,
+    t('Checking {0}', name),
     'models/validate',
     candidate,
   );
@@ -74,11 +78,20 @@ export async function promote(services: Services, subject: Subject): Promise<voi
 
   const forcing = validation.passed
     ? {}
-    : { force: true, reason: await askReason(`Promote ${name} though it did not pass`) };
+    : { force: true, reason: await askReason(t('Promote {0} though it did not pass', name)) };
   const params = { ...candidate, ...forcing };
-  const promotion = await runJob(services, project, `Promoting ${name}`, 'models/promote', params);
+  const promotion = await runJob(
+    services,
+    project,
+    t('Promoting {0}', name),
+    'models/promote',
+    params,
+  );
   if (!promotion.promoted) {
-    const message = `${name} no longer passes, as something changed meanwhile. Run Promote again.`;
+    const message = t(
+      '{0} no longer passes, as something changed meanwhile. Run Promote again.',
+      name,
+    );
     throw new MedallionError('gate', message);
   }
   tellChange(project, promotion);
@@ -86,8 +99,8 @@ export async function promote(services: Services, subject: Subject): Promise<voi
 
 export async function rollBack(services: Services, subject: Subject): Promise<void> {
   const project = await pickProject(services, subject);
-  const model = await pickLiveModel(project, subject, 'Which model do you want to roll back?');
-  const reason = await askReason(`Put the previous version of ${model} back in Production`);
-  const title = `Rolling back ${model}`;
+  const model = await pickLiveModel(project, subject, t('Which model do you want to roll back?'));
+  const reason = await askReason(t('Put the previous version of {0} back in Production', model));
+  const title = t('Rolling back {0}', model);
   tellChange(project, await runJob(services, project, title, 'models/rollback', { model, reason }));
 }

@@ -1,7 +1,9 @@
 import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import type { Check, Validation } from '../../protocol/models.ts';
-import { counted, formatNumber } from '../../protocol/views-format.ts';
+import { formatNumber } from '../../protocol/views-format.ts';
+import { plural } from '../../protocol/views-language.ts';
+import { checkWord } from '../../protocol/views-words.ts';
 import { plainItem } from '../pickers.ts';
 import { icon } from '../tree.ts';
 
@@ -11,14 +13,17 @@ function heading(label: string): vscode.QuickPickItem {
 
 /** A pick list draws codicons without their colour, so the verdicts are pictures. */
 function checkItem({ name, status, detail }: Check, media: vscode.Uri): vscode.QuickPickItem {
-  if (status === 'NOT_APPLICABLE') return { label: `N/A  ${name}`, detail, iconPath: icon('dash') };
+  const label = `${checkWord(status)}  ${name}`;
+  if (status === 'NOT_APPLICABLE') return { label, detail, iconPath: icon('dash') };
   const iconPath = vscode.Uri.joinPath(media, `${status.toLowerCase()}.svg`);
-  return { label: `${status}  ${name}`, detail, iconPath };
+  return { label, detail, iconPath };
 }
 
 function metricItems({ metrics, production }: Validation): vscode.QuickPickItem[] {
   const beside = (key: string): string =>
-    production ? `version ${production.version}: ${formatNumber(production.metrics[key])}` : '';
+    production
+      ? t('version {0}: {1}', production.version, formatNumber(production.metrics[key]))
+      : '';
   return Object.entries(metrics).map(([key, value]) => ({
     label: `${key} ${formatNumber(value)}`,
     description: beside(key),
@@ -27,13 +32,17 @@ function metricItems({ metrics, production }: Validation): vscode.QuickPickItem[
 }
 
 function decisionItem({ passed, checks, production }: Validation): vscode.QuickPickItem {
-  const failed = counted(checks.filter((check) => !check.passed).length, 'check');
+  const failed = plural(
+    checks.filter((check) => !check.passed).length,
+    '{0} check failed',
+    '{0} checks failed',
+  );
   const replaces = production
-    ? `archives version ${production.version}`
-    : 'no version is there yet';
+    ? t('archives version {0}', production.version)
+    : t('no version is there yet');
   return passed
-    ? { label: 'Promote to Production', description: replaces, iconPath: icon('rocket') }
-    : { label: 'Promote Anyway…', description: `${failed} failed`, iconPath: icon('warning') };
+    ? { label: t('Promote to Production'), description: replaces, iconPath: icon('rocket') }
+    : { label: t('Promote Anyway…'), description: failed, iconPath: icon('warning') };
 }
 
 function whereMeasured({ as_logged, judged_on, production }: Validation): string {
@@ -47,16 +56,16 @@ export function reviewGates(validation: Validation, media: vscode.Uri): Promise<
   const { model, version, passed, checks } = validation;
   const decision = plainItem(decisionItem(validation));
   const evidence = [
-    heading('Checks'),
+    heading(t('Checks')),
     ...checks.map((check) => checkItem(check, media)),
     heading(whereMeasured(validation)),
     ...metricItems(validation),
   ];
   const list = vscode.window.createQuickPick();
-  list.title = `Promote ${model} version ${version}`;
+  list.title = t('Promote {0} version {1}', model, version);
   list.placeholder = passed
-    ? 'No check failed. Press Enter to promote, or Escape to leave things as they are.'
-    : 'This version did not pass. Press Escape to leave things as they are.';
+    ? t('No check failed. Press Enter to promote, or Escape to leave things as they are.')
+    : t('This version did not pass. Press Escape to leave things as they are.');
   list.ignoreFocusOut = true;
   list.items = [decision, ...evidence.map(plainItem)];
   return new Promise((resolve) => {

@@ -1,4 +1,5 @@
-import { counted } from '../../protocol/views-format.ts';
+import { t } from '@vscode/l10n';
+import { countRows } from '../../protocol/views-words.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { runJob } from '../jobs.ts';
 import { tell } from '../notifications.ts';
@@ -7,15 +8,22 @@ import { pickLiveModel, pickVersion } from './pick-model.ts';
 
 export async function score(services: Services, subject: Subject): Promise<void> {
   const project = await pickProject(services, subject);
-  const model = await pickLiveModel(project, subject, 'Which model do you want to score with?');
-  const scoring = await runJob(services, project, `Scoring with ${model}`, 'models/score', {
+  const model = await pickLiveModel(project, subject, t('Which model do you want to score with?'));
+  const scoring = await runJob(services, project, t('Scoring with {0}', model), 'models/score', {
     model,
     version: subject.version,
   });
   const { table, rows, model_version } = scoring;
-  tell('info', `${model} version ${model_version} scored ${counted(rows, 'row')} into ${table}.`, {
-    'Open Table': () => execute('openTable', { project, table }),
-    'Check Drift': () => execute('checkDrift', { project, model }),
+  const message = t(
+    '{0} version {1} scored {2} into {3}.',
+    model,
+    model_version,
+    countRows(rows),
+    table,
+  );
+  tell('info', message, {
+    [t('Open Table')]: () => execute('openTable', { project, table }),
+    [t('Check Drift')]: () => execute('checkDrift', { project, model }),
   });
 }
 

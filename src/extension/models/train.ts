@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { MedallionError } from '../../core/errors.ts';
 import { firstMetric, formatMetric } from '../../protocol/views-metrics.ts';
 import { execute, type Services, type Subject } from '../command.ts';
@@ -16,10 +17,10 @@ async function pickDeclaredModel(project: Project): Promise<string | undefined> 
   if (models.length < 2) return models[0]?.name;
   const choices = models.map(({ name, target, table }) => ({
     label: name,
-    description: `predicts ${target} from ${table}`,
+    description: t('predicts {0} from {1}', target, table),
     value: name,
   }));
-  return pick('Which model do you want to train?', choices);
+  return pick(t('Which model do you want to train?'), choices);
 }
 
 export async function train(services: Services, subject: Subject): Promise<void> {
@@ -27,20 +28,25 @@ export async function train(services: Services, subject: Subject): Promise<void>
   const model = subject.model ?? (await pickDeclaredModel(project));
   if (model === undefined) return trainNewModel(services, { project });
 
-  const result = await runJob(services, project, `Training ${model}`, 'models/train', { model });
+  const result = await runJob(services, project, t('Training {0}', model), 'models/train', {
+    model,
+  });
   const { version, best, parent_run_id: runId } = result;
   const figure = firstMetric(best.metrics, [result.metric]);
   const winner = best.learner + (figure ? `, ${formatMetric(figure)}` : '');
   await execute('openRun', { project, runId });
-  tell('info', `${model} version ${version} is in Staging (${winner}).`, {
-    'Promote…': () => execute('promote', { project, model, version }),
+  tell('info', t('{0} version {1} is in Staging ({2}).', model, version, winner), {
+    [t('Promote…')]: () => execute('promote', { project, model, version }),
   });
 }
 
 async function pickTarget(project: Project, table: string): Promise<string> {
   const listed = (await project.ask('tables/list', {})).find(({ name }) => name === table);
   if (!listed?.columns.length) {
-    throw new MedallionError('usage', `${table} is not built yet. Run "Medallion: Build Tables".`);
+    throw new MedallionError(
+      'usage',
+      t('{0} is not built yet. Run "Medallion: Build Tables".', table),
+    );
   }
   const choices = listed.columns.map(({ name, type }) => ({
     label: name,
@@ -48,13 +54,13 @@ async function pickTarget(project: Project, table: string): Promise<string> {
     iconPath: icon(columnIcon(type)),
     value: name,
   }));
-  return pick(`Which column of ${table} should the model predict?`, choices);
+  return pick(t('Which column of {0} should the model predict?', table), choices);
 }
 
 /** A first model with no YAML to write: the target is the only question. */
 export async function trainNewModel(services: Services, subject: Subject): Promise<void> {
   const project = await pickProject(services, subject);
-  const table = await pickTable(project, subject, 'Which table should the model learn from?');
+  const table = await pickTable(project, subject, t('Which table should the model learn from?'));
   const target = await pickTarget(project, table);
   const { name } = await editProject(project, (text) =>
     project.ask('project/addModel', { text, table, target }),

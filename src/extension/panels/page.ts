@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import * as vscode from 'vscode';
+import { currentLanguage } from '../../protocol/views-language.ts';
 
 /** The empty page that a view's script fills. Nothing of the user's is ever written into it. */
 export function pageHtml(webview: vscode.Webview, bundles: vscode.Uri, view: string): string {
@@ -13,8 +14,11 @@ export function pageHtml(webview: vscode.Webview, bundles: vscode.Uri, view: str
     'img-src blob:',
     `font-src ${webview.cspSource}`,
   ];
+  const language = currentLanguage();
+  // With no "<" in it, nothing in a translation can end the element.
+  const languageJson = JSON.stringify(language).replaceAll('<', '\\u003c');
   return `<!doctype html>
-<html lang="en">
+<html lang="${language.tag}">
   <head>
     <meta charset="utf-8" />
     <meta http-equiv="Content-Security-Policy" content="${policy.join('; ')}" />
@@ -24,6 +28,7 @@ export function pageHtml(webview: vscode.Webview, bundles: vscode.Uri, view: str
   </head>
   <body>
     <main data-view="${view}"></main>
+    <script type="application/json" id="language">${languageJson}</script>
     <script nonce="${nonce}" src="${bundle('.js')}"></script>
   </body>
 </html>`;

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { LineageNode } from '../../protocol/pipeline.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { showLocation, tellFailure } from '../notifications.ts';
@@ -9,7 +10,7 @@ export async function openLineage(services: Services, subject: Subject): Promise
   const project = await pickProject(services, subject);
   services.panels.open('lineage', {
     subject: [project.folder],
-    title: `Lineage: ${project.label}`,
+    title: t('Lineage: {0}', project.label),
     load: (signal) => project.ask('project/lineage', {}, signal),
     // Any file may be a source, which makes its table stale.
     reloadOn: onFilesOrTopics(project, '**/*', 'project', 'tables', 'runs'),

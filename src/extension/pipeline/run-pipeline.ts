@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { execute, type Services, type Subject } from '../command.ts';
 import { runJob } from '../jobs.ts';
 import { tell, type Actions } from '../notifications.ts';
@@ -11,19 +12,26 @@ export async function buildTables(services: Services, subject: Subject): Promise
     .filter((row) => row.project === project)
     .flatMap((row) => row.table ?? []);
   const tables = chosen.length > 0 ? chosen : undefined;
-  const title = `Building ${tables?.join(', ') ?? 'tables'}`;
+  const title = tables ? t('Building {0}', tables.join(', ')) : t('Building tables');
   tell('info', summariseBuild(await runJob(services, project, title, 'tables/build', { tables })));
 }
 
 export async function runPipeline(services: Services, subject: Subject): Promise<void> {
   const project = await pickProject(services, subject);
-  const result = await runJob(services, project, `Running ${project.label}`, 'pipeline/run', {});
+  const result = await runJob(
+    services,
+    project,
+    t('Running {0}', project.label),
+    'pipeline/run',
+    {},
+  );
   const drift = result.drift.find(({ status }) => status !== 'GREEN') ?? result.drift[0];
   const actions: Actions = {};
   if (result.models.some((it) => it.validation && it.production !== it.version)) {
-    actions['Promote…'] = () => execute('promote', { project });
+    actions[t('Promote…')] = () => execute('promote', { project });
   }
-  if (drift) actions['Drift Report'] = () => execute('openDrift', { project, model: drift.model });
+  if (drift)
+    actions[t('Drift Report')] = () => execute('openDrift', { project, model: drift.model });
   const level = result.passed && drift?.status !== 'RED' ? 'info' : 'warning';
   tell(level, summarisePipeline(result), actions);
 }

@@ -1,28 +1,35 @@
+import { t } from '@vscode/l10n';
 import type { BuildResult, ModelOutcome, PipelineResult } from '../../protocol/pipeline.ts';
-import { counted } from '../../protocol/views-format.ts';
+import { plural } from '../../protocol/views-language.ts';
+import { driftWord, sentences } from '../../protocol/views-words.ts';
 
-const sentences = (...parts: (string | false)[]): string => parts.filter(Boolean).join(' ');
+const allOf = ([first = '', ...rest]: string[]): string =>
+  rest.reduce((earlier, next) => t('{0} and {1}', earlier, next), first);
 
 export function summariseBuild({ tables, waiting }: BuildResult): string {
   const built = tables.filter((table) => !table.skipped);
-  const names = [...new Set(waiting.map((step) => step.model))].join(' and ');
+  const names = allOf([...new Set(waiting.map((step) => step.model))]);
   return sentences(
-    built.length > 0 && `Built ${counted(built.length, 'table')}.`,
-    built.length === 0 && tables.length > 0 && 'The tables were already up to date.',
-    tables.length + waiting.length === 0 && 'There are no tables to build yet.',
+    built.length > 0 && plural(built.length, 'Built {0} table.', 'Built {0} tables.'),
+    built.length === 0 && tables.length > 0 && t('The tables were already up to date.'),
+    tables.length + waiting.length === 0 && t('There are no tables to build yet.'),
     waiting.length > 0 &&
-      `${counted(waiting.length, 'step')} must wait until ${names} is in Production.`,
+      plural(
+        waiting.length,
+        '{0} step must wait until {1} is in Production.',
+        '{0} steps must wait until {1} is in Production.',
+        names,
+      ),
   );
 }
 
 function summariseModel({ name, version, validation, production }: ModelOutcome): string {
-  const subject = `${name} version ${version}`;
-  if (production === version) return `${subject} is in Production.`;
-  if (!validation) return `${name} is unchanged.`;
+  if (production === version) return t('{0} version {1} is in Production.', name, version);
+  if (!validation) return t('{0} is unchanged.', name);
   const failed = validation.checks.filter((check) => !check.passed).map((check) => check.name);
   return validation.passed
-    ? `${subject} is ready to promote.`
-    : `${subject} failed ${failed.join(' and ')}.`;
+    ? t('{0} version {1} is ready to promote.', name, version)
+    : t('{0} version {1} failed {2}.', name, version, allOf(failed));
 }
 
 export function summarisePipeline(result: PipelineResult): string {
@@ -30,7 +37,7 @@ export function summarisePipeline(result: PipelineResult): string {
   return sentences(
     summariseBuild(result),
     ...result.models.map(summariseModel),
-    scored > 0 && `Scored ${counted(scored, 'row')}.`,
-    ...result.drift.map(({ model, status }) => `Drift of ${model} is ${status}.`),
+    scored > 0 && plural(scored, 'Scored {0} row.', 'Scored {0} rows.'),
+    ...result.drift.map(({ model, status }) => t('Drift of {0} is {1}.', model, driftWord(status))),
   );
 }

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
 import { PROJECT_FILE, type ProjectEdit } from '../../protocol/project.ts';
@@ -16,10 +17,13 @@ export async function editProject(
   const replaced = new vscode.Range(start, document.positionAt(edit.offset + edit.remove));
   change.replace(project.file, replaced, edit.insert);
   if (document.version !== version || !(await vscode.workspace.applyEdit(change))) {
-    throw new MedallionError('conflict', `${PROJECT_FILE} changed meanwhile. Try again.`);
+    throw new MedallionError('conflict', t('{0} changed meanwhile. Try again.', PROJECT_FILE));
   }
   if (!(await document.save()) && document.isDirty) {
-    throw new MedallionError('system', `${PROJECT_FILE} could not be saved. Save it, then go on.`);
+    throw new MedallionError(
+      'system',
+      t('{0} could not be saved. Save it, then go on.', PROJECT_FILE),
+    );
   }
   const selection = new vscode.Range(start, document.positionAt(edit.offset + edit.insert.length));
   await vscode.window.showTextDocument(document, { selection, preview: false });

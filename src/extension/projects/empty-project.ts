@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
 import { PROJECT_FILE } from '../../protocol/project.ts';
@@ -8,7 +9,7 @@ export function folderForNewProject(file: vscode.Uri): string {
   const { workspace } = vscode;
   const folder = workspace.getWorkspaceFolder(file) ?? workspace.workspaceFolders?.[0];
   if (folder) return folder.uri.fsPath;
-  throw new MedallionError('usage', 'Open the folder that is to hold the project, then import.');
+  throw new MedallionError('usage', t('Open the folder that is to hold the project, then import.'));
 }
 
 /** An empty project, for a workspace that has none to import into. */
@@ -20,5 +21,8 @@ export async function createProjectIn(
   await projects.search();
   const project = projects.all.find((each) => each.folder === folder);
   if (project) return project;
-  throw new MedallionError('system', `The new ${PROJECT_FILE} in ${folder} cannot be found.`);
+  throw new MedallionError(
+    'system',
+    t('The new {0} in {1} cannot be found.', PROJECT_FILE, folder),
+  );
 }

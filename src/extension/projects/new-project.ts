@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { existsSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -12,17 +13,17 @@ import { icon } from '../tree.ts';
 /** Undefined stands for an empty project. */
 async function pickExample({ engine }: Services): Promise<string | undefined> {
   const examples = await engine.call(os.homedir(), 'examples/list', {});
-  return pick<string | undefined>('What do you want to start from?', [
+  return pick<string | undefined>(t('What do you want to start from?'), [
     ...examples.map(({ name, description }) => ({
       label: name,
-      description: 'example, with synthetic data',
+      description: t('example, with synthetic data'),
       detail: description,
       iconPath: icon('mortar-board'),
       value: name,
     })),
     {
-      label: 'Empty project',
-      detail: 'For your own files.',
+      label: t('Empty project'),
+      detail: t('For your own files.'),
       iconPath: icon('new-file'),
       value: undefined,
     },
@@ -34,9 +35,9 @@ async function pickParentFolder(): Promise<string> {
     label: name,
     value: uri.fsPath,
   }));
-  if (choices.length > 0) return pickIfSeveral('In which folder?', choices, '');
+  if (choices.length > 0) return pickIfSeveral(t('In which folder?'), choices, '');
   const picked = await vscode.window.showOpenDialog({
-    title: 'Where should the project go?',
+    title: t('Where should the project go?'),
     canSelectFolders: true,
     canSelectFiles: false,
   });
@@ -45,13 +46,16 @@ async function pickParentFolder(): Promise<string> {
 
 async function askFolder(parent: string, suggestion: string): Promise<string> {
   const name = await vscode.window.showInputBox({
-    title: 'New Project',
-    prompt: `Name a folder for it in ${path.basename(parent)}, or leave this empty to use that folder itself.`,
+    title: t('New Project'),
+    prompt: t(
+      'Name a folder for it in {0}, or leave this empty to use that folder itself.',
+      path.basename(parent),
+    ),
     value: suggestion,
     ignoreFocusOut: true,
     validateInput: (text) =>
       existsSync(path.resolve(parent, text.trim(), PROJECT_FILE))
-        ? 'There is a project there already. Choose another name.'
+        ? t('There is a project there already. Choose another name.')
         : undefined,
   });
   return path.resolve(parent, answered(name).trim());
@@ -61,7 +65,7 @@ export async function newProject(services: Services): Promise<void> {
   const { engine, projects } = services;
   const example = await pickExample(services);
   const folder = await askFolder(await pickParentFolder(), example ?? '');
-  await withProgress(services, `Creating ${path.basename(folder)}`, (task) =>
+  await withProgress(services, t('Creating {0}', path.basename(folder)), (task) =>
     engine.call(folder, 'project/create', { example }, task),
   );
 
@@ -77,7 +81,7 @@ export async function newProject(services: Services): Promise<void> {
   await vscode.commands.executeCommand('medallion.lakehouse.focus');
   await vscode.window.showTextDocument(project.file, { preview: false });
   if (example === undefined) return;
-  tell('info', `${project.label} is ready. Run it to build its tables and train its models.`, {
-    'Run Pipeline': () => execute('runPipeline', { project }),
+  tell('info', t('{0} is ready. Run it to build its tables and train its models.', project.label), {
+    [t('Run Pipeline')]: () => execute('runPipeline', { project }),
   });
 }

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { ChartAddress } from '../../protocol/charts.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { saveProjectFiles } from '../jobs.ts';
@@ -11,7 +12,7 @@ export async function openDashboards(services: Services, subject: Subject): Prom
   await saveProjectFiles(project);
   services.panels.open('dashboards', {
     subject: [project.folder],
-    title: `Dashboards: ${project.label}`,
+    title: t('Dashboards: {0}', project.label),
     async load() {
       const { dashboards } = await project.ask('project/outline', {});
       return { dashboards, revision: Date.now() };

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
@@ -12,7 +13,7 @@ export async function runQuery(services: Services, subject: Subject): Promise<vo
     ? await editorOf(subject.file)
     : (vscode.window.activeTextEditor ?? vscode.window.visibleTextEditors.find(holdsSql));
   if (!editor || !holdsSql(editor)) {
-    throw new MedallionError('usage', 'Open a .sql file, then run its query.');
+    throw new MedallionError('usage', t('Open a .sql file, then run its query.'));
   }
   const { document, selection } = editor;
   const project = await pickProject(services, {
@@ -22,7 +23,7 @@ export async function runQuery(services: Services, subject: Subject): Promise<vo
   const { base, name } = path.parse(document.fileName);
   showResults(services, project, {
     subject: document.uri.toString(),
-    title: `Results: ${base}`,
+    title: t('Results: {0}', base),
     name,
     query: document.getText(selection.isEmpty ? undefined : selection),
     origin: { file: document.fileName, line: start.line + 1, column: start.character + 1 },

@@ -1,7 +1,9 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import type { SqlMeaning, SqlSuggestion } from '../../protocol/completion.ts';
 import type { Result } from '../../protocol/requests.ts';
-import { counted } from '../../protocol/views-format.ts';
+import { plural } from '../../protocol/views-language.ts';
+import { countRows } from '../../protocol/views-words.ts';
 import type { Projects } from '../projects/projects.ts';
 
 const SQL_FILES = { scheme: 'file', pattern: '**/*.sql' };
@@ -74,12 +76,13 @@ function completionItem(
 /** Everything of the user's goes in through `appendText`, which escapes it. */
 function describe({ table, column }: SqlMeaning): vscode.MarkdownString {
   const markdown = new vscode.MarkdownString();
-  if (column) return markdown.appendText(`${column.name}: ${column.type}\nColumn of ${table.name}`);
+  if (column)
+    return markdown.appendText(`${column.name}: ${column.type}\n${t('Column of {0}', table.name)}`);
 
   const state =
     table.version === null
-      ? (table.error ?? 'not built')
-      : `${counted(table.rows, 'row')}, version ${table.version}`;
+      ? (table.error ?? t('not built'))
+      : t('{0}, version {1}', countRows(table.rows), table.version);
   markdown
     .appendMarkdown('**')
     .appendText(table.name)
@@ -91,5 +94,6 @@ function describe({ table, column }: SqlMeaning): vscode.MarkdownString {
     markdown.appendMarkdown('\n- ').appendText(`${name}: ${type}`);
   }
   const more = table.columns.length - MOST_COLUMNS_SHOWN;
-  return more > 0 ? markdown.appendText(`\nand ${counted(more, 'more column')}`) : markdown;
+  if (more <= 0) return markdown;
+  return markdown.appendText(`\n${plural(more, 'and {0} more column', 'and {0} more columns')}`);
 }

@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { messageOf, toProblem } from '../../core/errors.ts';
 import { isUnencrypted, serverAddress } from '../../core/server-address.ts';
 import type { ServerAccess } from '../../protocol/exchange.ts';
-import { counted } from '../../protocol/views-format.ts';
+import { plural } from '../../protocol/views-language.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { withProgress } from '../jobs.ts';
 import { tell } from '../notifications.ts';
@@ -13,12 +13,12 @@ import { connectTo } from './connect-platform.ts';
 import { useMicrosoftAccount } from './microsoft-account.ts';
 import { Remote } from './remote.ts';
 
-const TITLE = 'Connect to an MLflow Server';
+const title = (): string => t('Connect to an MLflow Server');
 
 async function askAddress(): Promise<string> {
   const text = await vscode.window.showInputBox({
-    title: TITLE,
-    prompt: "The server's address.",
+    title: title(),
+    prompt: t("The server's address."),
     placeHolder: 'https://mlflow.example.com',
     ignoreFocusOut: true,
     validateInput(typed) {
@@ -34,25 +34,39 @@ async function askAddress(): Promise<string> {
 }
 
 async function askText(prompt: string, { password = true } = {}): Promise<string> {
-  const validateInput = (text: string) => (text ? undefined : 'This cannot be empty.');
-  const options = { title: TITLE, prompt, password, validateInput, ignoreFocusOut: true };
+  const validateInput = (text: string) => (text ? undefined : t('This cannot be empty.'));
+  const options = { title: title(), prompt, password, validateInput, ignoreFocusOut: true };
   return answered(await vscode.window.showInputBox(options));
 }
 
 async function askAccess(url: string): Promise<ServerAccess> {
   const detail = isUnencrypted(url)
-    ? 'This address is not HTTPS, so others on the network could read it.'
+    ? t('This address is not HTTPS, so others on the network could read it.')
     : undefined;
-  const way = await pick(`How do you sign in to ${url}?`, [
-    { label: 'Token', detail, iconPath: icon('key'), value: 'token' },
-    { label: 'User and password', detail, iconPath: icon('account'), value: 'password' },
-    { label: 'No sign-in', iconPath: icon('unlock'), value: 'none' },
+  const way = await pick(t('How do you sign in to {0}?', url), [
+    { label: t('Token'), detail, iconPath: icon('key'), value: 'token' },
+    { label: t('User and password'), detail, iconPath: icon('account'), value: 'password' },
+    { label: t('No sign-in'), iconPath: icon('unlock'), value: 'none' },
   ]);
-  const kept = "It is kept in VS Code's secret storage, and sent only to this server.";
+
   if (way === 'none') return { url };
-  if (way === 'token') return { url, token: (await askText(`Your token. ${kept}`)).trim() };
-  const username = await askText('Your user name.', { password: false });
-  return { url, username, password: await askText(`Your password. ${kept}`) };
+  if (way === 'token')
+    return {
+      url,
+      token: (
+        await askText(
+          t("Your token. It is kept in VS Code's secret storage, and sent only to this server."),
+        )
+      ).trim(),
+    };
+  const username = await askText(t('Your user name.'), { password: false });
+  return {
+    url,
+    username,
+    password: await askText(
+      t("Your password. It is kept in VS Code's secret storage, and sent only to this server."),
+    ),
+  };
 }
 
 /** Nothing is kept until the server has answered, so a typing slip leaves nothing behind. */
@@ -60,13 +74,18 @@ export async function connect(services: Services, url?: string): Promise<Remote>
   requireTrust();
   const access = await askAccess(url ?? (await askAddress()));
   const trial = new Remote(access.url, services.engine, () => Promise.resolve(access));
-  const experiments = await withProgress(services, `Connecting to ${trial.label}`, (task) =>
+  const experiments = await withProgress(services, t('Connecting to {0}', trial.label), (task) =>
     trial.call('experiments/list', {}, task),
   );
   const remote = await services.remotes.add(access);
   tell(
     'info',
-    `Connected to ${remote.label}, which has ${counted(experiments.length, 'experiment')}.`,
+    plural(
+      experiments.length,
+      'Connected to {1}, which has {0} experiment.',
+      'Connected to {1}, which has {0} experiments.',
+      remote.label,
+    ),
   );
   return remote;
 }
@@ -75,9 +94,9 @@ function pickRemote({ remotes }: Services, { project }: Subject): Promise<Remote
   if (project instanceof Remote) return project;
   const choices = remotes.all.map((value) => ({ label: value.label, value }));
   return pickIfSeveral(
-    'Which server?',
+    t('Which server?'),
     choices,
-    `No server is connected. Run "Medallion: ${TITLE}".`,
+    t('No server is connected. Run "Medallion: Connect to an MLflow Server".'),
   );
 }
 
@@ -96,8 +115,8 @@ export async function refreshServer(services: Services, subject: Subject): Promi
   project.announce(['runs']);
   await project.probe().catch((error: unknown) => {
     tell('error', toProblem(error).message, {
-      'Sign In…': () => execute('signInToServer', { project }),
-      'Try Again': () => execute('refreshServer', { project }),
+      [t('Sign In…')]: () => execute('signInToServer', { project }),
+      [t('Try Again')]: () => execute('refreshServer', { project }),
     });
   });
 }

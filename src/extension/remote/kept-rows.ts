@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import type { Row } from '../tree.ts';
 
@@ -24,7 +25,7 @@ export class KeptRows {
     if (before?.revision === revision) return before.rows;
     const waiting = {
       key: `${key}/loading`,
-      label: 'Loading…',
+      label: t('Loading…'),
       icon: new vscode.ThemeIcon('loading~spin'),
     };
     const entry = { rows: before?.rows ?? [waiting], revision };

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { describePush } from '../../protocol/views-exchange.ts';
 import { execute, type Services, type Subject } from '../command.ts';
@@ -18,9 +19,9 @@ type Pushed = { run_id: string } | { model: string; version: number };
 async function pickDestination(services: Services): Promise<Remote> {
   const all = services.remotes.servers;
   if (all.length === 0) return connect(services);
-  const chosen = await pick<Remote | undefined>('Push to which server?', [
+  const chosen = await pick<Remote | undefined>(t('Push to which server?'), [
     ...all.map((value) => ({ label: value.label, iconPath: icon('server'), value })),
-    { label: 'Another server…', iconPath: icon('plug'), value: undefined },
+    { label: t('Another server…'), iconPath: icon('plug'), value: undefined },
   ]);
   return chosen ?? connect(services);
 }
@@ -30,7 +31,7 @@ async function push(services: Services, project: Project, pushed: Pushed): Promi
   const needsName = 'model' in pushed && hasUnityCatalog(remote);
   const name = needsName ? await askUnityName(pushed.model) : undefined;
   const params = { ...pushed, name, to: await remote.access() };
-  const title = `Pushing to ${remote.label}`;
+  const title = t('Pushing to {0}', remote.label);
   // A push that fails half way has changed the server too.
   const result = await runJob(services, project, title, 'exchange/push', params).finally(() =>
     remote.announce(['runs']),
@@ -38,8 +39,9 @@ async function push(services: Services, project: Project, pushed: Pushed): Promi
   const { runs, link } = result;
   const actions: Actions = link
     ? {
-        'Open Run': () => execute('openRun', { project: remote, runId: runs[0]?.server_run_id }),
-        'Open in Browser': () => vscode.env.openExternal(vscode.Uri.parse(link)),
+        [t('Open Run')]: () =>
+          execute('openRun', { project: remote, runId: runs[0]?.server_run_id }),
+        [t('Open in Browser')]: () => vscode.env.openExternal(vscode.Uri.parse(link)),
       }
     : {};
   tell('info', describePush(result), actions);
@@ -59,11 +61,11 @@ export async function pushVersion(services: Services, subject: Subject): Promise
         it.name === (subject.model ?? it.name) && it.version === (subject.version ?? it.version),
     )
     .map((it) => ({
-      label: `${it.name} version ${it.version}`,
+      label: t('{0} version {1}', it.name, it.version),
       description: describeVersion(it),
       iconPath: stageIcon(it.stage),
       value: { model: it.name, version: it.version },
     }));
-  const whenNone = 'There is no version to push yet. Run "Medallion: Train" to make one.';
-  await push(services, project, await pickIfSeveral('Which version?', choices, whenNone));
+  const whenNone = t('There is no version to push yet. Run "Medallion: Train" to make one.');
+  await push(services, project, await pickIfSeveral(t('Which version?'), choices, whenNone));
 }

@@ -36,6 +36,7 @@ export async function newRemoteQuery({ remotes }: Services, subject: Subject): P
     subject.project ?? (await pickIfSeveral(t('Which connection?'), choices, whenNone));
   const from = subject.remoteTable?.sql_name;
   const query = from === undefined ? '' : `SELECT *\nFROM ${from}\nLIMIT ${PREVIEW_ROWS}\n`;
+  // Not translated: it is read back.
   const content = `-- connection: ${remote.folder}\n${query}`;
   await vscode.window.showTextDocument(
     await vscode.workspace.openTextDocument({ language: 'sql', content }),

@@ -55,6 +55,7 @@ export class Remote extends Project {
   /** A failure without its address, which would fill a narrow row that is under it anyway. */
   causeIn(message: string): string {
     const name = this.system ? this.label : this.folder;
+    // Not translated: it is how the engine's message starts.
     const opening = [`Cannot reach ${name}: `, `${name} `].find((it) => message.startsWith(it));
     return message.slice(opening?.length).replace(/^./, (first) => first.toUpperCase());
   }

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { execute, type Services } from '../command.ts';
 import { tell } from '../notifications.ts';
@@ -15,7 +16,7 @@ export function followRunLinks({
     provideTerminalLinks: ({ line }) =>
       printedLinks(line).flatMap(({ url, startIndex, length, runId }) => {
         const project = projects.all.find((candidate) => servers.urlOf(candidate) === url);
-        const tooltip = runId ? 'Open Run' : 'Show Experiments';
+        const tooltip = runId ? t('Open Run') : t('Show Experiments');
         const link = new vscode.TerminalLink(startIndex, length, tooltip);
         return project ? [Object.assign(link, { project, runId })] : [];
       }),
@@ -27,7 +28,7 @@ export function followRunLinks({
     async handleUri({ path, query }) {
       const link = path === '/run' ? linkedRun(query) : undefined;
       if (!link) {
-        tell('error', 'This link does not name a run.');
+        tell('error', t('This link does not name a run.'));
         return;
       }
       await projects.found;
@@ -35,7 +36,10 @@ export function followRunLinks({
       const { fsPath } = vscode.Uri.file(link.folder);
       const project = projects.all.find(({ folder }) => folder === fsPath);
       if (project) return execute('openRun', { project, runId: link.runId });
-      tell('error', `That run is in ${link.folder}. Open that project, and follow the link again.`);
+      tell(
+        'error',
+        t('That run is in {0}. Open that project, and follow the link again.', link.folder),
+      );
     },
   };
   return vscode.Disposable.from(

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import type { Services, Subject } from '../command.ts';
 import { tell, tellFailure } from '../notifications.ts';
@@ -30,7 +31,7 @@ export function trackTerminals(
       const scoped = collection.getScoped({ workspaceFolder });
       const environment = environments[index];
       if (!environment) scoped.clear();
-      else scoped.description = "Makes MLflow's client log to this project";
+      else scoped.description = t("Makes MLflow's client log to this project");
       for (const [name, value] of Object.entries(environment ?? {})) scoped.replace(name, value);
     }
   });
@@ -66,7 +67,9 @@ export async function copyNotebookLines(services: Services, subject: Subject): P
   await vscode.env.clipboard.writeText(notebookLines(await services.servers.environment(project)));
   tell(
     'info',
-    `Copied. Run these lines in a notebook, and it logs to ${project.label}. ` +
-      "They hold the server's token, so take them out before you share it.",
+    t(
+      "Copied. Run these lines in a notebook, and it logs to {0}. They hold the server's token, so take them out before you share it.",
+      project.label,
+    ),
   );
 }

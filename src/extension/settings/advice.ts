@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { isMap, isPair, isScalar, isSeq, parseDocument, stringify, visit, type Scalar } from 'yaml';
 import { choicesOf, keysOf, shapesAt, type Schema, type SettingPath } from './json-schema.ts';
 
@@ -66,8 +67,8 @@ function explain(shapes: Schema[]): string {
   const usual = shapes.map((shape) => shape.default).find((value) => value !== undefined);
   return [
     shapes.find(({ description }) => description)?.description,
-    choices.length > 1 && `One of: ${choices.join(', ')}.`,
-    usual !== undefined && typeof usual !== 'object' && `Default: ${inline(usual)}.`,
+    choices.length > 1 && t('One of: {0}.', choices.join(', ')),
+    usual !== undefined && typeof usual !== 'object' && t('Default: {0}.', inline(usual)),
   ]
     .filter(Boolean)
     .join(' ');

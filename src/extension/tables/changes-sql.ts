@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import { MedallionError } from '../../core/errors.ts';
 import { quoteName } from '../../core/sql-text.ts';
 import type { Column } from '../../protocol/tables.ts';
@@ -20,7 +21,7 @@ export function changesSql(
   if (kept.length === 0) {
     throw new MedallionError(
       'usage',
-      `Version ${version} replaced every column, so every row is new.`,
+      t('Version {0} replaced every column, so every row is new.', version),
     );
   }
   const rowsAt = (at: number): string =>

@@ -1,9 +1,10 @@
+import { t } from '@vscode/l10n';
 import os from 'node:os';
 import path from 'node:path';
 import * as vscode from 'vscode';
 import { EXPORT_FORMATS, type RowSelection } from '../../protocol/queries.ts';
 import type { GridRequests } from '../../protocol/views-exploring.ts';
-import { counted } from '../../protocol/views-format.ts';
+import { plural } from '../../protocol/views-language.ts';
 import type { Services } from '../command.ts';
 import { withProgress } from '../jobs.ts';
 import { tell, tellFailure } from '../notifications.ts';
@@ -11,11 +12,8 @@ import type { Handlers } from '../panels/panel.ts';
 import { answered, pick } from '../pickers.ts';
 import type { Project } from '../projects/project.ts';
 
-const FORMAT_NAMES: Record<(typeof EXPORT_FORMATS)[number], string> = {
-  parquet: 'Parquet',
-  csv: 'CSV',
-  xlsx: 'Excel workbook',
-};
+const formatName = (format: (typeof EXPORT_FORMATS)[number]): string =>
+  ({ parquet: 'Parquet', csv: 'CSV', xlsx: t('Excel workbook') })[format];
 
 /** Answers a grid. `name` is what its exports are called, unless the user says otherwise. */
 export function gridRequests(
@@ -38,20 +36,28 @@ async function exportRows(
   rows: RowSelection,
 ): Promise<void> {
   const format = await pick(
-    'Export as which kind of file?',
-    EXPORT_FORMATS.map((value) => ({ label: FORMAT_NAMES[value], value })),
+    t('Export as which kind of file?'),
+    EXPORT_FORMATS.map((value) => ({ label: formatName(value), value })),
   );
   const workspace = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? os.homedir();
   const folder = project.isServer ? workspace : project.folder;
   const { fsPath: file } = answered(
     await vscode.window.showSaveDialog({
-      title: 'Export',
+      title: t('Export'),
       defaultUri: vscode.Uri.file(path.join(folder, `${name}.${format}`)),
-      filters: { [FORMAT_NAMES[format]]: [format] },
+      filters: { [formatName(format)]: [format] },
     }),
   );
-  const written = await withProgress(services, 'Exporting', (task) =>
+  const written = await withProgress(services, t('Exporting'), (task) =>
     project.call('tables/export', { rows, file }, task),
   );
-  tell('info', `Exported ${counted(written.rows, 'row')} to ${path.basename(file)}.`);
+  tell(
+    'info',
+    plural(
+      written.rows,
+      'Exported {0} row to {1}.',
+      'Exported {0} rows to {1}.',
+      path.basename(file),
+    ),
+  );
 }

@@ -1,3 +1,4 @@
+import { t } from '@vscode/l10n';
 import type { TableProfile } from '../../protocol/profile.ts';
 import type { Views } from '../../protocol/views.ts';
 import { execute, type Services, type Subject } from '../command.ts';
@@ -11,7 +12,7 @@ import { restoreTable } from './upkeep.ts';
 
 export async function openTable(services: Services, subject: Subject): Promise<void> {
   const project = await pickProject(services, subject);
-  const table = await pickTable(project, subject, 'Which table do you want to open?');
+  const table = await pickTable(project, subject, t('Which table do you want to open?'));
   // A profile reads the whole table, so the last one outlives a change of tab.
   let profiled: { key: string; profile: TableProfile } | undefined;
 
@@ -61,7 +62,7 @@ async function showChanges(
   const [before, after] = await Promise.all([pageAt(version - 1), pageAt(version)]);
   showResults(services, project, {
     subject: table,
-    title: `Changes: ${table}, version ${version}`,
+    title: t('Changes: {0}, version {1}', table, version),
     name: 'changes',
     query: changesSql(table, version, before.columns, after.columns),
   });
