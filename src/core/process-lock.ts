@@ -10,15 +10,26 @@ import { errorCode } from './errors.ts';
  */
 export function holdLock(file: string): Disposable {
   mkdirSync(path.dirname(file), { recursive: true });
-  const database = new Database(file);
-  database.pragma('journal_mode = MEMORY');
-  database.exec('BEGIN EXCLUSIVE');
+  const lock = lockFile(file);
   return {
     [Symbol.dispose]() {
-      database.close();
+      lock[Symbol.dispose]();
       rmSync(file, { force: true });
     },
   };
+}
+
+/** Throws `SQLITE_BUSY` if another holds it still after `timeout` milliseconds. */
+export function lockFile(file: string, waiting: { timeout?: number } = {}): Disposable {
+  const database = new Database(file, waiting);
+  try {
+    database.pragma('journal_mode = MEMORY');
+    database.exec('BEGIN EXCLUSIVE');
+    return { [Symbol.dispose]: () => void database.close() };
+  } catch (error) {
+    database.close();
+    throw error;
+  }
 }
 
 export function isLockHeld(file: string): boolean {
