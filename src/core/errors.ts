@@ -1,3 +1,5 @@
+import { diskFault } from './disk-faults.ts';
+
 /** Why something failed. Callers branch on this, never on a message's text. */
 export type ErrorReason =
   /** The command was called wrongly. */
@@ -78,6 +80,8 @@ export function toProblem(error: unknown): Problem {
   if (error instanceof Error && error.name === 'AbortError') {
     return { reason: 'cancelled', message: 'Cancelled.' };
   }
+  const ofDisk = diskFault(error);
+  if (ofDisk) return { reason: 'system', message: ofDisk };
   const refusedBySystem = error instanceof Error && 'syscall' in error;
   return { reason: refusedBySystem ? 'system' : 'internal', message: messageOf(error) };
 }

@@ -1,4 +1,6 @@
 import { fork } from 'node:child_process';
+import os from 'node:os';
+import { sweepDrafts } from '../core/drafts.ts';
 import type { Problem } from '../core/errors.ts';
 import { entryPointPath } from '../core/installation.ts';
 import type { Progress, Task } from '../core/task.ts';
@@ -40,6 +42,7 @@ export function runInOwnProcess(call: Call, task: Task): Promise<Reply> {
     });
     child.on('close', (code, signal) => {
       task.signal.removeEventListener('abort', cancel);
+      if (!reply) sweepDrafts(os.tmpdir());
       resolve(reply ?? { problem: endedEarly(task, signal ?? `exit code ${String(code)}`) });
     });
   });

@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
+import { draftIn } from '../core/drafts.ts';
 import { MedallionError, errorCode } from '../core/errors.ts';
 import type { Metrics } from '../protocol/runs.ts';
 import { readStored, writeStored } from '../training/stored-file.ts';
@@ -49,7 +49,7 @@ export async function writeBaseline(
   folder: string,
   { training, orderedFeatures, test }: Contents,
 ): Promise<void> {
-  const draft = `${folder}.${randomUUID()}.partial`;
+  const draft = draftIn(path.dirname(folder));
   const most = Math.min(MOST_VALUES, Math.floor(MOST_VALUES_IN_ALL / orderedFeatures));
   const write = (part: Part, tally: Tally): Promise<void> =>
     writeFile(
@@ -86,13 +86,14 @@ export async function writeBaseline(
 /** Undefined if none was stored. */
 export async function readBaseline(folder: string): Promise<Baseline | undefined> {
   if (!existsSync(folder)) return undefined;
+  const fix = 'Delete that folder, and the next check makes it again from the training rows.';
   const unusable = (fault: string): MedallionError =>
-    new MedallionError(
-      'data',
-      `The drift baseline in ${folder} ${fault}. Delete that folder, and the next check makes it ` +
-        'again from the training rows.',
-    );
-  const index = await readStored<Index>(path.join(folder, INDEX_FILE), FORMAT);
+    new MedallionError('data', `The drift baseline in ${folder} ${fault}. ${fix}`);
+  const index = await readStored<Index>(path.join(folder, INDEX_FILE), FORMAT).catch(
+    (error: unknown) => {
+      if (!(error instanceof MedallionError) || error.reason !== 'data') throw error;
+    },
+  );
   if (!index) throw unusable('is damaged');
 
   async function read(part: Part): Promise<Tally> {

@@ -1,5 +1,6 @@
 import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
+import { inTurn } from '../core/turns.ts';
 import { buildTable } from '../lakehouse/build/build-table.ts';
 import { hasRules } from '../lakehouse/build/rules.ts';
 import type { BuildResult, WaitingStep } from '../protocol/pipeline.ts';
@@ -50,7 +51,8 @@ export async function buildSteps(
   await performInOrder(graph, plan, async (step) => {
     if (step.kind !== 'table') return;
     const force = forced.includes(step);
-    built.set(step, await buildTable(lakehouse, step.table, task, { force }));
+    const build = () => buildTable(lakehouse, step.table, task, { force });
+    built.set(step, await inTurn(lakehouse.project.folder, step.id, task, build));
   });
   return plan.flatMap((step) => built.get(step) ?? []);
 }

@@ -1,5 +1,6 @@
 import { locatedAt } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
+import { inTurn } from '../core/turns.ts';
 import { buildTable } from '../lakehouse/build/build-table.ts';
 import type { ModelSpec } from '../project/project.ts';
 import type { ModelVersion } from '../protocol/models.ts';
@@ -61,7 +62,11 @@ class PipelineRun {
     await this.#awaitStepsOutside(plan);
     const ready = plan.filter((step) => !this.#waitsFor.has(step));
     await checkPlan(this.#services, graph, ready, this.#task);
-    await performInOrder(graph, ready, (step) => locatedAt(step.location, () => this.#do(step)));
+    await performInOrder(graph, ready, (step) =>
+      locatedAt(step.location, () =>
+        inTurn(this.#services.project.folder, step.id, this.#task, () => this.#do(step)),
+      ),
+    );
   }
 
   /** Whether this run was the first to see RED, on a version that it did not train itself. */

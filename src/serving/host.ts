@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { getRequestListener, type HttpBindings } from '@hono/node-server';
 import { errorCode, MedallionError } from '../core/errors.ts';
+import { crowdControl } from './crowding.ts';
 import { guard } from './guards.ts';
 import { errorResponse, type App } from './http.ts';
 
@@ -24,10 +25,10 @@ export async function listen(app: App, port: number, token: string): Promise<Lis
   if (!Number.isInteger(port) || port < 0 || port > HIGHEST_PORT) {
     throw new MedallionError('usage', `There is no port ${port}. Give 0 to ${HIGHEST_PORT}.`);
   }
-  const check = guard(token);
+  const checks = [guard(token), crowdControl()];
   const answer = getRequestListener((request, bindings) => {
     try {
-      check(bindings as HttpBindings);
+      for (const check of checks) check(bindings as HttpBindings);
     } catch (error) {
       return errorResponse(error);
     }

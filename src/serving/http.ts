@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { HttpBindings } from '@hono/node-server';
 import type { Context, Hono } from 'hono';
-import { MedallionError, messageOf, type ErrorReason } from '../core/errors.ts';
+import { MedallionError, toProblem, type ErrorReason } from '../core/errors.ts';
 import { AlreadyExistsError, invalid } from '../tracking/refusals.ts';
 
 export type App = Hono<{ Bindings: HttpBindings }>;
@@ -42,7 +42,7 @@ export function jsonResponse(json: string | ReadableStream, status = 200): Respo
 export function errorResponse(error: unknown): Response {
   const [status, error_code] = statusOf(error);
   if (status === 500) console.error(error);
-  return jsonResponse(JSON.stringify({ error_code, message: messageOf(error) }), status);
+  return jsonResponse(JSON.stringify({ error_code, message: toProblem(error).message }), status);
 }
 
 function statusOf(error: unknown): [status: number, code: string] {

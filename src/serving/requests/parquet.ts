@@ -1,6 +1,6 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import os from 'node:os';
+import { rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
+import { temporaryFolder } from '../../core/drafts.ts';
 import { quoteText } from '../../core/sql-text.ts';
 import { openDatabase, Session } from '../../lakehouse/duckdb.ts';
 import { escapeGlob } from '../../lakehouse/storage/escape-glob.ts';
@@ -13,7 +13,7 @@ const MOST_UNPACKED_BYTES = 256 * 2 ** 20;
 
 /** DuckDB reads Parquet only from a file. */
 export async function parquetFrame(body: Buffer): Promise<Frame> {
-  const folder = await mkdtemp(path.join(os.tmpdir(), 'medallion-request-'));
+  const folder = temporaryFolder('request');
   const database = await openDatabase({ threads: '1' });
   try {
     const file = path.join(folder, 'rows.parquet');
