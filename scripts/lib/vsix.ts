@@ -1,5 +1,13 @@
 import { createVSIX } from '@vscode/vsce';
-import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  globSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { installedPath } from '../../src/core/installation.ts';
@@ -59,9 +67,11 @@ export function stage(folder: string, target: string): void {
   const manifest = JSON.parse(readFileSync(installedPath('package.json'), 'utf8')) as {
     files: string[];
   };
-  for (const name of [...manifest.files, 'README.md', 'LICENSE', '.vscodeignore']) {
-    if (existsSync(installedPath(name))) copy(name, name);
-  }
+  const patterns = manifest.files.filter((pattern) => !pattern.startsWith('!'));
+  const shipped = globSync([...patterns, 'README.md', 'LICENSE', '.vscodeignore'], {
+    cwd: installedPath(),
+  });
+  for (const name of shipped) copy(name, name);
   // vsce passes over the top node_modules, and Node finds them as well beside the bundles.
   for (const name of [...NATIVE_MODULES, `better-sqlite3/prebuilds/${target}.node`]) {
     copy(`node_modules/${name}`, `dist/node_modules/${name}`);
