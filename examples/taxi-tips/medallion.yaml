@@ -115,3 +115,29 @@ dashboards:
           ORDER BY mean_absolute_error DESC
           LIMIT 5
         type: table
+
+ask:
+  tables: [gold.*]
+  instructions: |
+    Amounts are in US dollars. A tip is a "gorjeta" in Portuguese and a "mancia" in Italian.
+    "The model" is tip_amount. Its predictions are in gold.tip_scores: join on trip_id.
+    Judge the model only on trips where held_out is true. The errors_by tables already do.
+    period_of_day is 'night' (0 to 5 h), 'morning', 'afternoon' or 'evening'.
+    month is text, such as '${training_month}'. weekday is an English name, such as 'Monday'.
+  examples:
+    - question: At what hour is the model most wrong?
+      sql: |
+        SELECT hour, mean_absolute_error
+        FROM gold.errors_by_hour
+        ORDER BY mean_absolute_error DESC
+    - question: Qual a gorjeta prevista para corridas noturnas?
+      sql: |
+        SELECT round(avg(prediction), 2) AS gorjeta_prevista
+        FROM gold.tip_scores JOIN gold.trip_features USING (trip_id)
+        WHERE period_of_day = 'night'
+    - question: In quale giorno della settimana le mance sono più alte?
+      sql: |
+        SELECT weekday AS giorno, round(avg(tip_amount), 2) AS mancia_media
+        FROM gold.trip_features
+        GROUP BY ALL
+        ORDER BY mancia_media DESC

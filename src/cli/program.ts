@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { MedallionError, toProblem } from '../core/errors.ts';
 import { installedVersion } from '../core/installation.ts';
 import type { OpenProject } from '../engine/open-project.ts';
+import { addAssistCommands } from './commands/assist.ts';
 import { addAutomationCommands } from './commands/automation.ts';
 import { addConnectionCommands } from './commands/connections.ts';
 import { addDriftCommand } from './commands/drift.ts';
@@ -59,6 +60,7 @@ export async function runCommandLine(args: string[], terminal: Terminal): Promis
   addExchangeCommands(program, context);
   addConnectionCommands(program, context);
   addServeCommand(program, context);
+  addAssistCommands(program, context);
   addAutomationCommands(program, context);
 
   try {

@@ -1,5 +1,6 @@
 import { declaredModel } from '../project/project.ts';
 import type { Jobs } from '../protocol/requests.ts';
+import { assistJobs } from './assist-handlers.ts';
 import { automationJobs } from './automation-handlers.ts';
 import { mlflowServerAt } from './connections.ts';
 import { doctorJobs } from './doctor-handlers.ts';
@@ -9,6 +10,7 @@ import { servingJobs } from './serving-handlers.ts';
 
 /** Each job loads its own code, so that a command starts as fast as its work allows. */
 export const jobs: Handlers<keyof Jobs> = {
+  ...assistJobs,
   ...automationJobs,
   ...doctorJobs,
   ...servingJobs,

@@ -1,6 +1,7 @@
 import { toProblem } from '../core/errors.ts';
 import type { Queries } from '../protocol/requests.ts';
 import { compareRuns } from '../tracking/compare.ts';
+import { assistQueries } from './assist-handlers.ts';
 import { automationQueries } from './automation-handlers.ts';
 import { connectionHandlers } from './connection-handlers.ts';
 import { driftQueries } from './drift-handlers.ts';
@@ -123,6 +124,7 @@ export const queries: Handlers<keyof Queries> = {
   'models/list': async ({ registry }) =>
     (await import('../registry/logged-signatures.ts')).modelsWithSignatures(registry),
 
+  ...assistQueries,
   ...automationQueries,
   ...liveQueries,
 

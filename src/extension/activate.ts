@@ -1,4 +1,6 @@
 import * as vscode from 'vscode';
+import { acceptDrops } from './assist/as-code.ts';
+import { offerMcpServers } from './assist/mcp.ts';
 import { followAlerts } from './automation/alerts.ts';
 import { registerCommands } from './commands.ts';
 import { createEngine } from './engine/editor-engine.ts';
@@ -63,6 +65,8 @@ export function activate(context: vscode.ExtensionContext): void {
     offerImports(context.workspaceState, services),
     followAlerts(context.workspaceState, services),
     showStatus(services),
+    offerMcpServers(context, services),
+    acceptDrops(services),
     registerInlineCharts(services),
     showInterpreter(services),
     registerSqlLanguage(projects),

@@ -1,4 +1,6 @@
 import * as vscode from 'vscode';
+import { copyAs, openInNotebook } from './assist/as-code.ts';
+import { ask } from './assist/ask.ts';
 import { showAlerts, testAlerts } from './automation/alerts.ts';
 import { generate } from './automation/generate.ts';
 import { startSchedule, stopSchedule } from './automation/schedule.ts';
@@ -58,6 +60,10 @@ export const COMMANDS: Record<string, Command> = {
   compactTable,
   vacuumTable,
   runQuery,
+  ask,
+  openInNotebook,
+  copyAsPython: copyAs('python'),
+  copyAsSql: copyAs('sql'),
   openDashboards,
   openLineage,
   train,

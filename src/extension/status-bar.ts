@@ -43,6 +43,7 @@ export function showStatus({ projects }: Pick<Services, 'projects'>): vscode.Dis
 export async function showMenu(_: Services, subject: Subject): Promise<void> {
   const commands = {
     runPipeline: t('Run Pipeline'),
+    ask: t('Ask'),
     openLineage: t('Open Lineage'),
     openDashboards: t('Open Dashboards'),
     showDefinition: t('Open medallion.yaml'),

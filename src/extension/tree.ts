@@ -2,6 +2,7 @@ import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { toProblem } from '../core/errors.ts';
 import type { Topic } from '../protocol/requests.ts';
+import { dragAsCode } from './assist/as-code.ts';
 import type { Services, Subject } from './command.ts';
 import { describeProblem, rangeAt } from './notifications.ts';
 import type { Project } from './projects/project.ts';
@@ -137,6 +138,7 @@ export function registerTree(
   return vscode.Disposable.from(
     vscode.window.createTreeView<Row>(tree.id, {
       canSelectMany: true,
+      dragAndDropController: dragAsCode,
       treeDataProvider: {
         onDidChangeTreeData: changes.event,
         getTreeItem: treeItem,

@@ -12,7 +12,7 @@ type Change = Omit<ProjectEdit, 'name'>;
  */
 export function addEntry(
   text: string,
-  section: 'tables' | 'models',
+  section: 'tables' | 'models' | 'dashboards',
   wantedName: string,
   settings: Record<string, unknown>,
 ): ProjectEdit {
@@ -31,8 +31,28 @@ export function addEntry(
 
   const entry = { [name]: settings };
   const change = pair ? addToSection(text, pair, entry) : addSection(text, section, entry);
-  const insert = text.includes('\r\n') ? change.insert.replaceAll('\n', '\r\n') : change.insert;
-  return { name, ...change, insert };
+  return { name, ...change, insert: withLineEndsOf(text, change.insert) };
+}
+
+/** The change that puts a chart last in a dashboard, which is added if there is none of that name. */
+export function addChart(text: string, name: string, chart: object): ProjectEdit {
+  const dashboard = new YamlSource(PROJECT_FILE, text).document.getIn(['dashboards', name]);
+  const pair = isMap(dashboard) && dashboard.items.find(({ key }) => String(key) === 'charts');
+  if (!pair || !isSeq(pair.value)) return addEntry(text, 'dashboards', name, { charts: [chart] });
+
+  const { start } = rangeOf(pair.value);
+  if (pair.value.flow) {
+    const last = pair.value.items.at(-1);
+    const insert = `${last ? ', ' : ''}${render(chart, 'flow')}`;
+    return { name, offset: last ? rangeOf(last).end : start + 1, remove: 0, insert };
+  }
+  const item = block([chart], start - text.lastIndexOf('\n', start) - 1);
+  const offset = endOfLine(text, endOfContent(text, pair));
+  return { name, offset, remove: 0, insert: withLineEndsOf(text, `\n${item}`) };
+}
+
+function withLineEndsOf(text: string, insert: string): string {
+  return text.includes('\r\n') ? insert.replaceAll('\n', '\r\n') : insert;
 }
 
 function addSection(text: string, section: string, entry: object): Change {
@@ -86,14 +106,17 @@ function render(entry: object, style: 'block' | 'flow'): string {
   const document = new Document(entry, { flow: style === 'flow' });
   visit(document, {
     Seq(_, list) {
-      list.flow = true;
+      list.flow = style === 'flow' || list.items.every(isScalar);
     },
     Scalar(_, scalar) {
       // A column or file name must not be taken for a param.
       if (typeof scalar.value === 'string') {
         scalar.value = scalar.value.replace(/\$\{[^{}\s]+\}/g, (match) => `$${match}`);
+        if (style === 'flow' && String(scalar.value).includes('\n')) scalar.type = 'QUOTE_DOUBLE';
       }
     },
   });
-  return document.toString({ lineWidth: 0, flowCollectionPadding: false }).trimEnd();
+  // On one line, text with line breaks needs no indentation to go with its place.
+  const oneLine = style === 'flow' ? { doubleQuotedMinMultiLineLength: Infinity } : {};
+  return document.toString({ lineWidth: 0, flowCollectionPadding: false, ...oneLine }).trimEnd();
 }

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { MedallionError, messageOf } from '../core/errors.ts';
 import { refuseNewerFormat } from '../core/stored-format.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
+import { askSpec } from './ask-schema.ts';
 import type { DashboardSettings } from './dashboard-schema.ts';
 import { defaultLakehouse, environmentOf } from './environments.ts';
 import { parseGate } from './gate-syntax.ts';
@@ -66,6 +67,7 @@ export function loadProject(folder: string, overrides: Params = {}): Project {
     environments: Object.keys(settings.environments ?? {}),
     schedule: settings.schedule,
     alerts: settings.alerts,
+    ask: askSpec(settings.ask ?? {}, source, params),
     tables: new Map(tables.map((table) => [table.name, table])),
     models: new Map(models.map((model) => [model.name, model])),
     dashboards: new Map(dashboards.map((dashboard) => [dashboard.name, dashboard])),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ENVIRONMENT_NAME } from '../core/environment.ts';
+import { askSchema } from './ask-schema.ts';
 import { alertsSchema, scheduleSchema } from './automation-schema.ts';
 import { dashboardSchema } from './dashboard-schema.ts';
 import { lakehouseSchema } from './lakehouse-schema.ts';
@@ -36,4 +37,5 @@ export const projectSchema = z.strictObject({
     .record(z.string().min(1), dashboardSchema)
     .nullish()
     .describe('Pages of charts, by name.'),
+  ask: askSchema.nullish().describe('What a language model is told, and what it may read.'),
 });

@@ -3,6 +3,7 @@ import { suggest } from '../core/suggest.ts';
 import type { ChartSettings } from '../protocol/charts.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
 import type { Layer } from '../protocol/tables.ts';
+import type { AskSpec } from './ask-schema.ts';
 import type { AlertSettings, Schedule } from './automation-schema.ts';
 import type { Gate } from './gate-syntax.ts';
 import type { ModelSettings } from './model-schema.ts';
@@ -72,6 +73,7 @@ export interface Project {
   environments?: string[];
   schedule?: Schedule;
   alerts?: AlertSettings;
+  ask?: AskSpec;
 }
 
 export function declaredModel(project: Project, name: string): ModelSpec {

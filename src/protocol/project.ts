@@ -45,3 +45,7 @@ export interface ProjectEdit {
   remove: number;
   insert: string;
 }
+
+export function edited(text: string, { offset, remove, insert }: ProjectEdit): string {
+  return text.slice(0, offset) + insert + text.slice(offset + remove);
+}

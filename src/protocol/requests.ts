@@ -1,5 +1,6 @@
 import type { Problem } from '../core/errors.ts';
 import type { Progress } from '../core/task.ts';
+import type { AssistJobs, AssistQueries } from './assist.ts';
 import type { AutomationJobs, AutomationQueries } from './automation.ts';
 import type { Quality } from './builds.ts';
 import type { ChartAddress, ChartData, ChartSettings } from './charts.ts';
@@ -31,6 +32,7 @@ type Nothing = Record<string, never>;
 /** Requests that the engine answers itself, because they are quick. None writes a table. */
 export interface Queries
   extends
+    AssistQueries,
     DriftQueries,
     ConnectionQueries,
     AutomationQueries,
@@ -86,7 +88,7 @@ export interface Queries
 }
 
 /** Requests that get a process of their own, which cancelling ends. */
-export interface Jobs extends DoctorJobs, ServingJobs, AutomationJobs, RegistryJobs {
+export interface Jobs extends AssistJobs, DoctorJobs, ServingJobs, AutomationJobs, RegistryJobs {
   'project/create': (params: { example?: string; params?: Record<string, string> }) => {
     folder: string;
   };

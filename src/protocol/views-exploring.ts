@@ -34,6 +34,7 @@ export interface ExploringViews {
       quality: { params: { version: number }; result: Quality | null };
       showChanges: Action<number>;
       restore: Action<number>;
+      openInNotebook: Action<number>;
       build: Action;
     };
   };

@@ -5,6 +5,7 @@ import type { Method, Params, Result } from './requests.ts';
 import type { ListedRun, RunColumn, RunListQuery, Summary } from './run-browsing.ts';
 import type { Experiment, MetricPoint, Run } from './runs.ts';
 import type { AbReport } from './serving.ts';
+import type { AskView } from './views-ask.ts';
 import type { ExploringViews } from './views-exploring.ts';
 import type { ModelView } from './views-model.ts';
 
@@ -81,6 +82,7 @@ export interface Views extends ExploringViews {
     };
   };
   model: ModelView;
+  ask: AskView;
   comparison: {
     data: Comparison;
     requests: { curves: Asking<'runs/overlay'>; openRun: Action<string>; chooseRuns: Action };

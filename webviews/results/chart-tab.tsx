@@ -5,12 +5,15 @@ import { isNumeric } from '../../src/protocol/column-types.ts';
 import type { RowSelection } from '../../src/protocol/queries.ts';
 import type { Column } from '../../src/protocol/tables.ts';
 import { chartTypeWord } from '../../src/protocol/views-words.ts';
+import type { Views } from '../../src/protocol/views.ts';
 import { QueryChart } from '../charts/query-chart.tsx';
 import { Dropdown } from '../shared/controls.tsx';
+import type { Host } from '../shared/host.ts';
 import { Loaded } from '../shared/states.tsx';
-import { host } from './host.ts';
 
 interface ChartTabProps {
+  host: Pick<Host<Views['results']>, 'useAnswer'>;
+  height?: number;
   rows: RowSelection;
   settings: ChartSettings;
   onChange: (settings: ChartSettings) => void;
@@ -40,6 +43,8 @@ function Choice<Value extends string>(props: ChoiceProps<Value>): VNode {
 }
 
 function Chooser({
+  host,
+  height = 440,
   rows,
   settings,
   onChange,
@@ -73,7 +78,7 @@ function Chooser({
         />
       </div>
       <Loaded state={chart}>
-        {(data) => <QueryChart data={data} label={t('the result')} height={440} />}
+        {(data) => <QueryChart data={data} label={t('the result')} height={height} />}
       </Loaded>
     </div>
   );
@@ -81,7 +86,7 @@ function Chooser({
 
 /** The rows of the grid, with its sort and filters, as a chart. */
 export function ChartTab(props: ChartTabProps): ComponentChildren {
-  const page = host.useAnswer('page', { source: props.rows.source, offset: 0, limit: 0 });
+  const page = props.host.useAnswer('page', { source: props.rows.source, offset: 0, limit: 0 });
   return (
     <Loaded state={page} waiting={t('Reading rows…')}>
       {({ columns }) => <Chooser {...props} columns={columns} />}

@@ -33,6 +33,7 @@ function Results({ title, source }: Views['results']['data']): VNode {
           />
         ) : (
           <ChartTab
+            host={host}
             rows={{ source, ...chosen.arrangement }}
             settings={chosen.settings}
             onChange={(settings) => setChosen({ ...chosen, settings })}

@@ -61,6 +61,9 @@ function Table({ table }: { table: BuiltTablePage }): VNode {
         badges={isPast && <Badge tone="warning">{t('As of version {0}', version)}</Badge>}
         facts={[...facts, table.description]}
       >
+        <Button secondary icon="notebook" onClick={() => void host.ask('openInNotebook', version)}>
+          {t('Open in Notebook')}
+        </Button>
         {isPast && writable && (
           <Button secondary icon="history" onClick={() => void host.ask('restore', version)}>
             {t('Restore…')}

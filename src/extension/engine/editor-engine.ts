@@ -12,7 +12,7 @@ export const ENVIRONMENT_SETTING = 'medallion.environment';
 const NEED_RESTART = [NODE_SETTING, ENVIRONMENT_SETTING];
 const CHANGE_REACH = ['medallion.approvedHosts', 'medallion.s3', 'medallion.azure'];
 
-function runtimes(): Runtime[] {
+export function runtimes(): Runtime[] {
   const settings = vscode.workspace.getConfiguration();
   const chosen = settings.get<string>(NODE_SETTING);
   const environment = settings.get<string>(ENVIRONMENT_SETTING);

@@ -10,6 +10,7 @@ const purposes = (): Record<string, string> => ({
   AZURE_STORAGE_ACCOUNT_KEY: t('The key of an Azure storage account'),
   AZURE_STORAGE_SAS_TOKEN: t('A shared access signature for an Azure storage account'),
   SPARK_CONNECT_AUTHENTICATE_TOKEN: t('The token for Spark Connect'),
+  MEDALLION_LLM_KEY: t('The key of the endpoint that Ask uses'),
   MEDALLION_WEBHOOK_URL: t('The address that alerts are posted to'),
   MEDALLION_SMTP_URL: t('The mail server for alerts, as smtps://user:password@host'),
 });

@@ -35,6 +35,9 @@ const VARIABLES: Record<string, Source> = {
   SPARK_REMOTE: setting('spark.remote'),
   MEDALLION_PYTHON: interpreterForCall,
   MEDALLION_LLM_URL: setting('ask.url'),
+  MEDALLION_LLM_MODEL: setting('ask.model'),
+  MEDALLION_ASK_SHARE_VALUES: setting('ask.shareValues'),
+  MEDALLION_ASK_SECONDS: setting('ask.seconds'),
 };
 
 /** Those that have a value in the editor, secrets included. Others stay as VS Code inherited them. */

@@ -34,6 +34,7 @@ export async function openTable(services: Services, subject: Subject): Promise<v
       quality: ({ version }) => project.ask('tables/quality', { table, version }),
       showChanges: (version) => showChanges(services, project, table, version).catch(tellFailure),
       restore: (version) => restoreTable(services, project, table, version).catch(tellFailure),
+      openInNotebook: (tableVersion) => execute('openInNotebook', { project, table, tableVersion }),
       build: () => execute('buildTables', { project, table }),
     },
   });

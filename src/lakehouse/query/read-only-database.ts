@@ -24,8 +24,13 @@ export interface Reach {
  * The folder of every table, both as named and with links followed, and the files they borrow. Of
  * the cache, it is the parts that hold this project's layers and tables.
  */
-export async function reachOfTables(lakehouse: Lakehouse): Promise<Reach> {
-  const tables = listTables(lakehouse.project).filter(({ folder }) => isTableFolder(folder));
+export async function reachOfTables(
+  lakehouse: Lakehouse,
+  includes: (table: string) => boolean = () => true,
+): Promise<Reach> {
+  const tables = listTables(lakehouse.project).filter(
+    ({ name, folder }) => includes(name) && isTableFolder(folder),
+  );
   const external = tables.filter(({ spec }) => spec?.kind === 'delta');
   const borrowed = await Promise.all(external.map(({ name }) => borrowedFiles(lakehouse, name)));
   return {
@@ -56,10 +61,14 @@ async function borrowedFiles(lakehouse: Lakehouse, name: string): Promise<string
  * A DuckDB whose reach and settings are frozen. It stands behind the rules that a query's syntax
  * tree must pass, in case one of them has a gap.
  */
-export async function openConfinedDatabase({ folders, files }: Reach): Promise<DuckDBInstance> {
+export async function openConfinedDatabase(
+  { folders, files }: Reach,
+  limits: Record<string, string> = {},
+): Promise<DuckDBInstance> {
   const memory = Math.min(os.totalmem(), process.constrainedMemory() || Infinity);
   const database = await openDatabase({
     memory_limit: `${Math.floor(memory * SHARE_OF_MEMORY)}B`,
+    ...limits,
   });
   using session = await Session.open(database);
   // A table's data files never change, so what their footers say can be kept.

@@ -48,7 +48,7 @@ export async function* queryRows(
   }
 }
 
-function jsonRows(chunk: DuckDBDataChunk, columns: readonly Column[]): RowsBatch['rows'] {
+export function jsonRows(chunk: DuckDBDataChunk, columns: readonly Column[]): RowsBatch['rows'] {
   const vectors = columns.map(({ name }, index) => ({
     name,
     vector: chunk.getColumnVector(index),
