@@ -5,6 +5,7 @@
 
 import pickle
 import re
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -101,7 +102,11 @@ class EstimatorModel(Model):
     fitted: Fitted
 
     def read_fitted(self, fitted: Json, folder: Path) -> Fitted:
-        return Fitted(pickle.loads((folder / ESTIMATOR_FILE).read_bytes()), fitted)
+        file = folder / ESTIMATOR_FILE
+        content = file.read_bytes()
+        if zlib.crc32(content) != fitted["estimator_crc32"]:
+            raise ValueError(f"{file} is damaged. Restore it, or train the model again.")
+        return Fitted(pickle.loads(content), fitted)
 
 
 def _load_pyfunc(path: str) -> EstimatorModel:

@@ -5,6 +5,7 @@
 
 import json
 import uuid
+import zlib
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -163,11 +164,22 @@ def typed_labels(classes: list[str], sql_type: str) -> NDArray[Any]:
     return np.array(classes, dtype=object)
 
 
+def read_stored(path: str | Path) -> Json:
+    content = Path(path).read_bytes()
+    try:
+        stored: Json = json.loads(content)
+    except ValueError:
+        stored = {}
+    if stored.get("format", FORMAT) > FORMAT:
+        raise ValueError(f"{path} is from a newer Medallion. Use the code in its own folder.")
+    if stored.get("crc32") != zlib.crc32(content.rpartition(b',"crc32":')[0]):
+        raise ValueError(f"{path} is damaged. Restore it, or export the model again.")
+    return stored
+
+
 class Model:
     def __init__(self, path: str | Path) -> None:
-        stored = json.loads(Path(path).read_text(encoding="utf-8"))
-        if stored["format"] > FORMAT:
-            raise ValueError(f"{path} is from a newer Medallion. Use the code in its own folder.")
+        stored = read_stored(path)
         fitted = stored["fitted"]
         self.task = stored["task"]
         self.labels = typed_labels(stored["classes"], stored["targetType"])

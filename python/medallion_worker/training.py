@@ -3,6 +3,7 @@
 import random
 import sys
 import warnings
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -113,7 +114,8 @@ class Training:
         copy_own_modules(self.project, folder / "code")
         modules |= {parent.__module__ for parent in type(fitted.estimator).__mro__}
         pinned = requirements(modules | {"numpy", "pandas"}, self.project)
-        return {"settings": fitted.settings, "requirements": pinned}, b""
+        settings = {**fitted.settings, "estimator_crc32": zlib.crc32(content)}
+        return {"settings": settings, "requirements": pinned}, b""
 
     def release(self, request: Json, _: bytes) -> Reply:
         self.fits.pop(request["fit"], None)

@@ -1,6 +1,7 @@
 import { declaredModel, scoreSpecOf } from '../project/project.ts';
 import type { RegistryJobs, RegistryQueries, ScoringRequest } from '../protocol/registry.ts';
 import type { Task } from '../core/task.ts';
+import { inTurn } from '../core/turns.ts';
 import { chosenVersion, knownModel } from '../registry/choose-version.ts';
 import { editModel } from '../registry/edit-model.ts';
 import type { Handlers } from './handler.ts';
@@ -54,7 +55,9 @@ export const registryJobs: Handlers<keyof RegistryJobs> = {
 
   async 'models/score'(open, request, task) {
     const { scoreModel } = await import('../scoring/score.ts');
-    return scoreModel(open, await readyToScore(open, request, task), request, task);
+    const spec = await readyToScore(open, request, task);
+    const into = request.into ?? scoreSpecOf(spec).into;
+    return inTurn(open.folder, into, task, () => scoreModel(open, spec, request, task));
   },
 
   async 'models/errors'(open, request, task) {

@@ -1,4 +1,5 @@
-import { messageOf } from '../core/errors.ts';
+import { diskFaultIn } from '../core/disk-faults.ts';
+import { MedallionError, messageOf } from '../core/errors.ts';
 
 /** What DuckDB reports under `errors_as_json`. */
 interface Report {
@@ -55,6 +56,8 @@ export function toDuckDbError(error: unknown, statement: string): unknown {
   try {
     const report = JSON.parse(message.slice(start)) as Report;
     const { exception_type: kind, exception_message: detail, position } = report;
+    const ofDisk = kind === 'IO' && diskFaultIn(detail);
+    if (ofDisk) return new MedallionError('system', ofDisk, { cause: error });
     return new DuckDbError(kind, detail, statement, position);
   } catch {
     return error;

@@ -1,6 +1,3 @@
-import { randomUUID } from 'node:crypto';
-import os from 'node:os';
-import path from 'node:path';
 import {
   DuckDBInstance,
   ResultReturnType,
@@ -9,6 +6,7 @@ import {
   type DuckDBValue,
   type JS,
 } from '@duckdb/node-api';
+import { temporaryPath } from '../core/drafts.ts';
 import type { Column } from '../protocol/tables.ts';
 import { toDuckDbError } from './duckdb-error.ts';
 
@@ -19,7 +17,7 @@ export async function openDatabase(settings: Record<string, string> = {}): Promi
   return DuckDBInstance.create(':memory:', {
     autoinstall_known_extensions: 'false',
     autoload_known_extensions: 'false',
-    temp_directory: path.join(os.tmpdir(), `medallion-spill-${randomUUID()}`),
+    temp_directory: temporaryPath('spill'),
     ...settings,
   });
 }

@@ -1,12 +1,15 @@
 import { existsSync } from 'node:fs';
-import { cp, mkdir, readdir, writeFile } from 'node:fs/promises';
+import { cp, mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
+import { draftIn } from '../core/drafts.ts';
 import { errorCode, MedallionError } from '../core/errors.ts';
 import { lightgbmText } from '../learn/trees/lightgbm-text.ts';
 import type { ModelVersion } from '../protocol/models.ts';
 import type { ModelExport } from '../protocol/registry.ts';
-import { findModel } from '../training/stored-model.ts';
+import { findModel, type StoredModel } from '../training/stored-model.ts';
 import type { Services } from './services.ts';
+
+const FEATURES_FORMAT = 1;
 
 export async function exportVersion(
   services: Services,
@@ -21,25 +24,23 @@ export async function exportVersion(
       `${title} has no MLflow model in ${source}. Restore its files, or export another version.`,
     );
   }
+  // This also keeps a damaged model from being passed on.
+  const model = await findModel(source, services.platforms);
   if (format === 'mlflow') {
-    await claimFolder(folder, 'MLmodel', await readdir(source));
     const filter = (file: string): boolean => path.basename(file) !== '__pycache__';
-    await cp(source, folder, { recursive: true, filter });
+    await replaceExport(folder, 'MLmodel', (draft) =>
+      cp(source, draft, { recursive: true, filter }),
+    );
   } else {
-    const files = await lightgbmFiles(services, source, title);
-    await claimFolder(folder, 'features.json', Object.keys(files));
-    for (const [name, text] of Object.entries(files))
-      await writeFile(path.join(folder, name), text);
+    const files = Object.entries(lightgbmFiles(model, title));
+    await replaceExport(folder, 'features.json', async (draft) => {
+      for (const [name, text] of files) await writeFile(path.join(draft, name), text);
+    });
   }
   return { model: version.name, version: version.version, format, folder };
 }
 
-async function lightgbmFiles(
-  { platforms }: Services,
-  source: string,
-  title: string,
-): Promise<Record<string, string>> {
-  const model = await findModel(source, platforms);
+function lightgbmFiles(model: StoredModel | undefined, title: string): Record<string, string> {
   if (model?.fitted.kind !== 'boosted' && model?.fitted.kind !== 'forest') {
     throw new MedallionError(
       'unsupported',
@@ -51,20 +52,39 @@ async function lightgbmFiles(
   const categories = features.flatMap((it) => (it.part === 'category' ? [it.categories] : []));
   return {
     'model.txt': `${lightgbmText(model.fitted)}\npandas_categorical:${JSON.stringify(categories)}\n`,
-    'features.json': `${JSON.stringify({ features, classes }, null, 2)}\n`,
+    'features.json': `${JSON.stringify({ format: FEATURES_FORMAT, features, classes }, null, 2)}\n`,
   };
 }
 
-/** The folder must be new or empty, or hold only an earlier export that this one replaces whole. */
-async function claimFolder(folder: string, marker: string, names: string[]): Promise<void> {
-  const present = await readdir(folder).catch((error: unknown): string[] => {
-    if (errorCode(error) === 'ENOENT') return [];
-    if (errorCode(error) !== 'ENOTDIR') throw error;
+/**
+ * The folder must be new or empty, or hold only an earlier export, known by its `marker`. That one
+ * stays as it is until the new one is whole.
+ */
+async function replaceExport(
+  folder: string,
+  marker: string,
+  write: (draft: string) => Promise<void>,
+): Promise<void> {
+  await mkdir(folder, { recursive: true }).catch((error: unknown) => {
+    if (errorCode(error) !== 'ENOTDIR' && errorCode(error) !== 'EEXIST') throw error;
     throw new MedallionError('usage', `${folder} is not a folder. Name a new or empty one.`);
   });
-  const replaced = present.includes(marker) && present.every((name) => names.includes(name));
-  if (present.length > 0 && !replaced) {
-    throw new MedallionError('usage', `${folder} holds other files. Name a new or empty folder.`);
+  const draft = draftIn(folder);
+  const present = await readdir(folder);
+  try {
+    await mkdir(draft);
+    await write(draft);
+    const names = await readdir(draft);
+    const replaced = present.includes(marker) && present.every((name) => names.includes(name));
+    if (present.length > 0 && !replaced) {
+      throw new MedallionError('usage', `${folder} holds other files. Name a new or empty folder.`);
+    }
+    // With the marker first, an export that is cut short here can be replaced too.
+    for (const name of new Set([marker, ...names])) {
+      if (name !== marker) await rm(path.join(folder, name), { recursive: true, force: true });
+      await rename(path.join(draft, name), path.join(folder, name));
+    }
+  } finally {
+    await rm(draft, { recursive: true, force: true });
   }
-  await mkdir(folder, { recursive: true });
 }

@@ -5,19 +5,8 @@ import type { ModelSpec, Project } from '../project/project.ts';
 import type { ModelVersion } from '../protocol/models.ts';
 import type { TrainingResult } from '../protocol/training.ts';
 import { learnerCode } from '../training/learner-code.ts';
+import { NOT_OF_TRAINING } from '../training/settings.ts';
 import type { Services } from './services.ts';
-
-/** Settings that act only after training, so that changing one is no reason to train again. */
-const NOT_OF_TRAINING = [
-  'locate',
-  'description',
-  'gates',
-  'validate',
-  'promote',
-  'score',
-  'monitor',
-  'serve',
-];
 
 function recipeOf(spec: ModelSpec, { folder }: Project): string {
   const settings = Object.entries(spec).filter(([key]) => !NOT_OF_TRAINING.includes(key));

@@ -44,7 +44,8 @@ export async function bandEdges(
   task: Task,
 ): Promise<number[]> {
   const file = path.join(`${folder}-bands`, 'bands.json');
-  const stored = await readStored<{ edges: number[] }>(file, BANDS_FORMAT);
+  const fix = 'Delete it, and the next scoring finds the bands again.';
+  const stored = await readStored<{ edges: number[] }>(file, BANDS_FORMAT, fix);
   if (stored) return stored.edges;
 
   using session = await lakehouse.session(task.signal);

@@ -1,6 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { kindOf, UNFINISHED } from './artifacts.ts';
+import { isDraft } from '../core/drafts.ts';
+import { kindOf } from './artifacts.ts';
 
 export interface WalkedFile {
   file: string;
@@ -18,7 +19,7 @@ export function walkFiles(folder: string): { files: WalkedFile[]; others: string
       const file = path.join(folder, ...names, entry.name);
       if (entry.isDirectory()) visit([...names, entry.name]);
       else if (!entry.isFile()) found.others.push(file);
-      else if (!UNFINISHED.test(entry.name)) {
+      else if (!isDraft(entry.name)) {
         const { size, mtimeMs } = statSync(file);
         found.files.push({ file, relative: [...names, entry.name].join('/'), size, mtimeMs });
       }

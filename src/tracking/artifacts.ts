@@ -2,9 +2,9 @@ import { createWriteStream, readdirSync, statSync } from 'node:fs';
 import { mkdir, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { draftIn, isDraft } from '../core/drafts.ts';
 import { errorCode } from '../core/errors.ts';
 import { pathNames, placeUnder } from './artifact-paths.ts';
-import { newId } from './names.ts';
 import { invalid } from './refusals.ts';
 
 export interface ArtifactFile {
@@ -14,7 +14,6 @@ export interface ArtifactFile {
   file_size?: number;
 }
 
-export const UNFINISHED = /^\.upload-[\da-f]{32}$/;
 const IN_THE_WAY = ['EEXIST', 'ENOTDIR', 'EISDIR', 'ENOTEMPTY'];
 
 /** One level of a folder, by name. A file or a missing folder lists nothing, as clients expect. */
@@ -23,7 +22,7 @@ export function listArtifacts(root: string, relative = ''): ArtifactFile[] {
   if (kindOf(folder) !== 'folder') return [];
   const parents = pathNames(relative);
   return readdirSync(folder, { withFileTypes: true })
-    .filter((entry) => (entry.isFile() || entry.isDirectory()) && !UNFINISHED.test(entry.name))
+    .filter((entry) => (entry.isFile() || entry.isDirectory()) && !isDraft(entry.name))
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .map((entry) => ({
       path: [...parents, entry.name].join('/'),
@@ -52,7 +51,7 @@ export async function writeArtifact(
   const file = placeUnder(root, relative);
   const inTheWay = invalid(`Cannot write '${relative}': a file or folder is in the way.`);
   if (file === root || kindOf(file) === 'folder') throw inTheWay;
-  const unfinished = path.join(path.dirname(file), `.upload-${newId()}`);
+  const unfinished = draftIn(path.dirname(file));
   try {
     await mkdir(path.dirname(file), { recursive: true });
     await pipeline(content, createWriteStream(unfinished, { flags: 'wx' }));

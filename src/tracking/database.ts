@@ -1,12 +1,10 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 import Database from 'better-sqlite3';
-import { errorCode, MedallionError } from '../core/errors.ts';
-import { refuseNewerFormat } from '../core/stored-format.ts';
+import { diskFault } from '../core/disk-faults.ts';
 import { stateFolder } from '../core/environment.ts';
-import { MIGRATIONS } from './migrations.ts';
+import { explainDamage, inMemory, open, readOnlyCopy } from './connection.ts';
 
-const LONGEST_WAIT_FOR_WRITER_MS = 30_000;
 /** Searches make statements without end. */
 const MOST_STATEMENTS_KEPT = 500;
 
@@ -29,6 +27,7 @@ export class StateDatabase implements Disposable {
   readonly #file: string | undefined;
   #connection: Database.Database | undefined;
   #blank: Database.Database | undefined;
+  #copy: Database.Database | undefined;
   #atomically: Database.Transaction<(work: () => unknown) => unknown> | undefined;
   readonly #statements = new Map<string, Database.Statement>();
 
@@ -38,16 +37,22 @@ export class StateDatabase implements Disposable {
   }
 
   all<Row>(sql: string, ...values: unknown[]): Row[] {
-    return this.#prepareRead(sql)
-      .pluck(false)
-      .all(...values) as Row[];
+    return this.#explained(
+      () =>
+        this.#prepareRead(sql)
+          .pluck(false)
+          .all(...values) as Row[],
+    );
   }
 
   /** The first column of each row. */
   column<Value>(sql: string, ...values: unknown[]): Value[] {
-    return this.#prepareRead(sql)
-      .pluck()
-      .all(...values) as Value[];
+    return this.#explained(
+      () =>
+        this.#prepareRead(sql)
+          .pluck()
+          .all(...values) as Value[],
+    );
   }
 
   /** Rows that SQLite has made into JSON, which is several times faster than reading cells. */
@@ -56,7 +61,7 @@ export class StateDatabase implements Disposable {
   }
 
   run(sql: string, ...values: unknown[]): Database.RunResult {
-    return this.prepare(sql).run(...values);
+    return this.#explained(() => this.prepare(sql).run(...values));
   }
 
   /** For a write that is repeated in a tight loop. */
@@ -71,8 +76,8 @@ export class StateDatabase implements Disposable {
 
   /** Takes the write lock at once, so that what `work` reads still holds when it writes. */
   transaction<T>(work: () => T): T {
-    this.#atomically ??= this.#connect().transaction((given) => given());
-    return this.#atomically.immediate(work) as T;
+    const atomically = (this.#atomically ??= this.#connect().transaction((given) => given()));
+    return this.#explained(() => atomically.immediate(work) as T);
   }
 
   /** For a writer of artifacts alone, whose folder git must ignore all the same. */
@@ -84,81 +89,32 @@ export class StateDatabase implements Disposable {
   [Symbol.dispose](): void {
     this.#connection?.close();
     this.#blank?.close();
-    this.#connection = this.#blank = this.#atomically = undefined;
+    this.#copy?.close();
+    this.#connection = this.#blank = this.#copy = this.#atomically = undefined;
     this.#statements.clear();
   }
 
   #prepareRead(sql: string): Database.Statement {
-    if (this.#connection || this.#file === undefined || existsSync(this.#file))
+    if (this.#connection || this.#file === undefined) return this.prepare(sql);
+    if (!existsSync(this.#file)) return (this.#blank ??= inMemory()).prepare(sql);
+    try {
       return this.prepare(sql);
-    this.#blank ??= inMemory();
-    return this.#blank.prepare(sql);
+    } catch (error) {
+      // The file is tried each time, since a copy misses what others write once they can.
+      if (!diskFault(error) || !(this.#copy ??= readOnlyCopy(this.#file))) throw error;
+      return this.#copy.prepare(sql);
+    }
+  }
+
+  #explained<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      throw explainDamage(error, this.#file ?? ':memory:');
+    }
   }
 
   #connect(): Database.Database {
     return (this.#connection ??= this.#file === undefined ? inMemory() : open(this.#file));
-  }
-}
-
-const inMemory = (): Database.Database =>
-  withFunctions(new Database(':memory:').exec(MIGRATIONS.join('')));
-
-function withFunctions(connection: Database.Database): Database.Database {
-  connection.pragma('case_sensitive_like = ON');
-  // SQLite's own lower() knows only ASCII.
-  return connection.function('fold', { deterministic: true }, (text) =>
-    typeof text === 'string' ? text.toLowerCase() : null,
-  );
-}
-
-function open(file: string): Database.Database {
-  const folder = path.dirname(file);
-  if (!existsSync(file)) {
-    mkdirSync(folder, { recursive: true });
-    writeFileSync(path.join(folder, '.gitignore'), '*\n');
-  }
-  const connection = new Database(file, { timeout: LONGEST_WAIT_FOR_WRITER_MS });
-  try {
-    migrate(connection, file);
-    // With a write-ahead log this survives any kill; only a power cut can lose the last writes.
-    connection.pragma('synchronous = NORMAL');
-    // The system caches the file anyway, so a larger cache here costs memory and saves little.
-    connection.pragma('cache_size = -4000');
-    return withFunctions(connection);
-  } catch (error) {
-    connection.close();
-    if (!/^SQLITE_(NOTADB|CORRUPT)/.test(errorCode(error) ?? '')) throw error;
-    throw new MedallionError(
-      'data',
-      `${file} is damaged. Restore it from a copy, or move it aside to start with no runs.`,
-      { cause: error },
-    );
-  }
-}
-
-function migrate(connection: Database.Database, file: string): void {
-  const format = (): number => connection.pragma('user_version', { simple: true }) as number;
-  refuseNewerFormat(file, format(), MIGRATIONS.length);
-  if (format() === MIGRATIONS.length) return;
-
-  useWriteAheadLog(connection);
-  connection
-    .transaction(() => {
-      for (const migration of MIGRATIONS.slice(format())) connection.exec(migration);
-      connection.pragma(`user_version = ${MIGRATIONS.length}`);
-    })
-    .immediate();
-}
-
-/** SQLite does not wait its turn for this one change, so two first writers must try again. */
-function useWriteAheadLog(connection: Database.Database): void {
-  const deadline = Date.now() + LONGEST_WAIT_FOR_WRITER_MS;
-  for (;;) {
-    try {
-      connection.pragma('journal_mode = WAL');
-      return;
-    } catch (error) {
-      if (errorCode(error) !== 'SQLITE_BUSY' || Date.now() > deadline) throw error;
-    }
   }
 }

@@ -1,6 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import path from 'node:path';
+import { diskFault } from '../core/disk-faults.ts';
+import { draftName, sweepDrafts } from '../core/drafts.ts';
 import { MedallionError } from '../core/errors.ts';
 import { holdLock, isLockHeld } from '../core/process-lock.ts';
 import {
@@ -45,7 +46,7 @@ export class TrackingStore implements Disposable {
   readonly database: StateDatabase;
   readonly artifactRoot: string;
   readonly #projectFolder: string;
-  readonly #owner = randomUUID();
+  readonly #owner = draftName('owner');
   #ownerLock: Disposable | undefined;
 
   private constructor(projectFolder: string) {
@@ -131,9 +132,12 @@ export class TrackingStore implements Disposable {
     const owners = 'SELECT DISTINCT process FROM runs WHERE process IS NOT NULL';
     for (const owner of this.database.column<string>(owners)) {
       if (owner === this.#owner || isLockHeld(this.#lockFile(owner))) continue;
-      this.#killRunsOf(owner);
-      rmSync(this.#lockFile(owner), { force: true });
+      unlessRefused(() => {
+        this.#killRunsOf(owner);
+        rmSync(this.#lockFile(owner), { force: true });
+      });
     }
+    sweepDrafts(ownersFolder(this.#projectFolder));
   }
 
   /** Deleted or not. */
@@ -173,8 +177,11 @@ export class TrackingStore implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    if (this.#ownerLock) this.#killRunsOf(this.#owner);
-    this.#ownerLock?.[Symbol.dispose]();
+    if (this.#ownerLock) {
+      // If that cannot be written, whoever next opens the store ends them.
+      unlessRefused(() => this.#killRunsOf(this.#owner));
+      this.#ownerLock[Symbol.dispose]();
+    }
     this.#ownerLock = undefined;
     this.database[Symbol.dispose]();
   }
@@ -184,6 +191,7 @@ export class TrackingStore implements Disposable {
       const runs = this.database.column<string>('SELECT run_id FROM runs WHERE process = ?', owner);
       for (const runId of runs) {
         this.endRun(runId, 'KILLED', 'Its process ended before the run did.');
+        sweepDrafts(this.artifactFolder(runId), { recursive: true });
       }
     });
   }
@@ -197,6 +205,15 @@ export class TrackingStore implements Disposable {
     const row = findRun(this.database, runId);
     if (!row) throw noSuchRun(runId);
     return row;
+  }
+}
+
+/** Tidying up must not keep anyone from reading a full or read-only disk. */
+function unlessRefused(tidy: () => void): void {
+  try {
+    tidy();
+  } catch (error) {
+    if (!diskFault(error)) throw error;
   }
 }
 

@@ -406,7 +406,8 @@ describe('history', () => {
     const table = newTable();
     await append(table, 'SELECT 1 AS id');
     const file = path.join(table.folder, logFile(0));
-    writeFileSync(file, readFileSync(file, 'utf8').replace('"format":1', '"format":2'));
+    const unsealed = readFileSync(file, 'utf8').replace(/"medallionCrc32":\d+,/, '');
+    writeFileSync(file, unsealed.replace('"format":1', '"format":2'));
     await expect(table.latestNote()).rejects.toThrow(/newer Medallion/);
   });
 });

@@ -258,7 +258,10 @@ describe("other writers' tables", () => {
     await append(table, 'SELECT 1 AS id', { properties: { 'medallion.x': '{"a":"ç"}' } });
     for (const version of [0, 1]) rmSync(path.join(table.folder, logFile(version)));
     const { files, state, properties } = await new DeltaTable(table.folder).snapshot(session);
-    expect(files.map(({ tags }) => tags)).toEqual([{ 'é "x"': 'y' }, undefined]);
+    expect(files.map(({ tags }) => tags)).toEqual([
+      { 'é "x"': 'y' },
+      { 'medallion.crc32': expect.any(String) },
+    ]);
     expect(properties['medallion.x']).toBe('{"a":"ç"}');
     expect([...state.tombstones.keys()]).toEqual(['b']);
     expect(state.transactions.get('stream')).toMatchObject({ version: 7 });

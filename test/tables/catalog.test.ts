@@ -72,7 +72,7 @@ test('reads the borrowed files of a shallow clone only once it is declared', asy
   const origin = pathToFileURL(other.path('lakehouse/gold/t')).href;
   const commit = readFileSync(other.path('lakehouse/gold/t', log), 'utf8');
   writeFiles(lake.path('lakehouse/gold/clone'), {
-    [log]: commit.replace('"path":"', `"path":"${origin}/`),
+    [log]: commit.replace(/"medallionCrc32":\d+,/, '').replace('"path":"', `"path":"${origin}/`),
   });
 
   expect((await failureOf(lake.rows('FROM gold.clone'))).message).toContain(

@@ -1,7 +1,7 @@
-import { chmodSync, constants, copyFileSync, mkdtempSync, rmSync, statSync } from 'node:fs';
-import os from 'node:os';
+import { chmodSync, constants, copyFileSync, rmSync, statSync } from 'node:fs';
 import path from 'node:path';
 import Database from 'better-sqlite3';
+import { temporaryFolder } from '../../core/drafts.ts';
 import { errorCode, MedallionError } from '../../core/errors.ts';
 
 const PARTS = ['', '-wal', '-journal'];
@@ -11,7 +11,7 @@ const MOST_TRIES = 3;
 export class DatabaseCopy implements Disposable {
   /** Its tables' names. */
   readonly tables: Set<string>;
-  readonly #folder = mkdtempSync(path.join(os.tmpdir(), 'medallion-import-'));
+  readonly #folder = temporaryFolder('import');
   readonly #statements = new Map<string, Database.Statement>();
   readonly #connection: Database.Database;
 

@@ -11,6 +11,7 @@ import type { AddFile } from './actions.ts';
 import { storedFile } from './file-paths.ts';
 import { partitionTextSql } from './partition-values.ts';
 import type { Field } from './schema.ts';
+import { sealFile } from './seals.ts';
 import { statisticsJson, type WrittenColumn } from './statistics.ts';
 
 /** DuckDB's own row group, made shorter for wide tables since each thread holds one in memory. */
@@ -65,6 +66,7 @@ export async function writeDataFiles(
       written.files.push(describeFile(file, layout, written.columnsWithNulls));
       written.rows += Number(file.count);
     }
+    await inParallel(written.files, (file) => sealFile(storage, file));
     await storage.persist(session, written.files.map(storedFile));
     return written;
   } catch (error) {

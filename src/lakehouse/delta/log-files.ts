@@ -1,6 +1,7 @@
 import { MedallionError, toProblem } from '../../core/errors.ts';
 import type { Storage } from '../storage/storage.ts';
 import type { Action } from './actions.ts';
+import { isCommitWhole } from './seals.ts';
 
 export const LOG_FOLDER = '_delta_log';
 export const LAST_CHECKPOINT = `${LOG_FOLDER}/_last_checkpoint`;
@@ -53,9 +54,11 @@ export async function listLog(storage: Storage): Promise<LogListing> {
 export async function readActions(storage: Storage, paths: string[]): Promise<Action[][]> {
   const texts = await storage.readTexts(paths);
   return paths.map((path, index) => {
-    const actions = parseLines(texts[index] ?? '');
-    if (actions) return actions;
-    throw damagedTable(storage, `${path} is cut short or is not JSON`);
+    const text = texts[index] ?? '';
+    const actions = parseLines(text);
+    if (!actions) throw damagedTable(storage, `${path} is cut short or is not JSON`);
+    if (!isCommitWhole(text)) throw damagedTable(storage, `${path} is not as it was written`);
+    return actions;
   });
 }
 

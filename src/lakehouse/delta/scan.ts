@@ -7,7 +7,9 @@ import type { AddFile } from './actions.ts';
 import { storagePath, storedFile } from './file-paths.ts';
 import { fileRuns } from './file-runs.ts';
 import type { Locate } from './footers.ts';
+import { damagedTable } from './log-files.ts';
 import { rowsInFooter } from './remote-files.ts';
+import { isFileWhole } from './seals.ts';
 import { selectRun } from './select-run.ts';
 import { filesThatMayMatch, type ColumnPredicate } from './skipping.ts';
 import type { Snapshot } from './snapshot.ts';
@@ -86,6 +88,17 @@ export async function requireFiles(snapshot: Snapshot, files: AddFile[]): Promis
   });
 }
 
+export async function refuseDamaged(
+  { storage }: Snapshot,
+  files: AddFile[],
+  options: Parameters<typeof isFileWhole>[2],
+): Promise<void> {
+  await inParallel(files, async (file) => {
+    if (await isFileWhole(storage, file, options)) return;
+    throw damagedTable(storage, `${storagePath(file.path)} is not as it was written`);
+  });
+}
+
 async function fetchFiles(
   session: Session,
   snapshot: Snapshot,
@@ -94,6 +107,11 @@ async function fetchFiles(
 ): Promise<Locate> {
   const whole = files.filter((file) => !excerpts?.has(file));
   const found = await snapshot.storage.fetch(session, whole.map(storedFile));
+  await refuseDamaged(
+    snapshot,
+    whole.filter((_, index) => found[index]),
+    { signal: session.signal },
+  );
   const locations = new Map(whole.map((file, index) => [file, found[index]]));
   return (file) => {
     const location = excerpts?.get(file) ?? locations.get(file);

@@ -7,6 +7,7 @@ import { UncertainWrite } from '../storage/objects/upload.ts';
 import type { Action, AddFile, CommitInfo, Metadata, Protocol, RemoveFile } from './actions.ts';
 import { NOTE_FORMAT, readCommit } from './commits.ts';
 import { logPath } from './log-files.ts';
+import { sealCommit } from './seals.ts';
 import type { Snapshot } from './snapshot.ts';
 import { statisticsOf } from './statistics.ts';
 import type { DeltaTable } from './table.ts';
@@ -43,7 +44,7 @@ export async function transact(
     }
     const version = (current?.version ?? -1) + 1;
     const lines = (await actionsOf(change, current)).map((action) => `${JSON.stringify(action)}\n`);
-    if (await createCommit(table, version, lines.join(''), change)) {
+    if (await createCommit(table, version, sealCommit(lines.join('')), change)) {
       await checkpointIfDue(session, table, version);
       return version;
     }

@@ -1,5 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import { rm, writeFile } from 'node:fs/promises';
+import { draftName } from '../../core/drafts.ts';
 import { quoteText } from '../../core/sql-text.ts';
 import type { Session } from '../duckdb.ts';
 import type { Action } from './actions.ts';
@@ -37,7 +37,7 @@ export async function writeCheckpoint(session: Session, snapshot: Snapshot): Pro
   const columns = Object.entries(CHECKPOINT_COLUMNS).map(
     ([name, type]) => `${name}: 'STRUCT(${type})'`,
   );
-  const draft = `${LOG_FOLDER}/.${randomUUID()}`;
+  const draft = `${LOG_FOLDER}/.${draftName('checkpoint')}`;
   const [json, parquet, pointer] = [`${draft}-1.tmp`, `${draft}-2.tmp`, `${draft}-3.tmp`];
   try {
     await storage.prepare(LOG_FOLDER);

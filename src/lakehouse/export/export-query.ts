@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { existsSync, realpathSync } from 'node:fs';
 import { mkdir, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
+import { draftIn } from '../../core/drafts.ts';
 import { MedallionError } from '../../core/errors.ts';
 import { inertText } from '../../core/inert-text.ts';
 import { quoteName, quoteText } from '../../core/sql-text.ts';
@@ -48,7 +48,7 @@ export async function exportQuery(
   await mkdir(folder, { recursive: true });
 
   // An export has a database of its own, which may write this one file.
-  const unfinished = path.join(realpathSync(folder), `.${randomUUID()}.tmp`);
+  const unfinished = draftIn(realpathSync(folder));
   const { folders, files } = await reachOfTables(lakehouse);
   const database = await openConfinedDatabase({ folders, files: [...files, unfinished] });
   try {

@@ -1,7 +1,8 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { createHash } from 'node:crypto';
+import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
+import { draftIn } from '../../core/drafts.ts';
 import { stateFolder } from '../../core/environment.ts';
 import { byteChunks } from './files/bytes.ts';
 import type { SourceFile } from './source-files.ts';
@@ -61,7 +62,7 @@ export class Checksums {
     if (!this.#learned) return;
     const files = Object.fromEntries(present.map(({ name }) => [name, this.#known[name]]));
     const folder = path.dirname(this.#file);
-    const draft = path.join(folder, randomUUID());
+    const draft = draftIn(folder);
     try {
       await mkdir(folder, { recursive: true });
       await writeFile(path.join(folder, '.gitignore'), '*\n');
@@ -69,6 +70,7 @@ export class Checksums {
       await rename(draft, this.#file);
     } catch {
       // A project that cannot be written to is only slower to check.
+      await rm(draft, { force: true }).catch(() => undefined);
     }
   }
 }

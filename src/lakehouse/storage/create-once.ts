@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { link, mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
+import { draftIn } from '../../core/drafts.ts';
 import { errorCode, MedallionError } from '../../core/errors.ts';
 
 /** How FAT, exFAT, network shares and some container mounts say that they have no hard links. */
@@ -20,7 +20,7 @@ const NO_HARD_LINKS = new Set([
  * open would show readers half of ours; a hard link does neither.
  */
 export async function createOnce(file: string, text: string): Promise<boolean> {
-  const draft = path.join(path.dirname(file), `.${randomUUID()}.tmp`);
+  const draft = draftIn(path.dirname(file));
   try {
     await writeFile(draft, text, { flush: true });
     await link(draft, file);
@@ -43,7 +43,7 @@ export async function createByClaim(file: string, text: string): Promise<boolean
   const claims = path.join(path.dirname(file), '.claims');
   const claim = path.join(claims, `${path.basename(file)}.claim`);
   const content = path.join(claim, 'content');
-  const won = await stakeClaim(path.join(claims, randomUUID()), claim, text);
+  const won = await stakeClaim(draftIn(claims), claim, text);
 
   if (!existsSync(file)) {
     await rename(content, file).catch(async (error: unknown) => {

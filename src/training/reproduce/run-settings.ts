@@ -9,22 +9,11 @@ import type { LearnerSpec } from '../../project/learner-schema.ts';
 import { modelSchema } from '../../project/model-schema.ts';
 import type { ModelSpec } from '../../project/project.ts';
 import type { TableVersions } from '../../protocol/tables.ts';
+import { NOT_OF_TRAINING } from '../settings.ts';
 import { readStored, writeStored } from '../stored-file.ts';
 
 export const SETTINGS_FILE = 'settings.json';
 const FORMAT = 1;
-
-/** Settings that have no bearing on what is learned. */
-const AFTER_TRAINING = [
-  'name',
-  'locate',
-  'description',
-  'gates',
-  'promote',
-  'score',
-  'monitor',
-  'serve',
-];
 
 /** `model` is written as in `medallion.yaml`, with every param and default filled in. */
 const settingsSchema = z.object({
@@ -84,7 +73,11 @@ export function writeRunSettings(
 /** An empty list is a default that `medallion.yaml` cannot spell out. */
 function isWritten(key: string, spec: Record<string, unknown>): boolean {
   const value = spec[key];
-  return !AFTER_TRAINING.includes(key) && !(Array.isArray(value) && value.length === 0);
+  return (
+    key !== 'name' &&
+    !NOT_OF_TRAINING.includes(key) &&
+    !(Array.isArray(value) && value.length === 0)
+  );
 }
 
 /** Reading a built-in learner's range adds `integer`. A weight for a class of that name is no boolean. */

@@ -1,7 +1,6 @@
-import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import os from 'node:os';
 import path from 'node:path';
+import { temporaryFolder } from '../../../core/drafts.ts';
 
 /** A temporary folder for the unpacked and rewritten files of one load, made on first use. */
 export class Scratch implements AsyncDisposable {
@@ -10,7 +9,7 @@ export class Scratch implements AsyncDisposable {
 
   /** No name from an archive ever becomes part of a path. */
   newPath(): string {
-    this.#folder ??= mkdtempSync(path.join(os.tmpdir(), 'medallion-load-'));
+    this.#folder ??= temporaryFolder('load');
     return path.join(this.#folder, String(this.#files++));
   }
 
