@@ -2,6 +2,7 @@ import { currentEnvironment, stateFolder } from '../core/environment.ts';
 import { MedallionError, messageOf } from '../core/errors.ts';
 import { isObjectAddress } from '../core/object-address.ts';
 import type { Task } from '../core/task.ts';
+import { refuseDamaged, requireFiles } from '../lakehouse/delta/scan.ts';
 import { checkProject } from '../pipeline/check.ts';
 import { counted } from '../protocol/views-format.ts';
 import type { Services } from '../registry/services.ts';
@@ -36,6 +37,13 @@ export function projectChecks(services: Services, folder: string, task: Task): C
       );
       if (faults.length > 0) throw new MedallionError('data', faults.join(' '));
       const built = tables.filter(({ version }) => version !== null);
+      using session = await services.lakehouse.session(task.signal);
+      for (const { name } of built) {
+        const { snapshot } = await services.lakehouse.snapshot(session, name);
+        if (isObjectAddress(snapshot.storage.root)) continue;
+        await requireFiles(snapshot, snapshot.files);
+        await refuseDamaged(snapshot, snapshot.files, { thorough: true, signal: task.signal });
+      }
       return `${built.length} of ${counted(tables.length, 'table')} built`;
     },
 

@@ -53,7 +53,12 @@ export async function reportOfRun(runs: RunStore, runId: string): Promise<DriftR
 }
 
 function parseReport(run_id: string, bytes: Uint8Array): DriftReport {
-  const report = parseStored<DriftReport>(`${REPORT_FILE} of run ${run_id}`, bytes, FORMAT);
+  const report = parseStored<DriftReport>(
+    `${REPORT_FILE} of run ${run_id}`,
+    bytes,
+    FORMAT,
+    'Check drift again, with "medallion drift".',
+  );
   // JSON wrote NaN as null, and of a report's figures only the performance metrics can be NaN.
   for (const { performance } of [report, ...report.periods]) {
     for (const metrics of performance ? [performance.expected, performance.actual] : []) {
