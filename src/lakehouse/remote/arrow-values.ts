@@ -6,6 +6,7 @@ import {
   makeData,
   Precision,
   TimeUnit,
+  Type,
   type Data,
   type Field,
 } from 'apache-arrow';
@@ -35,7 +36,7 @@ export function arrowColumn(data: Data): ArrowColumn {
   if (!column) {
     throw new MedallionError(
       'unsupported',
-      `A column has the type ${String(data.type)}, which Medallion cannot read. Cast it to STRING.`,
+      `A column has a kind of ${Type[data.typeId]} that Medallion cannot read. Cast it to STRING.`,
     );
   }
   const { type, cell } = column;

@@ -7,7 +7,7 @@ import { trackingRoutes } from './databricks-tracking.ts';
 import { loopback, Refusal, route } from './loopback.ts';
 
 export const TOKEN = 'synthetic-personal-token';
-export const SECRET = 'synthetic-client-secret';
+const SECRET = 'synthetic-client-secret';
 
 /**
  * A workspace and its cloud storage, written from Databricks's SDK and MLflow's client, which
