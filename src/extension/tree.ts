@@ -135,16 +135,23 @@ export function registerTree(
     if (!project || second) return projects.all.map((each) => projectRow(tree, each));
     return childrenOf({ key: project.folder, project, children: () => tree.rows(project) });
   };
+  const view = vscode.window.createTreeView<Row>(tree.id, {
+    canSelectMany: true,
+    dragAndDropController: dragAsCode,
+    treeDataProvider: {
+      onDidChangeTreeData: changes.event,
+      getTreeItem: treeItem,
+      getChildren: async (row) => (row ? below(row) : [...(await roots()), ...servers()]),
+    },
+  });
   return vscode.Disposable.from(
-    vscode.window.createTreeView<Row>(tree.id, {
-      canSelectMany: true,
-      dragAndDropController: dragAsCode,
-      treeDataProvider: {
-        onDidChangeTreeData: changes.event,
-        getTreeItem: treeItem,
-        getChildren: async (row) => (row ? below(row) : [...(await roots()), ...servers()]),
-      },
+    view,
+    // VS Code redraws from its cache when a tree first shows and when the theme changes. If unfolded
+    // rows are nested, it then gives some of them another's children, until they are fetched again.
+    view.onDidChangeVisibility(({ visible }) => {
+      if (visible && projects.all.length > 1) changes.fire(undefined);
     }),
+    vscode.window.onDidChangeActiveColorTheme(() => changes.fire(undefined)),
     projects.onDidChangeList(() => changes.fire(undefined)),
     remotes.onDidChange(() => changes.fire(undefined)),
     projects.onDidChange(({ topics }) => {
