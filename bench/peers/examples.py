@@ -1,4 +1,4 @@
-"""Fits the peer of a model's winning learner, with its settings, and measures it on the test rows."""
+"""Fits the peer of a winning learner, with its settings, and measures it on the test rows."""
 
 import json
 import sys

@@ -29,8 +29,18 @@ describeWith([VS_CODE], 'the five examples in one workspace', () => {
     for (const name of NAMES) results[name] = await runExample(name, path.join(workspace, name));
     window = await editor.open(workspace);
     // A tree draws only the rows that fit.
-    await window.page.setViewportSize({ width: 1440, height: 1800 });
+    await window.page.setViewportSize({ width: 1440, height: 2200 });
     await window.showSideBar();
+  });
+
+  test('each project has its own models under it from the start', async () => {
+    const expected = IN_ORDER.flatMap((name) => [
+      name,
+      ...results[name].models.map(() => expect.stringContaining('version 1 in Production')),
+    ]);
+    const withoutVersions = async () =>
+      (await window.models.rows()).filter((row) => !/^(Version|Drift) /.test(row));
+    await eventually(withoutVersions).toEqual(expected);
   });
 
   test.each(NAMES)(
@@ -57,7 +67,6 @@ describeWith([VS_CODE], 'the five examples in one workspace', () => {
         expect.arrayContaining(models.map((model) => `${model.name} version 1 in Production`)),
       );
 
-      // The tree lists models as the project declares them, and the run does their drift in any order.
       await window.models.row('Drift').click();
       const report = await window.view('drift');
       const heading = await report.getByRole('heading', { name: /^Drift of / }).innerText();
