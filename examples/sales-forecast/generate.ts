@@ -3,7 +3,8 @@ import { csv, DAY_MS, timestamp, type Files, type Row } from '../synthetic.ts';
 
 const HEADER = 'date,stock_code,description,quantity,revenue';
 const FIRST_DAY = Date.UTC(2010, 11, 1);
-const DAYS = 374;
+/** The last is a Thursday, so that the shop is open on the day to forecast. */
+const DAYS = 373;
 
 const STYLES = ['RED RETROSPOT', 'PINK POLKADOT', 'BLUE PAISLEY', 'VINTAGE', 'WOODLAND'];
 const ARTICLES = [

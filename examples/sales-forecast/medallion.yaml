@@ -57,6 +57,10 @@ dashboards:
         sql: SELECT count(DISTINCT stock_code) FROM silver.daily_sales
       - title: Units forecast for tomorrow
         sql: SELECT round(sum(prediction)) FROM gold.forecasts WHERE actual IS NULL
+      - title: Less error than last week's (%)
+        sql: |
+          SELECT round(100 - 100 * avg(abs(error)) / avg(abs(lag_7 - sold)), 1)
+          FROM gold.forecasts JOIN gold.features USING (stock_code, day)
       - title: Units by day
         sql: |
           SELECT day, sum(sold) AS sold, sum(prediction) AS forecast, sum(lag_7) AS last_week
@@ -69,7 +73,7 @@ dashboards:
           GROUP BY week
       - title: Tomorrow's best sellers
         sql: |
-          SELECT stock_code, day, round(prediction) AS units
+          SELECT stock_code, day, prediction::INTEGER AS units
           FROM gold.forecasts
           WHERE actual IS NULL
           ORDER BY prediction DESC

@@ -149,7 +149,7 @@ describeExample('sales-forecast', (example) => {
       await example.sql(
         'SELECT day, count(*) AS products FROM gold.forecasts WHERE actual IS NULL GROUP BY day',
       ),
-    ).toEqual([{ day: '2011-12-10', products: 40 }]);
+    ).toEqual([{ day: '2011-12-09', products: 40 }]);
   });
 
   test('a retrain on new sales becomes the challenger, and answers for a tenth of the products', async () => {
