@@ -7,6 +7,7 @@ export type Params = Readonly<Record<string, string>>;
 
 /** `$${name}` is the way to write a literal `${name}`. */
 const REFERENCE = /\$(\$?)\{([^{}\s]+)\}/g;
+const MOST_GROWTH = 4_000_000;
 
 export interface Substitution {
   text: string;
@@ -33,7 +34,10 @@ export function substitute(
     const start = from + growth;
     spans.push({ start, end: start + value.length, from, to: from + match.length });
     growth += value.length - match.length;
-    return value;
+    if (growth <= MOST_GROWTH) return value;
+    const message =
+      'Params may add up to 4,000,000 characters to one text. Put long lists in a table.';
+    throw new MedallionError('project', message, { location: locate(from) });
   });
   return {
     text,

@@ -5,11 +5,11 @@ import {
   isScalar,
   isSeq,
   LineCounter,
-  parseDocument,
   type Document,
   type Node,
 } from 'yaml';
 import { MedallionError, type SourceLocation } from '../core/errors.ts';
+import { parseYaml } from './parse-yaml.ts';
 import type { KeyPath } from './project.ts';
 
 /** A parsed YAML file that can say where any of its settings stands. */
@@ -22,17 +22,11 @@ export class YamlSource {
   constructor(file: string, text: string) {
     this.file = file;
     this.text = text;
-    this.document = parseDocument(text, {
-      lineCounter: this.#lines,
-      prettyErrors: false,
-      merge: true,
-    });
+    const refusal = (message: string, offset: number): Error =>
+      new MedallionError('project', message, { location: this.locateOffset(offset) });
+    this.document = parseYaml(text, this.#lines, refusal);
     const [error] = this.document.errors;
-    if (error) {
-      throw new MedallionError('project', `This is not valid YAML. ${error.message}.`, {
-        location: this.locateOffset(error.pos[0]),
-      });
-    }
+    if (error) throw refusal(`This is not valid YAML. ${error.message}.`, error.pos[0]);
   }
 
   locateOffset(offset: number): SourceLocation {

@@ -1,7 +1,7 @@
 import type { StateDatabase } from '../tracking/database.ts';
 import type { Entry } from '../tracking/entities.ts';
 import { deleteEntry, putEntries } from '../tracking/entries.ts';
-import { checkKey, checkTags, LONGEST } from '../tracking/limits.ts';
+import { checkKey, checkLength, checkTags, LONGEST } from '../tracking/limits.ts';
 import { record } from './history.ts';
 import { existingModel, existingVersion } from './records.ts';
 
@@ -21,6 +21,7 @@ function locate(database: StateDatabase, { name, version }: Annotated) {
 }
 
 export function setDescription(database: StateDatabase, subject: Annotated, text: string): void {
+  checkLength('description', text, LONGEST.description);
   database.transaction(() => {
     const { id, model, table } = locate(database, subject);
     const update = `UPDATE ${table} SET description = ?, updated_at = ? WHERE id = ?`;

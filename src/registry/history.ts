@@ -1,5 +1,6 @@
 import type { RegistryChange } from '../protocol/models.ts';
 import type { StateDatabase } from '../tracking/database.ts';
+import { checkLength, LONGEST } from '../tracking/limits.ts';
 import { currentUser } from '../tracking/names.ts';
 
 export type Change = Pick<RegistryChange, 'action'> &
@@ -8,6 +9,7 @@ export type Change = Pick<RegistryChange, 'action'> &
 /** Call it inside the transaction that makes the change, while the model still exists. */
 export function record(database: StateDatabase, model: number, change: Change): void {
   const { version, action, detail, replaced, reason, checks } = change;
+  checkLength('reason', reason ?? undefined, LONGEST.description);
   database.run(
     `INSERT INTO model_history SELECT NULL, id, name, ?, ?, ?, ?, ?, ?, ?, ?
      FROM registered_models WHERE id = ?`,

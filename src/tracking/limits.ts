@@ -10,6 +10,7 @@ export const LONGEST = {
   experimentName: 500,
   experimentTagValue: 20_000,
   registryTagValue: 100_000,
+  description: 100_000,
   alias: 255,
   artifactLocation: 2048,
 } as const;

@@ -49,7 +49,10 @@ test.each([
 
 test.each([
   [`${TABLE}    k‸ey: [id]`, 'One row is kept per key.'],
-  [`${MODEL}    prom‸ote: auto`, expect.stringContaining('One of: manual, auto. Default: manual.')],
+  [
+    `${MODEL}    prom‸ote: auto`,
+    expect.stringContaining('One of: manual, auto, challenger. Default: manual.'),
+  ],
   [`${TABLE}    key: [i‸d]`, undefined],
   [`${TABLE}    unkn‸own: 1`, undefined],
 ])('the hover in %j', (marked, expected) => {

@@ -48,6 +48,15 @@ const SETTINGS = {
       expect: [{ check: `${quoted(COLUMNS.category)} != '${MARKUP}'`, on_fail: 'warn' }],
     },
   },
+  dashboards: {
+    [MARKUP]: [
+      {
+        title: MARKUP,
+        sql: `SELECT ${quoted(COLUMNS.category)}, count(*) AS ${quoted(LINES)} FROM gold.rows GROUP BY 1`,
+      },
+      { title: QUOTES, sql: 'FROM gold.rows LIMIT 4', type: 'table' },
+    ],
+  },
   models: {
     odd: {
       description: TEXTS.join(' '),

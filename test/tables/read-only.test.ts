@@ -56,6 +56,25 @@ test.each([
   expect((await failureOf(lake.rows(query))).message).toMatch(message);
 });
 
+test.each([
+  'WITH duckdb_views AS (FROM duckdb_views) FROM duckdb_views',
+  'WITH a AS (FROM duckdb_views), duckdb_views AS (SELECT 1) FROM a',
+  'WITH RECURSIVE duckdb_views AS (FROM duckdb_views UNION FROM duckdb_views) FROM duckdb_views',
+  'WITH "duc\u212Adb_views" AS (SELECT 1) FROM duckdb_views',
+  'WITH "private.csv?" AS (FROM "private.csv?") FROM "private.csv?"',
+])('a name after WITH hides nothing outside its scope: %s', async (query) => {
+  expect((await failureOf(lake.rows(query))).message).toContain('There is no table');
+  using session = await lake.lakehouse.session();
+  const reading = lake.lakehouse.read(session, 'silver.t', { where: `EXISTS (${query})` });
+  expect((await failureOf(reading)).message).toContain('There is no table');
+});
+
+test('a name after WITH is known to those after it, and to its own recursion', async () => {
+  const query = `WITH RECURSIVE First AS (FROM silver.t),
+    counted AS (FROM FIRST UNION ALL SELECT id + 1 FROM Counted WHERE id < 3) FROM counted`;
+  expect(await lake.values(query)).toEqual([[1], [2], [3]]);
+});
+
 test('the database itself refuses what the rules might miss', async () => {
   using session = await lake.lakehouse.readOnlySession();
   for (const statement of [

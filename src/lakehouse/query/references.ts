@@ -1,7 +1,7 @@
 import type { Span } from './mapped-sql.ts';
 import { sqlError } from './sql-errors.ts';
 import { nameAt, type Statement } from './statement.ts';
-import { walk, type SyntaxNode } from './syntax-tree.ts';
+import { foldedName, walk, type SyntaxNode } from './syntax-tree.ts';
 import type { AsOf } from './time-travel.ts';
 import { isToken } from './tokens.ts';
 
@@ -30,7 +30,7 @@ export function tableReferences(statement: Statement): TableReference[] {
     if (node.type !== 'BASE_TABLE') return;
     const parts = [node.catalog_name, node.schema_name, node.table_name].flatMap((p) => p ?? []);
     const name = parts.join('.');
-    if (parts.length === 1 && (ctes.includes(name.toLowerCase()) || isFileName(node))) return;
+    if (parts.length === 1 && (ctes.includes(foldedName(name)) || isFileName(node))) return;
 
     const { start, end, previous } = nameAt(statement, node, parts.length);
     if (node.at_clause) {

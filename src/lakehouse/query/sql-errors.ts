@@ -13,6 +13,8 @@ const REASON_BY_KIND: Record<string, ErrorReason> = {
 /** Where DuckDB starts to list overloads, settings or our own SQL instead of the cause. */
 const DIGRESSION = /\n\s*(?:Candidate functions|Candidates|Possible solutions|LINE \d+):[^]*/;
 
+const TOO_DEEP = 'The query is nested past the limit of 1,000 levels. Split it into steps.';
+
 /** A query that has no file gets its line and column in the message. */
 export function sqlError(
   message: string,
@@ -49,6 +51,7 @@ export function explained(error: unknown, query: MappedSql): unknown {
 function oneLine(detail: string): string {
   const text = detail
     .replace(DIGRESSION, '')
+    .replace(/^(?:max expression depth limit|memory exhausted at)[^]*/i, TOO_DEEP)
     .replace(/^Referenced column (".*") not found in FROM clause[^\n]*/, 'There is no column $1.')
     .replace(/^(?:Values list|Table) (".*") does not have a column named/, '$1 has no column')
     .replace(/\s*Candidate bindings:[ :]*("[^"]*").*/, '\nDid you mean $1?')

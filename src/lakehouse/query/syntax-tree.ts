@@ -12,7 +12,8 @@ export interface SyntaxNode {
   alias?: string;
   sample?: unknown;
 
-  cte_map?: { map: { key: string }[] };
+  cte_map?: { map: { key: string; value: SyntaxNode }[] };
+  cte_name?: string;
   from_table?: SyntaxNode;
   where_clause?: SyntaxNode;
   select_list?: SyntaxNode[];
@@ -88,17 +89,32 @@ function withFiniteNumbers(json: string): string {
   return json.replaceAll(/"value":-?Infinity\}/g, '"value":null}');
 }
 
-/** Calls `visit` on every node, with the names of the common table expressions in scope there. */
+/** DuckDB ignores the case of ASCII letters only. */
+export const foldedName = (name: string): string =>
+  name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+
+/**
+ * Calls `visit` on every node, with the folded names of the common table expressions in scope
+ * there. One sees those before it, and itself only after the UNION of a recursive one. Elsewhere
+ * DuckDB would look for the name among files and its own views.
+ */
 export function walk(
   node: SyntaxNode,
   visit: (node: SyntaxNode, ctes: readonly string[]) => void,
   outerCtes: readonly string[] = [],
 ): void {
-  const ctes = node.cte_map
-    ? [...outerCtes, ...node.cte_map.map.map(({ key }) => key.toLowerCase())]
-    : outerCtes;
+  const declared = node.cte_map?.map ?? [];
+  const names = declared.map(({ key }) => foldedName(key));
+  const ctes = names.length > 0 ? [...outerCtes, ...names] : outerCtes;
   visit(node, ctes);
-  for (const child of Object.values(node) as unknown[]) {
-    if (typeof child === 'object' && child !== null) walk(child, visit, ctes);
+  for (const [field, child] of Object.entries(node) as [string, unknown][]) {
+    if (field === 'cte_map') {
+      declared.forEach(({ value }, at) =>
+        walk(value, visit, [...outerCtes, ...names.slice(0, at)]),
+      );
+    } else if (typeof child === 'object' && child !== null) {
+      const isRecursion = node.type === 'RECURSIVE_CTE_NODE' && field === 'right';
+      walk(child, visit, isRecursion ? [...ctes, foldedName(node.cte_name ?? '')] : ctes);
+    }
   }
 }

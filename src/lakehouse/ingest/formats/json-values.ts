@@ -9,6 +9,7 @@ export interface JsonText {
 }
 
 const LONGEST_VALUE = 256 * 2 ** 20;
+const DEEPEST_NESTING = 500;
 const LONG_INTEGER = /(?<![.\d])\d{16}/;
 /** Python writes these, although JSON has no such numbers. */
 const STRING_OR_NON_FINITE = /"(?:[^"\\]+|\\.)*"|(-?)\b(NaN|Infinity)\b/g;
@@ -70,6 +71,7 @@ export async function* jsonTexts(
         if (char === '"') inString = true;
         else if (char === '{' || char === '[') depth++;
         else if ((char === '}' || char === ']') && --depth <= 0) close(at + 1);
+        if (depth > DEEPEST_NESTING) throw tooDeep(name, line);
       }
       afterReturn = char === '\r';
     }
@@ -90,4 +92,11 @@ export async function* jsonTexts(
       `${name} ends on line ${line} inside its array. Get the whole file.`,
     );
   }
+}
+
+function tooDeep(name: string, line: number): MedallionError {
+  return new MedallionError(
+    'data',
+    `${name}, line ${line}: values are nested past the limit of ${DEEPEST_NESTING} levels. Flatten them.`,
+  );
 }
