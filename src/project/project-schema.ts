@@ -5,7 +5,7 @@ import { alertsSchema, scheduleSchema } from './automation-schema.ts';
 import { dashboardSchema } from './dashboard-schema.ts';
 import { lakehouseSchema } from './lakehouse-schema.ts';
 import { modelsSchema } from './model-schema.ts';
-import { tableName, text } from './names.ts';
+import { projectName, tableName } from './names.ts';
 import { tableSchema } from './table-schema.ts';
 
 /** The version of `medallion.yaml` that this release reads. A file that names none is version 1. */
@@ -20,7 +20,7 @@ const environment = z.strictObject({
 
 export const projectSchema = z.strictObject({
   format: z.int().min(1).optional().describe('The version of this file format. Default: 1.'),
-  name: text.describe("The project's name, and that of its default experiment."),
+  name: projectName.describe("The project's name, and that of its default experiment."),
   params: params
     .nullish()
     .describe('Values for ${name} in this file and in .sql files. --param overrides them.'),
