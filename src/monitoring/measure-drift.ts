@@ -14,6 +14,7 @@ import type { StoredModel } from '../training/stored-model.ts';
 import type { Aggregates, Divided, Measured, Tally } from './aggregates.ts';
 import type { Baseline } from './baseline-store.ts';
 import { compareColumn, type ColumnComparison } from './compare-column.ts';
+import { releaseTally } from './number-tally.ts';
 import { judgePerformance, verdictOn } from './verdict.ts';
 
 type Findings = Pick<
@@ -57,6 +58,7 @@ export async function measureDrift(
     const expected = await baseline.feature(column.name);
     const sides = { column, expected, actual: judgeable(tallies) };
     columns.push(compareColumn(sides, settings, thresholds.feature_psi));
+    releaseTally(expected);
   }
 
   const importance = new Map(Object.entries(model.importance));

@@ -10,9 +10,10 @@ export interface LiveVersion {
 
 const VERSIONS = `SELECT name, version, location, versions.created_at
   FROM registered_models AS models JOIN model_versions AS versions ON model = models.id`;
-const PRODUCTION = `${VERSIONS} WHERE name = ? AND stage = 'Production' ORDER BY version DESC LIMIT 1`;
+// With a bare `?`, SQLite plans the query again for each value, which is most of its time.
+const PRODUCTION = `${VERSIONS} WHERE name = +? AND stage = 'Production' ORDER BY version DESC LIMIT 1`;
 const CHALLENGER = `${VERSIONS} JOIN model_aliases USING (model, version)
-  WHERE name = ? AND alias = 'challenger'`;
+  WHERE name = +? AND alias = 'challenger'`;
 
 /** Unlike `Registry.production` these read no run, so they can be asked for every prediction. */
 export function liveProduction(database: StateDatabase, name: string): LiveVersion | undefined {

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { normal, seededRandom } from '../../src/core/random.ts';
 import { categoryComparer } from '../../src/monitoring/category-drift.ts';
-import { tallyNumbers, thinTally } from '../../src/monitoring/number-tally.ts';
+import { releaseTally, tallyNumbers, thinTally } from '../../src/monitoring/number-tally.ts';
 import { numberComparer } from '../../src/monitoring/numeric-drift.ts';
 import { sortNumbers } from '../../src/monitoring/sort-numbers.ts';
 import { kolmogorovSmirnov } from '../../src/monitoring/statistics.ts';
@@ -31,6 +31,14 @@ describe('tallies', () => {
   ])('sorting agrees with the built-in sort on %s', (_, value) => {
     const values = draw(5000, value);
     expect(values.toSorted().join()).toBe(sortNumbers(values).join());
+  });
+
+  test('releasing frees a large tally, and spares a small one, whose buffer may be shared', () => {
+    const [large, small] = [20_000, 3].map((rows) => tally(draw(rows, random)));
+    const decoded = decodeTally(Buffer.concat(encodeTally(small)))!;
+    [large, large, decoded].forEach(releaseTally);
+    expect([large.values.buffer.byteLength, large.upTo.buffer.byteLength]).toEqual([0, 0]);
+    expect(decoded).toEqual(small);
   });
 
   test('KS is the widest gap at any value', () => {
