@@ -49,13 +49,15 @@ const SETTINGS = {
     },
   },
   dashboards: {
-    [MARKUP]: [
-      {
-        title: MARKUP,
-        sql: `SELECT ${quoted(COLUMNS.category)}, count(*) AS ${quoted(LINES)} FROM gold.rows GROUP BY 1`,
-      },
-      { title: QUOTES, sql: 'FROM gold.rows LIMIT 4', type: 'table' },
-    ],
+    [MARKUP]: {
+      charts: [
+        {
+          title: MARKUP,
+          sql: `SELECT ${quoted(COLUMNS.category)}, count(*) AS ${quoted(LINES)} FROM gold.rows GROUP BY 1`,
+        },
+        { title: QUOTES, sql: 'FROM gold.rows LIMIT 4', type: 'table' },
+      ],
+    },
   },
   models: {
     odd: {

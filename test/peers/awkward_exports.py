@@ -29,7 +29,9 @@ except ValueError as error:
     damaged = str(error)
 
 # Prometheus escapes a backslash, a quote and a new line as JSON does, and nothing else.
-labels = re.findall(r'^medallion_drift_feature_psi\{.*feature=(".*")\} \S+$', question["metrics"], re.M)
+labels = re.findall(
+    r'^medallion_drift_feature_psi\{.*feature=(".*")\} \S+$', question["metrics"], re.M
+)
 scores = DeltaTable(folder / "lakehouse/gold/scores")
 
 json.dump(
