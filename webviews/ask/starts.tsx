@@ -14,6 +14,7 @@ export function NoModel(): VNode {
       <p>
         {t(
           'Or run one on this machine: install Ollama, run "{0}", then set the URL to {1} and the model to {2}. Any OpenAI-compatible endpoint works.',
+          // Not translated: it is a command.
           'ollama pull qwen2.5-coder',
           'http://127.0.0.1:11434/v1',
           'qwen2.5-coder',
