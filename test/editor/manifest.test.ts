@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import manifest from '../../package.json' with { type: 'json' };
+import texts from '../../package.nls.json' with { type: 'json' };
 import { COMMANDS } from '../../src/extension/commands.ts';
 
 vi.mock('vscode', () => ({}));
@@ -11,8 +12,8 @@ test('package.json declares exactly the commands that exist', () => {
   expect(declared.toSorted()).toEqual(registered.toSorted());
 });
 
-test('menus and welcome texts name only those commands', () => {
-  const { menus, viewsWelcome } = manifest.contributes;
-  const named = JSON.stringify([menus, viewsWelcome]).match(/(?<=command(":"|:))medallion\.\w+/g);
+test('menus, welcome texts and the walkthrough name only those commands', () => {
+  const { menus } = manifest.contributes;
+  const named = JSON.stringify([menus, texts]).match(/(?<=command(":"|:))medallion\.\w+/g);
   expect(declared).toEqual(expect.arrayContaining(named!));
 });
