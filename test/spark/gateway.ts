@@ -21,7 +21,7 @@ export async function startGateway(sparkPort: number) {
     certificate,
     calls: [] as { method: string; headers: http2.IncomingHttpHeaders }[],
     /** Asked when a call arrives and at each piece of its answer, with the bytes answered so far. */
-    dropWhen: (_method: string, _bytes: number) => false,
+    dropWhen: (() => false) as (method: string, bytes: number) => boolean,
   };
   const ignore = () => undefined;
   const upstream = http2.connect(`http://127.0.0.1:${sparkPort}`).on('error', ignore);

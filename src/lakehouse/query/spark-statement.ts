@@ -64,7 +64,8 @@ function tablePlaces(tokens: Token[]): number[] {
   const levels = [{ isQuery: true, inFrom: false }];
   let isExpected = false;
   for (const [at, token] of tokens.entries()) {
-    const level = levels.at(-1)!;
+    const level = levels.at(-1);
+    if (!level) break;
     const previous = tokens[at - 1];
     const wasExpected: boolean = isExpected;
     isExpected = false;
@@ -113,22 +114,20 @@ function mentionsIn(source: MappedSql, tokens: Token[]): SparkMention[] {
   return tablePlaces(tokens).flatMap((first) => {
     let last = first;
     while (isToken(tokens[last + 1], '.') && isName(tokens[last + 2])) last += 2;
-    const parts = tokens
-      .slice(first, last + 1)
-      .filter(isName)
-      .map(text);
+    const written = tokens.slice(first, last + 1);
+    const parts = written.filter(isName).map(text);
     const name = parts.join('.');
     if (known.includes(name.toLowerCase())) return [];
 
     const [travel] = isProjects(parts) ? findTimeTravel(source, tokens.slice(last, last + 6)) : [];
-    const named = tokens[last]!.end;
+    const [start = 0, named = 0] = [written[0]?.start, written.at(-1)?.end];
     const clause = travel?.follows === named ? travel : undefined;
     const end = clause?.end ?? named;
-    const next = tokens.findIndex(({ start }) => start >= end);
+    const next = tokens.findIndex((token) => token.start >= end);
     const hasAlias =
       isName(tokens[next]) && !isToken(tokens[next], ...JOINS) && !endsFrom(tokens, next);
     const lacksAlias = !hasAlias && !isToken(tokens[first - 1], 'table');
-    return { name, parts, start: tokens[first]!.start, end, asOf: clause?.asOf, lacksAlias };
+    return { name, parts, start, end, asOf: clause?.asOf, lacksAlias };
   });
 }
 
@@ -140,7 +139,7 @@ function isProjects([layer = '', ...rest]: string[]): boolean {
 export function readSparkSql(written: MappedSql): SparkStatement {
   const tokens = tokenize(written.text, SPARK_LEXICON);
   let end = written.text.length;
-  while (isToken(tokens.at(-1), ';')) end = tokens.pop()!.start;
+  while (isToken(tokens.at(-1), ';')) end = tokens.pop()?.start ?? end;
   if (tokens.length === 0) throw sqlError('The SQL is empty.', written.locate(0));
 
   let depth = 0;

@@ -12,6 +12,8 @@ import type { SparkSession } from './connect/session.ts';
 import { name, text } from './sql-text.ts';
 
 const NOT_THERE = /^(PATH_NOT_FOUND|TABLE_OR_VIEW_NOT_FOUND|DELTA_(PATH|TABLE|MISSING|VERSION))/;
+const LACKS_DELTA =
+  /^(DATA_SOURCE_NOT_FOUND|DELTA_CONFIGURE|UNSUPPORTED_DATASOURCE_FOR|UNSUPPORTED_FEATURE\.T|CANNOT_CREATE_DATA_SOURCE)/;
 const SHARE_IT =
   'The cluster must see the lakehouse under the same name: keep it on s3://, abfss:// or a ' +
   'folder that both have mounted.';
@@ -34,7 +36,11 @@ export function literalPath(place: string): string {
 const tableAt = (place: string): string => `delta.${name(clusterPath(place))}`;
 
 /** A view of just that version. */
-export async function viewOf(spark: SparkSession, snapshot: Snapshot, label: string) {
+export async function viewOf(
+  spark: SparkSession,
+  snapshot: Snapshot,
+  label: string,
+): Promise<string> {
   const { root } = snapshot.storage;
   try {
     return await spark.view(
@@ -54,9 +60,7 @@ export async function viewOf(spark: SparkSession, snapshot: Snapshot, label: str
 }
 
 function explained(spark: SparkSession, error: SparkError): MedallionError {
-  const lacksDelta =
-    /^(DATA_SOURCE_NOT_FOUND|DELTA_CONFIGURE|UNSUPPORTED_DATASOURCE_FOR|UNSUPPORTED_FEATURE\.T)/;
-  if (!lacksDelta.test(error.condition)) return error;
+  if (!LACKS_DELTA.test(error.condition)) return error;
   return new MedallionError(
     'unsupported',
     `${spark.name} lacks Delta Lake. Start it with Delta's jars, its SQL extension and its catalog.`,

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { tableFromIPC, Vector } from 'apache-arrow';
+import { tableFromIPC, Vector, type StructRow } from 'apache-arrow';
 import { MedallionError } from '../../../core/errors.ts';
 import type { Task } from '../../../core/task.ts';
 import { sparkName } from '../../../lakehouse/remote/spark-sql.ts';
@@ -99,7 +99,7 @@ export class SparkSession implements AsyncDisposable {
   async rows<Row>(query: Query, doing?: string): Promise<Row[]> {
     const rows: Row[] = [];
     for await (const batch of this.batches(query, doing)) {
-      for (const row of tableFromIPC(batch)) {
+      for (const row of tableFromIPC(batch).toArray() as StructRow[]) {
         const cells = Object.entries(row.toJSON()).map(([name, cell]) => [name, plain(cell)]);
         rows.push(Object.fromEntries(cells) as Row);
       }

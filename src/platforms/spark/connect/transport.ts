@@ -90,8 +90,9 @@ export class Transport implements Disposable {
       { deadline: Date.now() + 1000 * seconds },
       (error, response = {}) => (error ? reject(error) : resolve(response)),
     );
-    using _call = cancelOn(signal, call);
-    return await promise.catch((error: unknown) => this.#fail(error, signal));
+    return promise
+      .finally(cancelOn(signal, call))
+      .catch((error: unknown) => this.#fail(error, signal));
   }
 
   async *stream<Method extends keyof Streams>(
@@ -110,11 +111,13 @@ export class Transport implements Disposable {
     );
     // Cancelling a call that nobody reads any more is still reported as an error.
     call.on('error', () => undefined);
-    using _call = cancelOn(signal, call);
+    const end = cancelOn(signal, call);
     try {
       yield* call;
     } catch (error) {
       this.#fail(error, signal);
+    } finally {
+      end();
     }
   }
 
@@ -150,14 +153,12 @@ export class Transport implements Disposable {
   }
 }
 
-/** Cancels a call when the signal says so, and at the latest on leaving the block. */
-function cancelOn(signal: AbortSignal | undefined, call: { cancel(): void }): Disposable {
+/** Cancels a call when the signal says so. The function that it gives ends both the call and the watch. */
+function cancelOn(signal: AbortSignal | undefined, call: { cancel(): void }): () => void {
   const cancel = (): void => call.cancel();
   signal?.addEventListener('abort', cancel);
-  return {
-    [Symbol.dispose](): void {
-      signal?.removeEventListener('abort', cancel);
-      cancel();
-    },
+  return () => {
+    signal?.removeEventListener('abort', cancel);
+    cancel();
   };
 }

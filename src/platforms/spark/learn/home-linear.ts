@@ -1,6 +1,7 @@
 /** From MLlib's coefficients to a model of our own that predicts the same. */
 import type { Feature, Objective, RowBatch } from '../../../learn/data.ts';
 import { linearShap, type LinearModel, type LinearTerm } from '../../../learn/linear/model.ts';
+import { item } from '../item.ts';
 import type { Fill } from './inputs.ts';
 import type { Slot } from './prepare.ts';
 
@@ -16,7 +17,7 @@ interface Coefficients {
 
 function toTerm(slot: Slot, fill: Fill, weights: number[][]): LinearTerm {
   const at = (position?: number): number[] =>
-    weights.map((row) => (position === undefined ? 0 : row[position]!));
+    weights.map((row) => (position === undefined ? 0 : item(row, position)));
   const blank = { center: 0, slopes: at(), levels: [], mean: at(), spread: 0 };
   if (slot.kind === 'categorical') {
     const level = (index: number): number[] =>
@@ -28,7 +29,7 @@ function toTerm(slot: Slot, fill: Fill, weights: number[][]): LinearTerm {
     slot.deviation > 0 ? weight / slot.deviation : 0,
   );
   const missing = at(slot.flag).map(
-    (weight, output) => weight + slopes[output]! * (fill.value - slot.mean),
+    (weight, output) => weight + item(slopes, output) * (fill.value - slot.mean),
   );
   return { ...blank, center: slot.mean, slopes, missing };
 }
@@ -38,12 +39,12 @@ export function toLinearModel(
   { slots, fills, weights, ...rest }: Coefficients,
   rows: RowBatch,
 ): LinearModel {
-  const terms = slots.map((slot, feature) => toTerm(slot, fills[feature]!, weights));
+  const terms = slots.map((slot, feature) => toTerm(slot, item(fills, feature), weights));
   const model: LinearModel = { kind: 'linear', ...rest, terms };
   for (const [feature, term] of terms.entries()) {
     // While a term's mean is 0, its SHAP values are the term itself.
-    const alone = { ...model, features: [model.features[feature]!], terms: [term] };
-    const values = linearShap(alone, { rows: rows.rows, columns: [rows.columns[feature]!] });
+    const alone = { ...model, features: [item(model.features, feature)], terms: [term] };
+    const values = linearShap(alone, { rows: rows.rows, columns: [item(rows.columns, feature)] });
     for (const output of weights.keys()) {
       const own = values.filter((_, at) => at % (2 * weights.length) === 2 * output);
       const mean = own.reduce((sum, value) => sum + value, 0) / (own.length || 1);

@@ -4,6 +4,7 @@ import { outputCount, type Feature, type Objective } from '../../../learn/data.t
 import type { Tree, TreeEnsemble } from '../../../learn/trees/ensemble.ts';
 import type { SparkSession } from '../connect/session.ts';
 import { literalPath } from '../delta.ts';
+import { item } from '../item.ts';
 import { BELOW_ALL } from './inputs.ts';
 import type { Slot } from './prepare.ts';
 
@@ -38,25 +39,26 @@ export async function readNodes(
 }
 
 function toTree(saved: SavedNode[], slots: Slot[], leafOf: (node: SavedNode) => number[]): Tree {
-  const nodes = new Map(saved.map((node) => [node.id, node]));
+  const nodes: SavedNode[] = [];
+  for (const node of saved) nodes[node.id] = node;
   const tree: Tree = {
     ...{ feature: [], threshold: [], categories: [], missingLeft: [] },
     ...{ left: [], right: [], gain: [], leafValues: [], leafRows: [] },
   };
 
   function add(id: number): number {
-    const node = nodes.get(id)!;
+    const node = item(nodes, id);
     if (node.leftChild < 0) {
       tree.leafValues.push(...leafOf(node));
       return ~(tree.leafRows.push(node.rawCount) - 1);
     }
     const feature = slots.findIndex(({ position }) => position === node.featureIndex);
-    const slot = slots[feature]!;
+    const slot = item(slots, feature);
     const split = tree.feature.push(feature) - 1;
     const children = [node.leftChild, node.rightChild];
     tree.gain.push(node.gain * node.rawCount);
     if (slot.kind === 'numeric') {
-      const threshold = node.leftCategoriesOrThreshold[0]!;
+      const threshold = item(node.leftCategoriesOrThreshold, 0);
       tree.threshold.push(threshold);
       tree.missingLeft.push(Number(BELOW_ALL <= threshold));
     } else {
@@ -70,8 +72,8 @@ function toTree(saved: SavedNode[], slots: Slot[], leafOf: (node: SavedNode) => 
       tree.threshold.push(tree.categories.push(listed) - 1);
       tree.missingLeft.push(0);
     }
-    tree.left[split] = add(children[0]!);
-    tree.right[split] = add(children[1]!);
+    tree.left[split] = add(item(children, 0));
+    tree.right[split] = add(item(children, 1));
     return split;
   }
   add(0);
@@ -94,7 +96,7 @@ export function toEnsemble(
 
   function leafOf({ tree, prediction, impurityStats }: SavedNode): number[] {
     // MLlib's boosted margin is half of the log-odds.
-    if (weights) return [prediction * weights[tree]! * (objective.kind === 'binary' ? 2 : 1)];
+    if (weights) return [prediction * item(weights, tree) * (objective.kind === 'binary' ? 2 : 1)];
     if (objective.kind === 'regression') return [prediction / grouped.length];
     const total = impurityStats.reduce((sum, weight) => sum + weight, 0);
     const shares = impurityStats.map((weight) => weight / total / grouped.length);

@@ -1,5 +1,6 @@
 /** The columns that MLlib's first stages take, made from a table's own. */
 import type { FeatureEncoding } from '../../../training/encoding.ts';
+import { item } from '../item.ts';
 import { numericFeature } from '../rows/values.ts';
 import { double, name, text } from '../sql-text.ts';
 import { MOST_CATEGORIES } from './limits.ts';
@@ -31,7 +32,7 @@ export function inputsSql(encoding: FeatureEncoding[], family: Family, fills: Fi
       const label = `if(${column} IN (${common}), ${text(labelOf(''))} || ${column}, ${text(POOLED)})`;
       return `${label} AS ${inputName(index)}`;
     }
-    const { value, flagged } = fills[index]!;
+    const { value, flagged } = item(fills, index);
     const number = numericFeature(feature);
     const filled = `coalesce(${number}, ${double(value)}) AS ${inputName(index)}`;
     return flagged ? [filled, `if(${number} IS NULL, 1D, 0D) AS ${flagName(index)}`] : filled;

@@ -10,6 +10,7 @@ import type {
   Relation,
 } from '../connect/protocol.generated.ts';
 import type { SparkSession } from '../connect/session.ts';
+import { item } from '../item.ts';
 
 /** A plain number is a double. MLlib is strict about the others, which say what they are. */
 type Param =
@@ -125,14 +126,16 @@ export async function askMatrix(
     const [start, end] = [starts[line], starts[line + 1]];
     return scattered(length, indices.slice(start, end), values.slice(start, end));
   });
-  return byRow ? stored : Array.from({ length: rows }, (_, row) => stored.map((it) => it[row]!));
+  return byRow
+    ? stored
+    : Array.from({ length: rows }, (_, row) => stored.map((it) => item(it, row)));
 }
 
 const DENSE = 1;
 
 function scattered(size: number, indices: number[], values: number[]): number[] {
   const dense = new Array<number>(size).fill(0);
-  indices.forEach((index, at) => (dense[index] = values[at]!));
+  indices.forEach((index, at) => (dense[index] = item(values, at)));
   return dense;
 }
 

@@ -1,5 +1,6 @@
 import type { FeatureEncoding } from '../../../training/encoding.ts';
 import { relationOf, type SparkSession } from '../connect/session.ts';
+import { item } from '../item.ts';
 import {
   BELOW_ALL,
   flagName,
@@ -52,14 +53,14 @@ export async function prepare(
   const isLinear = family === 'linear';
   const fills = encoding.map((_, feature) =>
     isLinear
-      ? { value: part.means[feature] ?? 0, flagged: part.missing[feature]! > 0 }
+      ? { value: part.means[feature] ?? 0, flagged: item(part.missing, feature) > 0 }
       : { value: BELOW_ALL, flagged: false },
   );
   const inputs = `SELECT ${inputsSql(encoding, family, fills).join(', ')}, __label AS label FROM ${part.from}`;
   const all = [...encoding.keys()];
-  const texts = all.filter((feature) => encoding[feature]!.part === 'category');
+  const texts = all.filter((feature) => item(encoding, feature).part === 'category');
   const numbers = all.filter((feature) => !texts.includes(feature));
-  const flagged = numbers.filter((feature) => fills[feature]!.flagged);
+  const flagged = numbers.filter((feature) => item(fills, feature).flagged);
 
   const stages: Stage[] = [];
   async function add(estimator: string, settings: MlSettings) {
@@ -114,12 +115,12 @@ export async function prepare(
       return {
         kind: 'numeric',
         position,
-        mean: means[position]!,
-        deviation: deviations[position]!,
+        mean: item(means, position),
+        deviation: item(deviations, position),
         flag,
       };
     }
-    const known = labels[texts.indexOf(feature)]!;
+    const known = item(labels, texts.indexOf(feature));
     const position = next;
     next += isLinear ? known.length : 1;
     return { kind: 'categorical', position, ...indicesOf(encoded.categories, known, family) };

@@ -1,6 +1,7 @@
 import type { NumberTally } from '../../../monitoring/aggregates.ts';
 import { thinTally } from '../../../monitoring/number-tally.ts';
 import { quantileCuts } from '../../../monitoring/numeric-drift.ts';
+import { item } from '../item.ts';
 
 /** With more distinct values in the baseline, a KS statistic may be off by one part in this many. */
 const GRID_POINTS = 1000;
@@ -30,7 +31,7 @@ export function bucketsAround(
   const values = [-Number.MAX_VALUE];
   for (const point of points) {
     const slack = Math.max(SLACK * Math.abs(point), SLACK * scale, Number.MIN_VALUE);
-    if (point - slack <= splits.at(-1)! || point + slack === Infinity) continue;
+    if (point - slack <= item(splits, splits.length - 1) || point + slack === Infinity) continue;
     splits.push(point - slack, point + slack);
     values.push(point, point + slack);
   }
@@ -39,11 +40,11 @@ export function bucketsAround(
 
 /** `counts` has the rows of each bucket, and then the missing ones. */
 export function tallyOf({ values }: Buckets, counts: Float64Array): NumberTally {
-  const filled = [...values.keys()].filter((bucket) => counts[bucket]! > 0);
+  const filled = [...values.keys()].filter((bucket) => item(counts, bucket) > 0);
   let rows = 0;
   return {
-    values: Float64Array.from(filled, (bucket) => values[bucket]!),
-    upTo: Float64Array.from(filled, (bucket) => (rows += counts[bucket]!)),
-    missing: counts[values.length]!,
+    values: Float64Array.from(filled, (bucket) => item(values, bucket)),
+    upTo: Float64Array.from(filled, (bucket) => (rows += item(counts, bucket))),
+    missing: item(counts, values.length),
   };
 }

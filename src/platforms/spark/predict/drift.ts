@@ -1,6 +1,12 @@
 import { Readable } from 'node:stream';
 import type { Task } from '../../../core/task.ts';
-import { isOrdered, type NumberTally, type Period } from '../../../monitoring/aggregates.ts';
+import {
+  isOrdered,
+  type Divided,
+  type NumberTally,
+  type Tally,
+  type Period,
+} from '../../../monitoring/aggregates.ts';
 import type { CheckedRows, Selection } from '../../../monitoring/checked-rows.ts';
 import { checkFit } from '../../../monitoring/fit-rows.ts';
 import { MISSING_LABEL } from '../../../monitoring/numeric-drift.ts';
@@ -8,6 +14,7 @@ import { MOST_PERIODS, refuseTooManyPeriods } from '../../../monitoring/periods.
 import type { Column } from '../../../protocol/tables.ts';
 import type { StoredModel } from '../../../training/stored-model.ts';
 import { findColumn } from '../../../lakehouse/columns.ts';
+import { item } from '../item.ts';
 import { hasLabel, labelSql, orderedValue } from '../rows/values.ts';
 import { name, text } from '../sql-text.ts';
 import { bucketsAround } from './buckets.ts';
@@ -85,7 +92,10 @@ export async function rowsOnCluster(
       await tallyNumbers(rows, numbers),
       await tallyCategories(rows, categories),
     ];
-    const score = (expected instanceof Map ? ofCategories : ofNumbers).pop()!;
+    const score = item<Divided<Tally>>(
+      (expected instanceof Map ? ofCategories : ofNumbers).splice(-1),
+      0,
+    );
     const tallies = [...ofNumbers, ...ofCategories];
     const unmeasured = { all: null, byPeriod: periods.map(() => null) };
     return {

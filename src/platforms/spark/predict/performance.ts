@@ -5,6 +5,7 @@ import { metricsOfSums, type ErrorSums } from '../../../learn/metrics/regression
 import type { Divided, Measured } from '../../../monitoring/aggregates.ts';
 import { warnOfUnknownClass } from '../../../monitoring/performance.ts';
 import type { StoredModel } from '../../../training/stored-model.ts';
+import { item } from '../item.ts';
 import { double } from '../sql-text.ts';
 import type { PeriodRows } from './tallies.ts';
 
@@ -103,7 +104,10 @@ async function classification(
     if (hasStranger(some)) return null;
     const rows = total(some, (it) => it.rows);
     const matrix = model.classes.map(() => model.classes.map(() => 0));
-    for (const cell of some) matrix[cell.label]![cell.called]! += cell.rows;
+    for (const { label, called, rows: count } of some) {
+      const line = item(matrix, label);
+      line[called] = item(line, called) + count;
+    }
     const among = new Set(some.map(({ period }) => period));
     const ranking = (label: number) =>
       aucAndKs(

@@ -2,6 +2,7 @@ import { MedallionError } from '../../../core/errors.ts';
 import type { CategoryTally, Divided, NumberTally } from '../../../monitoring/aggregates.ts';
 import { withCommas } from '../../../training/wording.ts';
 import { relationOf, type SparkSession } from '../connect/session.ts';
+import { item } from '../item.ts';
 import { transform } from '../learn/mllib.ts';
 import { double } from '../sql-text.ts';
 import { tallyOf, type Buckets } from './buckets.ts';
@@ -41,7 +42,9 @@ export async function tallyNumbers(
     const own = groups.filter((group) => group.at === at);
     function tally(some: typeof own): NumberTally {
       const totals = new Float64Array(buckets.splits.length);
-      for (const [bucket, rows] of some.flatMap(({ counts }) => counts)) totals[bucket]! += rows;
+      for (const [bucket, rows] of some.flatMap(({ counts }) => counts)) {
+        totals[bucket] = item(totals, bucket) + rows;
+      }
       return tallyOf(buckets, totals);
     }
     const byPeriod = periods.map((label) => tally(own.filter(({ period }) => period === label)));
@@ -67,20 +70,19 @@ export async function tallyCategories(
     'Counting categories on Spark',
   );
   if (groups.length > MOST_GROUPS) {
-    const [[widest = 0] = []] = [...Map.groupBy(groups, ({ at }) => at)].sort(
-      (a, b) => b[1].length - a[1].length,
-    );
+    const sizes = columns.map((_, at) => groups.filter((group) => group.at === at).length);
+    const widest = item(columns, sizes.indexOf(Math.max(...sizes)));
     throw new MedallionError(
       'data',
       `Drift on Spark counts at most ${withCommas(MOST_GROUPS)} categories over all periods, and ` +
-        `"${columns[widest]?.name}" has too many. Add it to "exclude" and train again, or check fewer rows.`,
+        `"${widest.name}" has too many. Add it to "exclude" and train again, or check fewer rows.`,
     );
   }
   const places = new Map(periods.map((label, place) => [label, place]));
   const empty = (): CategoryTally => new Map();
   const tallies = columns.map(() => ({ all: empty(), byPeriod: periods.map(empty) }));
   for (const { at, period, value, rows } of groups) {
-    const { all, byPeriod } = tallies[at]!;
+    const { all, byPeriod } = item(tallies, at);
     all.set(value, (all.get(value) ?? 0) + rows);
     byPeriod[places.get(period) ?? -1]?.set(value, rows);
   }

@@ -17,7 +17,7 @@ import { double, name, sparkType, text } from '../sql-text.ts';
 const instant = (column: string): string => `CAST(${column} AS TIMESTAMP_LTZ)`;
 
 /** To Spark, NaN is above infinity. */
-export function finite(value: string): string {
+function finite(value: string): string {
   const number = `CAST(${value} AS DOUBLE)`;
   return `CASE WHEN abs(${number}) < ${double(Infinity)} THEN ${number} END`;
 }
@@ -61,7 +61,11 @@ const SPARK: Dialect = {
 };
 
 /** Two draws of a row that have nothing to do with each other. The first is `readSharedDraws`'s. */
-export function drawsSql(draw: SharedDraw, seed: number, columns: Column[]) {
+export function drawsSql(
+  draw: SharedDraw,
+  seed: number,
+  columns: Column[],
+): { forSplit: string; forSample: string } {
   const hash = rowHashSql(draw, seed, columns, SPARK);
   const share = (start: number): string =>
     `(CAST(conv(substr(${hash}, ${start}, ${DRAW_DIGITS}), 16, 10) AS BIGINT) / ${double(DRAW_SCALE)})`;

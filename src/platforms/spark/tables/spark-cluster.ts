@@ -6,7 +6,7 @@ import { bindRules, hasRules } from '../../../lakehouse/build/rules.ts';
 import { sparkDefinition, sparkStatementsOf } from '../../../lakehouse/build/spark-definition.ts';
 import { countRows } from '../../../lakehouse/delta/scan.ts';
 import type { Binder } from '../../../lakehouse/query/binder.ts';
-import { joinSql, sql, sqlAt } from '../../../lakehouse/query/mapped-sql.ts';
+import { joinSql, sql } from '../../../lakehouse/query/mapped-sql.ts';
 import type { SparkMention } from '../../../lakehouse/query/spark-statement.ts';
 import { sideTable } from '../../../lakehouse/side-tables.ts';
 import type { TableSpec } from '../../../project/project.ts';
@@ -60,7 +60,7 @@ export class SparkCluster implements Cluster {
     return stamps.length === 0 || stamps.includes(undefined) ? undefined : digestOf(stamps);
   }
 
-  async build(binder: Binder, spec: TableSpec, noted: BuildNote) {
+  async build(binder: Binder, spec: TableSpec, noted: BuildNote): ReturnType<Cluster['build']> {
     const spark = this.#spark;
     const { lakehouse, session } = binder;
     const table = lakehouse.writableTable(spec.name);
@@ -109,13 +109,12 @@ export class SparkCluster implements Cluster {
     const spark = this.#spark;
     const { folder } = binder.lakehouse.project;
     const { query, checks } = sparkDefinition(spec);
-    const incoming =
-      spec.kind === 'source'
-        ? sqlAt(
-            `(${await locatedAt(spec.locate('source'), () => sourceQuery(spark, binder, spec, task))})`,
-            undefined,
-          )
-        : await bindTables(query!, folder, viewFor);
+    let incoming = query && (await bindTables(query, folder, viewFor));
+    if (spec.kind === 'source') {
+      const read = () => sourceQuery(spark, binder, spec, task);
+      incoming = sql`(${await locatedAt(spec.locate('source'), read)})`;
+    }
+    if (!incoming) throw new Error('A table that is read in place is never built.');
     // Within brackets Spark takes nothing but a query.
     const rows = sql`FROM ${incoming} AS ${name(spec.name.split('.').at(-1) ?? '')}`;
     const columns = await locating(sql`SELECT * ${rows}`, (text) => spark.columns(text));
