@@ -17,7 +17,11 @@ const SETTLE_MS = 1500;
 async function command(page: Page, title: string): Promise<void> {
   await page.locator('.command-center-center').click({ force: true });
   await page.locator('.quick-input-box input').fill(`>${title}`);
-  await page.locator('.quick-input-list .label-name').getByText(title, { exact: true }).click();
+  await page
+    .locator('.quick-input-list .label-name')
+    .getByText(title, { exact: true })
+    .first()
+    .click();
 }
 
 const treeRow = (page: Page, label: string) =>
@@ -32,7 +36,7 @@ const SCENES: Record<string, (page: Page) => Promise<void>> = {
     await page.locator('.view-lines').getByText('params').first().waitFor();
     await page.keyboard.press('Control+G');
     await page.keyboard.type('52\n');
-    await page.locator('.view-line [class*="ced-"]').first().waitFor();
+    await page.locator('.view-line [class*="ced-"]').first().waitFor({ state: 'attached' });
   },
   async lineage(page) {
     await command(page, 'Medallion: Open Lineage');
@@ -43,7 +47,7 @@ const SCENES: Record<string, (page: Page) => Promise<void>> = {
     await view(page).locator('canvas').nth(2).waitFor();
   },
   async run(page) {
-    await treeRow(page, 'Version 1').click();
+    await treeRow(page, 'tip_amount').click();
     await view(page).getByText('What was tried').waitFor();
   },
   async drift(page) {
@@ -64,7 +68,7 @@ run(process.execPath, [medallion, 'init', project, '--example', 'taxi-tips']);
 run(process.execPath, [medallion, '-C', project, 'run'], { stdio: 'ignore' });
 
 await inEditor(project, async (page) => {
-  await page.setViewportSize({ width: 1360, height: 850 });
+  await page.setViewportSize({ width: 1400, height: 850 });
   await page.locator('.activitybar').getByRole('tab', { name: 'Medallion' }).click();
   await treeRow(page, 'Drift').waitFor();
   for (const [name, show] of Object.entries(SCENES)) {

@@ -13,7 +13,7 @@ export async function inEditor(folder: string, work: (page: Page) => Promise<voi
   const profile = mkdtempSync(path.join(os.tmpdir(), 'medallion-editor-'));
   cleanUp.defer(() => rmSync(profile, { recursive: true, force: true, maxRetries: 5 }));
   const vsix = path.join(profile, 'medallion.vsix');
-  createProfile(profile, { 'window.autoDetectColorScheme': true });
+  createProfile(profile, { 'window.autoDetectColorScheme': true, 'editor.minimap.enabled': false });
   await packageExtension(vsix);
   installExtension(profile, vsix);
 
