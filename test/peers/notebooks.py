@@ -20,7 +20,9 @@ for index, cell in enumerate(cells):
     cell.id = f"cell-{index}"
 
 whole = nbformat.v4.new_notebook(cells=cells)
-NotebookClient(whole, kernel_name="python3", resources={"metadata": {"path": asked["folder"]}}).execute()
+NotebookClient(
+    whole, kernel_name="python3", resources={"metadata": {"path": asked["folder"]}}
+).execute()
 
 shown = [{"pictures": 0, "text": ""} for _ in asked["files"]]
 for owner, cell in zip(owners, whole.cells, strict=True):

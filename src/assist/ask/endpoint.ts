@@ -9,12 +9,6 @@ import type { ChatMessage } from '../../protocol/assist.ts';
 const PATIENCE_MINUTES = 4;
 const MOST_REPLY_BYTES = 2 ** 20;
 
-const NO_MODEL =
-  'Ask needs a language model of your own, and none is set up. To run one on this machine, install ' +
-  'Ollama (ollama.com), run "ollama pull qwen2.5-coder", and set ' +
-  'MEDALLION_LLM_URL=http://127.0.0.1:11434/v1 and MEDALLION_LLM_MODEL=qwen2.5-coder. Any other ' +
-  'OpenAI-compatible endpoint works too, with its key in MEDALLION_LLM_KEY.';
-
 const completion = z.object({
   choices: z.array(z.object({ message: z.object({ content: z.string().nullish() }) })).min(1),
 });
@@ -25,10 +19,8 @@ export function endpointName(): string | null {
 }
 
 function baseAddress(): string {
-  const url = process.env.MEDALLION_LLM_URL;
-  if (!url) throw new MedallionError('usage', NO_MODEL);
   try {
-    return serverAddress(url).replace(/\/chat\/completions$/, '');
+    return serverAddress(process.env.MEDALLION_LLM_URL ?? '').replace(/\/chat\/completions$/, '');
   } catch (cause) {
     throw new MedallionError('usage', `MEDALLION_LLM_URL is wrong. ${(cause as Error).message}`);
   }

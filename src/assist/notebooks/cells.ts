@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { toProblem } from '../../core/errors.ts';
 import { isObjectAddress } from '../../core/object-address.ts';
 import { findTable } from '../../lakehouse/catalog.ts';
 import type { ModelVersion } from '../../protocol/models.ts';
@@ -53,7 +54,7 @@ export async function runCells(stores: Stores, run: Run): Promise<Cell[]> {
 }
 
 export async function modelCells(stores: Stores, version: ModelVersion): Promise<Cell[]> {
-  const run = version.run_id === null ? undefined : await stores.runs.run(version.run_id);
+  const run = await runOf(stores, version);
   const inputs = inputCells(stores, version.inputs);
   const address = pythonText(`models:/${version.name}/${version.version}`);
   return [
@@ -64,6 +65,16 @@ export async function modelCells(stores: Stores, version: ModelVersion): Promise
     ...inputs,
     ...(inputs.length > 0 ? [{ markdown: '## Predictions' }, PREDICTIONS] : []),
   ];
+}
+
+/** A client may register files that no run made, or name a run of some other store. */
+async function runOf({ runs }: Stores, { run_id }: ModelVersion): Promise<Run | undefined> {
+  try {
+    return run_id ? await runs.run(run_id) : undefined;
+  } catch (error) {
+    if (toProblem(error).reason !== 'not-found') throw error;
+    return undefined;
+  }
 }
 
 const PREDICTIONS = `schema = model.metadata.get_input_schema()

@@ -4,7 +4,6 @@ import { typedSql } from '../../lakehouse/query/mapped-sql.ts';
 import { refuseReachingOut } from '../../lakehouse/query/read-only-rules.ts';
 import { tableReferences } from '../../lakehouse/query/references.ts';
 import { parseStatement, type Statement } from '../../lakehouse/query/statement.ts';
-import { walk } from '../../lakehouse/query/syntax-tree.ts';
 import type { ListedTable } from '../../protocol/tables.ts';
 import { tableInScope } from './scope.ts';
 
@@ -24,19 +23,10 @@ export async function vetted(
   }
   const statement = await parseStatement(session, typedSql(sql));
   refuseReachingOut(statement);
-  for (const { name } of tableReferences(statement)) tableInScope(scope, name);
-  await refuseDisguises(session, statement);
+  for (const { name } of tableReferences(statement)) {
+    if (tableInScope(scope, name).version !== null) continue;
+    const message = `${name} is not built or cannot be read. "medallion tables" says which.`;
+    throw new MedallionError('not-found', message);
+  }
   return statement;
-}
-
-/** In `WITH x AS (FROM x)`, DuckDB looks for the inner x among files and its own views. */
-async function refuseDisguises(session: Session, { tree }: Statement): Promise<void> {
-  const views = await session.rows<{ name: string }>(
-    `SELECT view_name AS name FROM duckdb_views() WHERE schema_name IN ('main', 'pg_catalog')`,
-  );
-  walk(tree, (_, ctes) => {
-    const name = ctes.find((cte) => /[./\\:]/.test(cte) || views.some((view) => view.name === cte));
-    if (name === undefined) return;
-    throw new MedallionError('sql', `"${name}" cannot be named after WITH. Use a plain word.`);
-  });
 }

@@ -9,6 +9,12 @@ import { repeated, wholeNumber, type Context } from '../context.ts';
 import { describeAnswer } from '../describe-answer.ts';
 import { counted } from '../text.ts';
 
+const NO_MODEL =
+  'Ask needs a language model of your own, and none is set up. To run one on this machine, install ' +
+  'Ollama (ollama.com), run "ollama pull qwen2.5-coder", and set ' +
+  'MEDALLION_LLM_URL=http://127.0.0.1:11434/v1 and MEDALLION_LLM_MODEL=qwen2.5-coder. Any other ' +
+  'OpenAI-compatible endpoint works too, with its key in MEDALLION_LLM_KEY.';
+
 interface AskOptions {
   followUp?: string[];
   saveTable?: string;
@@ -70,6 +76,7 @@ function subjectOf({ table, run, model, version }: NotebookOptions): Loaded {
 
 async function answer(context: Context, first: string, options: AskOptions): Promise<void> {
   const { ask, terminal } = context;
+  if (!(await ask('ask/setup', {})).endpoint) throw new MedallionError('usage', NO_MODEL);
   const model: ChatModel = (messages) => ask('ask/complete', { messages });
   const earlier: Turn[] = [];
   let question = first;
