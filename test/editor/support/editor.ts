@@ -35,7 +35,10 @@ function showEveryToast() {
 }
 
 /** Real VS Code with the packaged extension, for as long as the suite that calls this runs. */
-export function useEditor({ trusted = true } = {}) {
+export function useEditor({
+  profile = (): string => inject('editorProfile'),
+  trusted = true,
+} = {}) {
   let server: CodeServer;
   let browser: Browser;
   let window: Workbench | undefined;
@@ -48,7 +51,7 @@ export function useEditor({ trusted = true } = {}) {
 
   beforeAll(async () => {
     const args = trusted ? ['--disable-workspace-trust'] : [];
-    server = await startCodeServer(inject('editorProfile'), { args });
+    server = await startCodeServer(profile(), { args });
     browser = await launchBrowser();
   });
 
