@@ -17,7 +17,7 @@ for axis, name in zip(axes.flat, shown):
         axis.hist(values, bins=30)
         axis.tick_params(axis="x", rotation=45)
     else:
-        counts = values.astype(str).value_counts().head(10)[::-1]
+        counts = values.map(str).value_counts().head(10)[::-1]
         axis.barh(range(len(counts)), counts, tick_label=[it[:24] for it in counts.index] or None)
     axis.set_title(name)
 for axis in axes.flat[len(shown) :]:
@@ -25,8 +25,10 @@ for axis in axes.flat[len(shown) :]:
 plt.show()`;
 
 export const MISSING = `missing = rows.isna().mean().nlargest(24)[::-1]
-missing.plot.barh(title="Share of missing values", xlim=(0, 1), figsize=(7, 0.25 * len(missing) + 1.5))
-plt.show()`;
+missing = missing[missing > 0]
+if len(missing) > 0:
+    missing.plot.barh(title="Share of missing values", figsize=(7, 0.25 * len(missing) + 1.5))
+    plt.show()`;
 
 export const CURVES = `curves = {key: client.get_metric_history(run.info.run_id, key) for key in list(run.data.metrics)[:40]}
 for key, points in curves.items():

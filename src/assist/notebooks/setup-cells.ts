@@ -58,5 +58,6 @@ if "server" not in globals() or server.poll() is not None:
     mlflow.set_tracking_uri(started["url"])
     mlflow.set_registry_uri(started["url"])
 
+os.environ["MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR"] = "false"
 client = mlflow.MlflowClient()`;
 }
