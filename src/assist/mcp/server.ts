@@ -44,7 +44,7 @@ export async function serveMcp(
       let progress = 0;
       return use(tool, given, call, values, {
         signal: request.signal,
-        warn: (message) => void (values && process.stderr.write(`warning: ${message}\n`)),
+        warn: (message) => console.error(`warning: ${message}`),
         progress({ message }) {
           if (progressToken === undefined) return;
           const params = { progressToken, progress: ++progress, ...(values && { message }) };
