@@ -29,6 +29,15 @@ test.each(LEARNERS)('%s: binned, raw and stored predictions agree', async (learn
   expect(largestGap(await predict(stored, table), expected)).toBeLessThan(1e-12);
 });
 
+test.each(LEARNERS)('%s: a row alone gets what it gets in a batch', async (learner) => {
+  const table = mixedTable(300, REGRESSION);
+  await using predictor = await treePredictor(await fit(learner, table, { n_estimators: 5 }));
+  const together = await predictor.predict(rowsOf(table, 0, 300));
+  for (const [row, expected] of together.entries()) {
+    expect([...(await predictor.predict(rowsOf(table, row, row + 1)))]).toEqual([expected]);
+  }
+});
+
 test('batches of any size, asked for at once, each get their own answers', async () => {
   const table = mixedTable(40_000, REGRESSION);
   const model = await fit('gradient_boosting', rowsOf(table, 0, 3000), { n_estimators: 12 });

@@ -93,12 +93,17 @@ export async function treePredictor(
     const { columns } = createBinTable(heap, bins, jobRows, 'columns');
     const own = heap.allocate({ raw: 8 * jobRows * used.length, scores: 8 * jobRows * outputs }).at;
     const raw = used.map((feature, i) => ({ feature, address: own.raw + 8 * jobRows * i }));
+    const job = { ...model, at: { ...at, scores: own.scores }, columns, rows, count: 0, raw };
     return {
       load(batch: RowBatch, start: number, count: number) {
-        for (const { feature, address } of raw) {
-          machine.f64(address, count).set(batch.columns[feature]!.subarray(start, start + count));
-        }
-        return { ...model, at: { ...at, scores: own.scores }, columns, rows, count, raw };
+        const values = machine.f64(own.raw, jobRows * used.length);
+        used.forEach((feature, i) => {
+          const column = batch.columns[feature]!;
+          // A view of a tiny array moves it off the heap, which costs more than predicting it.
+          const slice = column.length === count ? column : column.subarray(start, start + count);
+          values.set(slice, jobRows * i);
+        });
+        return { ...job, count };
       },
       results: (count: number) => machine.f64(own.scores, count * outputs),
     };
@@ -131,6 +136,7 @@ async function inSlices(
   lanes: number,
   work: (lane: number, start: number, count: number) => Promise<void>,
 ): Promise<void> {
+  if (total > 0 && total <= sliceRows) return work(0, 0, total);
   let next = 0;
   const takeSlices = async (lane: number): Promise<void> => {
     while (next < total) {

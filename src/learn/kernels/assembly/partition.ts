@@ -1,6 +1,6 @@
 import { get, set, shareStart } from './arrays';
 import { LEFTS_FIRST, RIGHTS_FIRST } from './lane-orders';
-import { Column, Split, columnAt } from './records';
+import { Column, MISSING_BIN, Split, columnAt } from './records';
 import { binFlags } from './scratch';
 
 /**
@@ -28,6 +28,16 @@ export function partition(
     : byFlag<u8>(column, rows, count, left, right, direction);
   flagListed(split, 0);
   return wentLeft;
+}
+
+/** The side that `partition` would give one row, at a fraction of its cost. */
+export function goesLeft(columns: usize, split: Split, row: u32): bool {
+  const column = columnAt(columns, split.feature);
+  const at = column.start + row * column.stride;
+  const bin: u32 = column.wide ? load<u16>(at) : load<u8>(at);
+  if (!column.categorical) return bin == MISSING_BIN ? split.missingLeft != 0 : bin <= split.bin;
+  for (let i: u32 = 0; i < split.bin; i++) if (split.listedBin(i) == bin) return true;
+  return false;
 }
 
 /** Partitions a task's share: left rows stay in `rows`, and right ones go to `spare`. */

@@ -2,7 +2,7 @@
 // and reads one feature at a time.
 
 import { add, get, set, shareStart } from './arrays';
-import { partition } from './partition';
+import { goesLeft, partition } from './partition';
 import { splitAt } from './records';
 import { PREDICTION_BLOCK, buffer } from './scratch';
 
@@ -49,6 +49,10 @@ export function addTrees(
 function descend(node: i32, rows: usize, count: u32, next: usize, afterNext: usize): void {
   while (node >= 0) {
     const split = splitAt(splits, node);
+    if (count == 1) {
+      node = goesLeft(columns, split, load<u32>(rows)) ? split.left : split.right;
+      continue;
+    }
     const left = partition(columns, split, rows, count, next, next + (count - 1) * 4, -1);
     const right = count - left;
     const filled = next;
