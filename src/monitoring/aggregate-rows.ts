@@ -13,7 +13,7 @@ import {
   type Divided,
   type Tally,
 } from './aggregates.ts';
-import { tallyNumbers } from './number-tally.ts';
+import { releaseTally, tallyNumbers } from './number-tally.ts';
 import { outcomeSql, measurePerformance } from './performance.ts';
 import { rowsByPeriod, type Division } from './periods.ts';
 import { readColumns, readPredicted } from './read-columns.ts';
@@ -61,7 +61,9 @@ export async function aggregateRows(
         const next = ordered.slice(index, index + perPass).map(valueSql);
         columns.push(...(await readColumns(session, rows, next)));
       }
-      yield { column, ...divided(columns.shift()!, tallyNumbers) };
+      const { all, byPeriod } = divided(columns.shift()!, tallyNumbers);
+      yield { column, all, byPeriod };
+      [all, ...byPeriod].forEach(releaseTally);
     }
     for (const column of features.filter((each) => !isOrdered(each))) {
       yield { column, ...(await tallyCategories(session, relation, column, division)) };

@@ -52,6 +52,6 @@ export interface Aggregates {
   score: Divided<Tally>;
   /** Null where no row has a label. */
   performance: Divided<Measured | null>;
-  /** One at a time and in any order, so that they need not all be in memory. */
+  /** In any order. Each is valid until the next is asked for, so they need not all be in memory. */
   features: AsyncIterable<Divided<Tally> & { column: Column }>;
 }

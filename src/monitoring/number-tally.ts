@@ -1,5 +1,8 @@
-import type { NumberTally } from './aggregates.ts';
+import type { NumberTally, Tally } from './aggregates.ts';
 import { sortNumbers } from './sort-numbers.ts';
+
+/** A smaller buffer may be Node's pool, which others share. */
+const LEAST_RELEASED_BYTES = 2 ** 17;
 
 /** `column` is used up. */
 export function tallyNumbers(column: Float64Array): NumberTally {
@@ -20,6 +23,17 @@ export function tallyNumbers(column: Float64Array): NumberTally {
     upTo: upTo.subarray(0, distinct),
     missing: column.length - present,
   };
+}
+
+/**
+ * Gives back a tally's memory now, and leaves it empty. Left to the garbage collector, every large
+ * column would set off a full collection, and those cost as much as all the sorting.
+ */
+export function releaseTally(tally: Tally): void {
+  if (tally instanceof Map) return;
+  for (const { buffer } of [tally.values, tally.upTo]) {
+    if (buffer.byteLength >= LEAST_RELEASED_BYTES) (buffer as ArrayBuffer).transfer(0);
+  }
 }
 
 export const presentRows = ({ upTo }: NumberTally): number => upTo.at(-1) ?? 0;

@@ -18,18 +18,31 @@ const digitOf = (word: number, shift: number): number =>
 export function sortNumbers(values: Float64Array): Float64Array {
   if (values.length < FEWEST_FOR_RADIX) return values.sort();
   const sorted = new Float64Array(values.length);
-  deal(values, sorted, 0);
-  deal(sorted, values, DIGIT_BITS);
-  deal(values, sorted, 2 * DIGIT_BITS);
+  const [low, middle, high] = countDigits(wordsOf(values));
+  deal(values, sorted, low, 0);
+  deal(sorted, values, middle, DIGIT_BITS);
+  deal(values, sorted, high, 2 * DIGIT_BITS);
   sortNearTies(sorted);
   return sorted;
 }
 
-function deal(from: Float64Array, to: Float64Array, shift: number): void {
+function countDigits(words: Int32Array): [Int32Array, Int32Array, Int32Array] {
+  const low = new Int32Array(DIGITS);
+  const middle = new Int32Array(DIGITS);
+  const high = new Int32Array(DIGITS);
+  for (let i = 1; i < words.length; i += 2) {
+    const word = words[i]!;
+    low[digitOf(word, 0)]!++;
+    middle[digitOf(word, DIGIT_BITS)]!++;
+    high[digitOf(word, 2 * DIGIT_BITS)]!++;
+  }
+  return [low, middle, high];
+}
+
+function deal(from: Float64Array, to: Float64Array, counts: Int32Array, shift: number): void {
   const words = wordsOf(from);
-  const next = new Uint32Array(DIGITS + 1);
-  for (let i = 1; i < words.length; i += 2) next[digitOf(words[i]!, shift) + 1]!++;
-  for (let digit = 1; digit < DIGITS; digit++) next[digit]! += next[digit - 1]!;
+  const next = new Int32Array(DIGITS);
+  for (let digit = 1; digit < DIGITS; digit++) next[digit] = next[digit - 1]! + counts[digit - 1]!;
   for (let i = 0; i < from.length; i++) to[next[digitOf(words[2 * i + 1]!, shift)]!++] = from[i]!;
 }
 
