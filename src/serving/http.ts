@@ -52,32 +52,49 @@ function statusOf(error: unknown): [status: number, code: string] {
   return BY_REASON[reason] ?? [400, 'BAD_REQUEST'];
 }
 
+const MEGABYTE = 2 ** 20;
+const declaredBytes = ({ headers }: IncomingMessage): number =>
+  Number(headers['content-length'] ?? 0);
+const overLimit = (mostMegabytes: number): Error =>
+  tooLarge(`The request is too large. The limit is ${mostMegabytes} MB.`);
+const cutShort = (): Error => invalid('The request ended before its body did.');
+
 /** A request's body, refused as soon as it is known to be too large. */
 export function bodyOf(request: IncomingMessage, mostMegabytes: number): AsyncIterable<Buffer> {
-  const checkSize = (bytes: number): void => {
-    if (bytes <= mostMegabytes * 2 ** 20) return;
-    throw tooLarge(`The request is too large. The limit is ${mostMegabytes} MB.`);
-  };
-  checkSize(Number(request.headers['content-length'] ?? 0));
+  if (declaredBytes(request) > mostMegabytes * MEGABYTE) throw overLimit(mostMegabytes);
 
   return (async function* () {
     let bytes = 0;
     try {
       // The connection has to outlive a refusal, to carry it.
       for await (const chunk of request.iterator({ destroyOnReturn: false })) {
-        checkSize((bytes += (chunk as Buffer).length));
+        bytes += (chunk as Buffer).length;
+        if (bytes > mostMegabytes * MEGABYTE) throw overLimit(mostMegabytes);
         yield chunk as Buffer;
       }
     } catch (error) {
-      throw request.errored ? invalid('The request ended before its body did.') : error;
+      throw request.errored ? cutShort() : error;
     }
   })();
 }
 
-export async function bytesOf(request: IncomingMessage, mostMegabytes: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of bodyOf(request, mostMegabytes)) chunks.push(chunk);
-  return Buffer.concat(chunks);
+/** All of `bodyOf`. It listens for the chunks, since iterating is a large part of a small request. */
+export function bytesOf(request: IncomingMessage, mostMegabytes: number): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    if (declaredBytes(request) > mostMegabytes * MEGABYTE) throw overLimit(mostMegabytes);
+    if (request.destroyed) throw cutShort();
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    request
+      .on('data', (chunk: Buffer) => {
+        bytes += chunk.length;
+        if (bytes <= mostMegabytes * MEGABYTE) return void chunks.push(chunk);
+        request.removeAllListeners('data').pause();
+        reject(overLimit(mostMegabytes));
+      })
+      .on('end', () => resolve(Buffer.concat(chunks)))
+      .on('error', () => reject(cutShort()));
+  });
 }
 
 export async function textOf(request: IncomingMessage, mostMegabytes: number): Promise<string> {

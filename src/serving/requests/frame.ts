@@ -25,21 +25,27 @@ export function checkRowCount(rows: number): void {
 /** As in SQL, a column may be named in any letter case. `valuesAt` is asked only for those used. */
 export function frameOf(rows: number, names: string[], valuesAt: (at: number) => unknown[]): Frame {
   checkRowCount(rows);
+  const places = new Map<string, number>();
+  const repeated = new Set<string>();
+  names.forEach((name, at) => {
+    if (places.has(name)) repeated.add(name);
+    places.set(name, at);
+  });
+  const taken = Array<unknown[]>(names.length);
   return {
     rows,
     column(name) {
-      const lower = name.toLowerCase();
-      let at = names.indexOf(name);
-      if (at < 0) at = names.findIndex((each) => each.toLowerCase() === lower);
+      const at =
+        places.get(name) ?? names.findIndex((each) => each.toLowerCase() === name.toLowerCase());
       if (at < 0) {
         // Its values are likely to be padded too, and would all be unknown categories.
         if (!names.some((each) => each.trim() === name)) return undefined;
         throw badInput(`The name of the column "${name}" has spaces around it. Remove them.`);
       }
-      if (names.includes(names[at] ?? '', at + 1)) {
+      if (repeated.has(names[at] ?? '')) {
         throw badInput(`The column "${name}" is given twice. Leave one out.`);
       }
-      return valuesAt(at);
+      return (taken[at] ??= valuesAt(at));
     },
   };
 }
