@@ -2,7 +2,7 @@ import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { toProblem } from '../core/errors.ts';
 import type { Topic } from '../protocol/requests.ts';
-import { dragAsCode } from './assist/as-code.ts';
+import { dragAsCode } from './assist/drag-rows.ts';
 import type { Services, Subject } from './command.ts';
 import { describeProblem, rangeAt } from './notifications.ts';
 import type { Project } from './projects/project.ts';

@@ -1,31 +1,17 @@
 import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
-import type { CodeLanguage, Loaded } from '../../protocol/assist.ts';
+import type { CodeLanguage } from '../../protocol/assist.ts';
 import type { Command, Services, Subject } from '../command.ts';
 import { tellFailure } from '../notifications.ts';
 import { pickProject } from '../pickers.ts';
 import type { Project } from '../projects/project.ts';
-import { loadedBy, pickLoaded } from './pick-loaded.ts';
-
-const MIME_TYPE = 'application/vnd.medallion.rows';
-
-interface Dragged {
-  folder: string;
-  of: Loaded;
-}
+import { draggedOf, MIME_TYPE, type Dragged } from './drag-rows.ts';
+import { pickLoaded } from './pick-loaded.ts';
 
 export async function openInNotebook(services: Services, subject: Subject): Promise<void> {
   const project = await pickProject(services, subject);
   const { file } = await project.ask('assist/notebook', await pickLoaded(project, subject));
   await vscode.commands.executeCommand('vscode.open', vscode.Uri.file(file));
-}
-
-/** A server's rows and the rows that only group others stand for no code. */
-function draggedOf(rows: readonly Subject[]): Dragged[] {
-  return rows.flatMap((row) => {
-    const of = loadedBy(row);
-    return of && row.project && !row.project.isServer ? { folder: row.project.folder, of } : [];
-  });
 }
 
 async function codeOf(
@@ -57,14 +43,6 @@ export const copyAs =
     await vscode.env.clipboard.writeText(await codeOf(services.projects.all, selected, language));
     vscode.window.setStatusBarMessage(t('Copied the code that loads it'), 4000);
   };
-
-export const dragAsCode: vscode.TreeDragAndDropController<Subject> = {
-  dragMimeTypes: [MIME_TYPE],
-  dropMimeTypes: [],
-  handleDrag(rows, transfer) {
-    transfer.set(MIME_TYPE, new vscode.DataTransferItem(JSON.stringify(draggedOf(rows))));
-  },
-};
 
 export function acceptDrops({ projects }: Pick<Services, 'projects'>): vscode.Disposable {
   return vscode.languages.registerDocumentDropEditProvider(['python', 'sql'], {

@@ -6,21 +6,9 @@ import { pickRun } from '../experiments/pick-runs.ts';
 import { pickVersion } from '../models/pick-model.ts';
 import { pick, pickIfSeveral, pickTable } from '../pickers.ts';
 import type { Project } from '../projects/project.ts';
+import { loadedBy } from './drag-rows.ts';
 
 const MOST_VERSIONS_OFFERED = 200;
-
-/** What a row stands for. That of a model's version also names its run, so models come first. */
-export function loadedBy({
-  table,
-  tableVersion,
-  model,
-  version,
-  runId,
-}: Subject): Loaded | undefined {
-  if (model !== undefined) return { model, version };
-  if (runId !== undefined) return { run_id: runId };
-  return table === undefined ? undefined : { table, version: tableVersion };
-}
 
 export async function pickLoaded(project: Project, subject: Subject): Promise<Loaded> {
   const given = loadedBy(subject);
