@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { medallion, useEditor, VS_CODE } from '../editor/support/editor.ts';
-import { eventually, type Workbench } from '../editor/support/workbench.ts';
+import { eventually, type Tree, type Workbench } from '../editor/support/workbench.ts';
 import { serveHere } from '../serving/support.ts';
 import { scratchFolder } from '../support/folders.ts';
 import { LOANS } from '../support/loans.ts';
@@ -37,6 +37,16 @@ describeWith([VS_CODE], 'Databricks and Fabric in the editor', () => {
 
   const tree = async () => (await window.lakehouse.rows()).join('\n');
 
+  /** Opens rows down to the last. VS Code forgets a click that comes while it redraws the tree. */
+  async function reveal(within: Tree, ...labels: string[]) {
+    await eventually(async () => {
+      for (const label of labels.slice(0, -1)) {
+        if (await within.row(label).isVisible()) await within.expand(label);
+      }
+      return within.row(labels.at(-1)!).isVisible();
+    }).toBe(true);
+  }
+
   async function connect(system: string, choice: string) {
     await window.command('Medallion: Connect to Spark, Databricks or Fabric…');
     await window.quickInput.asks('Connect to which system?');
@@ -59,7 +69,7 @@ describeWith([VS_CODE], 'Databricks and Fabric in the editor', () => {
     await window.quickInput.asks('name in Unity Catalog');
     await window.quickInput.enter('main.risk.amount');
     await window.told('main.risk.amount is now on');
-    await window.models.expand(WORKSPACE);
+    await reveal(window.models, WORKSPACE, 'main.risk.amount');
     await window.models.expand('main.risk.amount');
     await window.models.row('Version 1', 1).hover();
     await window.models.row('Version 1', 1).getByRole('button', { name: 'Promote' }).click();
@@ -69,8 +79,7 @@ describeWith([VS_CODE], 'Databricks and Fabric in the editor', () => {
     await eventually(async () => (await window.models.rows()).at(-1)).toMatch(
       /^Version 1 @champion · rmse/,
     );
-    await window.experiments.expand(WORKSPACE);
-    await window.experiments.row('/Users/ana@example.com/loans').waitFor();
+    await reveal(window.experiments, WORKSPACE, '/Users/ana@example.com/loans');
     await window.models.row('Version 1', 1).click();
     await (await window.view('run')).getByText('rmse').first().waitFor();
     await window.screenshot('unity-models');
@@ -82,17 +91,17 @@ describeWith([VS_CODE], 'Databricks and Fabric in the editor', () => {
       await pane.locator('.pane-header').press('Enter');
     const held = Promise.withResolvers<void>();
     databricks.meddle = () => held.promise;
-    await window.lakehouse.expand(WORKSPACE);
-    await window.lakehouse.row('Loading…').waitFor();
+    await reveal(window.lakehouse, WORKSPACE, 'Loading…');
     await window.lakehouse.expand('loans');
     await window.lakehouse.row('income').waitFor();
     held.resolve();
     // On a slow machine the wait has run out by now.
     await window.command('Medallion: Refresh Server');
-    // From the bottom up, so that no row moves under the mouse.
-    for (const name of ['main', 'sales', 'orders', 'empty', 'locked'])
-      await window.lakehouse.expand(name);
-    await eventually(tree).toMatch(/Does not allow this[^]*Nothing here[^]*cidade string/);
+    await reveal(window.lakehouse, 'main', 'sales', 'orders', 'cidade');
+    await eventually(async () => {
+      for (const name of ['empty', 'locked']) await window.lakehouse.expand(name);
+      return tree();
+    }).toMatch(/Does not allow this[^]*Nothing here[^]*cidade string/);
   });
 
   test('a table is previewed, and queried from a file that names its connection', async () => {
@@ -101,7 +110,7 @@ describeWith([VS_CODE], 'Databricks and Fabric in the editor', () => {
     await window.screenshot('preview');
     await window.clear();
     await window.lakehouse.chooseFromMenu('orders', 'New Query on Connection');
-    await window.page.getByText('-- connection: databricks://DEFAULT').click();
+    await window.page.getByRole('code').getByText('-- connection: databricks').click();
     await window.page.keyboard.press('ControlOrMeta+A');
     await window.page.keyboard.insertText(
       '-- connection: databricks://DEFAULT\nFROM range(100001)',
@@ -116,8 +125,7 @@ describeWith([VS_CODE], 'Databricks and Fabric in the editor', () => {
 
   test("a Fabric lakehouse's table is previewed", async () => {
     await connect('Microsoft Fabric', 'Azure credential chain');
-    for (const name of ['Fabric', 'Análise de Vendas', 'Sales', 'geo'])
-      await window.lakehouse.expand(name);
+    await reveal(window.lakehouse, 'Fabric', 'Análise de Vendas', 'Sales', 'geo', 'cities');
     await window.lakehouse.row('cities').click();
     await eventually(() => window.page.getByRole('tab', { name: 'Preview: cities' }).count()).toBe(
       1,

@@ -57,7 +57,7 @@ describeWith([VS_CODE], "other people's runs, and running ours again", () => {
     await window.showSideBar();
     await window.experiments.row('amount').waitFor();
     // The other trees need its room. Folding it later would move rows under the mouse.
-    await window.lakehouse.pane.locator('.pane-header').click();
+    await window.lakehouse.pane.locator('.pane-header').press('Enter');
     await window.told('There are MLflow runs in mlruns');
     await window.screenshot('offer');
     await window.answer('There are MLflow runs', 'Import Runs');
