@@ -91,7 +91,7 @@ async function buildOnCluster(
   await using cluster = await lakehouse.openCluster(task);
   const outside = await cluster.stampOutside(spec, lakehouse.project.folder);
   if (holds && outside !== undefined && note.outside === outside)
-    return unchanged(session, current);
+    return await unchanged(session, current);
   const built = await cluster.build(binder, spec, { fingerprint, inputs: binder.inputs, outside });
   return { ...built, skipped: false };
 }
