@@ -10,6 +10,9 @@ import { hasSafeBounds, plainColumn, type PlainColumn } from './plain-columns.ts
 import { readCsvSql } from './read-sql.ts';
 import { DOUBT, missingOrDoubt, strictCast, strictValue, textValue } from './strict-sql.ts';
 
+/** A quarter of DuckDB's own, which spares about a third of the page faults of a load. */
+const BUFFER_BYTES = 8 * 2 ** 20;
+
 /** DuckDB's own reading of a large, regular CSV. It fails on a value that might be misread. */
 export interface InPlaceRead {
   relation: string;
@@ -66,6 +69,7 @@ export function inPlaceRead(
   ];
   const hasFirst = readAs[0] === 'VARCHAR' ? `c0 BETWEEN '!' AND '~'` : 'c0 IS NOT NULL';
   const settings = `header = true, delim = ${quoteText(inPlace.delimiter)},
+    buffer_size = ${BUFFER_BYTES},
     new_line = '${JSON.stringify(inPlace.lineEnd).slice(1, -1)}'`;
   const rows = `SELECT ${[...fields, ...attempts].join(', ')}
     FROM ${readCsvSql(inPlace.path, readAs, settings)}

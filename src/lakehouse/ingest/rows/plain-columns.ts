@@ -25,7 +25,9 @@ export function plainColumn(
   const [text, value] = [`c${position}`, `v${position}`];
   if (!survey.plain) return undefined;
   if (type === 'BIGINT' && !survey.traits.has('either .')) {
-    return { readAs: 'VARCHAR', doubtful: `strlen(${text}) > 1 AND ${value}::VARCHAR <> ${text}` };
+    // DuckDB tries the sides of an AND in either order, and would write out single digits too.
+    const doubtful = `CASE WHEN strlen(${text}) > 1 THEN ${value}::VARCHAR <> ${text} END`;
+    return { readAs: 'VARCHAR', doubtful };
   }
   if (positionInTable >= COLUMNS_WITH_BOUNDS) return undefined;
   if (type === 'TIMESTAMP' && !survey.traits.has('DATE')) {
