@@ -110,6 +110,5 @@ describeWith([VS_CODE], 'the editor', () => {
     await window.page.locator('.notebook-editor').first().waitFor();
     const file = path.join(towns.folder, 'notebooks', 'silver-salaries-version-0.ipynb');
     expect(existsSync(file)).toBe(true);
-    await window.screenshot('notebook');
   });
 });
