@@ -95,8 +95,8 @@ export function RowsView(props: RowsViewProps): VNode {
       </div>
       {chips}
       {blocks.cutAt !== undefined && (
-        <p class="row" role="note">
-          <Icon name="warning" />
+        <p role="note">
+          <Icon name="warning" />{' '}
           {t(
             'Only the first {0} rows were fetched, so sorting, filters and charts cover only those. Export fetches them all.',
             formatNumber(blocks.cutAt),
