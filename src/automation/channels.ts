@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import { errorCode, MedallionError } from '../core/errors.ts';
 import type { AlertSettings } from '../project/automation-schema.ts';
 import type { Alert } from '../protocol/automation.ts';
@@ -25,6 +26,11 @@ function addressIn(variable: string, schemes: string[], example: string): URL {
   throw new MedallionError('usage', `Set ${variable} to an address such as ${example}.`);
 }
 
+/** Unlike `decodeURIComponent`, `unescape` takes a "%" that starts no escape as it stands. */
+function loginIn({ username, password }: URL): { user: string; pass: string } | undefined {
+  return username ? { user: unescape(username), pass: unescape(password) } : undefined;
+}
+
 async function post(alert: Alert): Promise<void> {
   const url = addressIn('MEDALLION_WEBHOOK_URL', ['http:', 'https:'], 'https://host/path');
   const refuse = (why: string): MedallionError =>
@@ -36,8 +42,9 @@ async function post(alert: Alert): Promise<void> {
     .replaceAll('<', '&lt;')
     .replaceAll('>', '&gt;');
   const headers = new Headers({ 'Content-Type': 'application/json' });
-  if (url.username) {
-    const pair = decodeURIComponent(`${url.username}:${url.password}`);
+  const login = loginIn(url);
+  if (login) {
+    const pair = `${login.user}:${login.pass}`;
     headers.set('Authorization', `Basic ${Buffer.from(pair).toString('base64')}`);
   }
   const response = await fetch(url.origin + url.pathname + url.search, {
@@ -64,9 +71,7 @@ async function mail(alert: Alert, { email, from = email[0] }: AlertSettings): Pr
   const refuse = (why: string): MedallionError =>
     new MedallionError('connection', `${url.host} ${why}. Check MEDALLION_SMTP_URL and "alerts".`);
   const host = url.hostname.replace(/^\[|]$/g, '');
-  const auth = url.username
-    ? { user: decodeURIComponent(url.username), pass: decodeURIComponent(url.password) }
-    : undefined;
+  const auth = loginIn(url);
   const { createTransport } = await import('nodemailer');
   const { rejected } = await createTransport({
     host,
