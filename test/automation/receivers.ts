@@ -8,7 +8,7 @@ import { onTestFinished, vi } from 'vitest';
 export const SECRET = 'sésamo/123';
 
 /** A webhook and a mail server on loopback, named in the environment until the test ends. */
-export async function receiveAlerts() {
+export async function receiveAlerts(expected = SECRET) {
   const received = { posts: [] as any[], mails: [] as any[], statuses: [] as number[] };
   const webhook = createServer(async (request, response) => {
     const body = await json(request);
@@ -21,7 +21,7 @@ export async function receiveAlerts() {
     disableReverseLookup: true,
     allowInsecureAuth: true,
     onAuth: ({ username, password }, _, answer) =>
-      password === SECRET ? answer(null, { user: username }) : answer(new Error('No.')),
+      password === expected ? answer(null, { user: username }) : answer(new Error('No.')),
     async onData(stream, { envelope }, done) {
       const to = envelope.rcptTo.map(({ address }) => address);
       received.mails.push({ to, source: await text(stream) });
