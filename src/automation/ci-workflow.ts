@@ -1,6 +1,8 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
+import { eitherHolds, isObjectAddress } from '../core/object-address.ts';
+import { loadProject } from '../project/load.ts';
 import type { Project } from '../project/project.ts';
 import type { GenerateOptions } from '../protocol/automation.ts';
 import { asIdentifier, writeGenerated } from './generated-file.ts';
@@ -16,6 +18,7 @@ export function generateWorkflow(
     const message = `GitHub would read "${below}" as an expression or a pattern. Rename the folder.`;
     throw new MedallionError('usage', message);
   }
+  refuseSharedStorage(folder);
   const id = `medallion-${asIdentifier(name)}`;
   const text = `# Written by "medallion generate ci".
 # Set the repository variable MEDALLION_PACKAGE to Medallion's tarball or git address.
@@ -40,6 +43,20 @@ ${SET_UP}
 ${runJob('test', 'check', { id, below })}
 ${runJob('prod', 'test', { id, below })}`;
   return writeGenerated(path.join(root, '.github', 'workflows', `${id}.yml`), text, options);
+}
+
+/** Each job has a disk of its own, but in object storage any branch could overwrite prod's tables. */
+function refuseSharedStorage(folder: string): void {
+  const addressesIn = (environment: string): string[] =>
+    Object.values(loadProject(folder, {}, environment).layers).filter(isObjectAddress);
+  const ofProd = addressesIn('prod');
+  const shared = addressesIn('test').find((place) => ofProd.some((it) => eitherHolds(it, place)));
+  if (shared === undefined) return;
+  throw new MedallionError(
+    'project',
+    `test and prod both keep tables in ${shared}, so every push would overwrite prod's. ` +
+      'Give test a place of its own, in environments.test.lakehouse.',
+  );
 }
 
 const SET_UP = `      - uses: actions/checkout@v4

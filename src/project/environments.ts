@@ -1,16 +1,14 @@
 import { isMap } from 'yaml';
 import { MedallionError } from '../core/errors.ts';
-import { currentEnvironment, USUAL_ENVIRONMENTS } from '../core/environment.ts';
+import { USUAL_ENVIRONMENTS } from '../core/environment.ts';
 import { suggest } from '../core/suggest.ts';
 import type { YamlSource } from './yaml-source.ts';
 
-/** The current environment, provided that the project has it. */
-export function environmentOf(source: YamlSource): string | undefined {
-  const name = currentEnvironment();
+export function checkEnvironment(source: YamlSource, name: string | undefined): void {
   const block = source.document.get('environments', true);
   const declared = isMap(block) ? block.items.map(({ key }) => String(key)) : [];
   const known = [...new Set([...USUAL_ENVIRONMENTS, ...declared])];
-  if (name === undefined || known.includes(name)) return name;
+  if (name === undefined || known.includes(name)) return;
   throw new MedallionError(
     'usage',
     `The project has no environment "${name}". ${suggest(name, known)}`,

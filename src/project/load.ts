@@ -1,10 +1,11 @@
 import path from 'node:path';
+import { currentEnvironment } from '../core/environment.ts';
 import { MedallionError, messageOf } from '../core/errors.ts';
 import { refuseNewerFormat } from '../core/stored-format.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
 import { askSpec } from './ask-schema.ts';
 import type { DashboardSettings } from './dashboard-schema.ts';
-import { defaultLakehouse, environmentOf } from './environments.ts';
+import { checkEnvironment, defaultLakehouse } from './environments.ts';
 import { parseGate } from './gate-syntax.ts';
 import { layerPlaces, placeAt } from './lakehouse-schema.ts';
 import type { ModelSettings } from './model-schema.ts';
@@ -25,7 +26,11 @@ import type { TableSettings } from './table-schema.ts';
 import { readTextFile } from './text-file.ts';
 import { YamlSource } from './yaml-source.ts';
 
-export function loadProject(folder: string, overrides: Params = {}): Project {
+export function loadProject(
+  folder: string,
+  overrides: Params = {},
+  environment = currentEnvironment(),
+): Project {
   const file = path.resolve(folder, PROJECT_FILE);
   const text = readTextFile(file);
   if (text === undefined) {
@@ -39,7 +44,7 @@ export function loadProject(folder: string, overrides: Params = {}): Project {
   const format = source.document.get('format');
   if (typeof format === 'number') refuseNewerFormat(PROJECT_FILE, format, PROJECT_FORMAT);
 
-  const environment = environmentOf(source);
+  checkEnvironment(source, environment);
   const params = resolveParams(source, environment, overrides);
   applyParams(source, params);
   const settings = parseSettings(projectSchema, plainValue(source), source);

@@ -57,3 +57,12 @@ test('each has its own tables, runs and registry', async () => {
   await project.ask('tables/build', { tables: ['bronze.loans'] });
   expect(existsSync(path.join(project.folder, 'real', 'bronze', 'loans'))).toBe(true);
 });
+
+test("no workflow is written that would let a push to any branch overwrite prod's tables", async () => {
+  const shared = 'name: sales\nlakehouse: s3://lake/sales\ntables: {}\n';
+  const project = scratchProject({ 'medallion.yaml': shared, '.git/HEAD': '' });
+  await expect(project.ask('generate/ci', {})).rejects.toThrow('environments.test.lakehouse');
+
+  project.write({ 'medallion.yaml': `${shared}environments: { test: { lakehouse: trial } }` });
+  expect(existsSync((await project.ask('generate/ci', {})).file)).toBe(true);
+});
