@@ -7,6 +7,7 @@ import type { Session } from '../lakehouse/duckdb.ts';
 import { areLatest } from '../lakehouse/latest-versions.ts';
 import { tableName } from '../project/names.ts';
 import { scoreSpecOf, type ModelSpec, type Project } from '../project/project.ts';
+import { predictionLogOf } from '../project/serve-schema.ts';
 import type { ModelVersion, Scoring } from '../protocol/models.ts';
 import type { ScoringRequest } from '../protocol/registry.ts';
 import { findVersion } from '../registry/choose-version.ts';
@@ -78,8 +79,12 @@ function checkInto(project: Project, spec: ModelSpec, into: string): void {
   if (!tableName.safeParse(into).success) {
     throw new MedallionError('usage', `"${into}" is no table name. Write one like gold.scores.`);
   }
-  const others = [...project.models.values()].filter(({ name }) => name !== spec.name);
-  if (findTable(project, into)?.spec ?? others.some((it) => sameName(scoreSpecOf(it).into, into))) {
+  const models = [...project.models.values()];
+  const taken = [
+    ...models.filter(({ name }) => name !== spec.name).map((it) => scoreSpecOf(it).into),
+    ...models.flatMap((it) => predictionLogOf(it) ?? []),
+  ];
+  if (findTable(project, into)?.spec ?? taken.some((name) => sameName(name, into))) {
     throw new MedallionError(
       'usage',
       `Another step of the project writes ${into}. Name a new table.`,

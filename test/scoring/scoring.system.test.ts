@@ -56,6 +56,8 @@ describe('scoring', () => {
     await expect(used({ version: 1, alias: 'a' })).rejects.toThrow('only one of');
     await expect(used({ into: 'gold.rows' })).rejects.toThrow('Another step');
     await expect(used({ where: 'random() < 0.5' })).rejects.toThrow('random()');
+    change({ serve: {} });
+    await expect(used({ into: 'gold.m_predictions' })).rejects.toThrow('Another step');
 
     change({ score: { alias: 'challenger' } });
     expect((await project.ask('pipeline/run')).scores).toMatchObject([{ model_version: 2 }]);
