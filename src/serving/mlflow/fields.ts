@@ -1,3 +1,4 @@
+import { isObject } from '../../core/is-object.ts';
 import type { Entry, ViewType } from '../../tracking/entities.ts';
 import { invalid, missingValue } from '../../tracking/refusals.ts';
 import type { Search } from '../../tracking/search/pages.ts';
@@ -132,10 +133,6 @@ export class Fields {
         'See the API docs for more information about request parameters.',
     );
   }
-}
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /** Only two levels deep, since a body can nest further than the stack goes. */

@@ -1,11 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isObject } from '../../core/is-object.ts';
 import type { Gatekeeper } from '../../registry/gatekeeper.ts';
 import type { StateDatabase } from '../../tracking/database.ts';
 import { invalid } from '../../tracking/refusals.ts';
 import type { JsonPage, Page } from '../../tracking/search/pages.ts';
 import type { TrackingStore } from '../../tracking/tracking-store.ts';
 import { jsonResponse, textOf, type Exchange } from '../http.ts';
-import { Fields, isObject } from './fields.ts';
+import { Fields } from './fields.ts';
 
 /** What a route works with. */
 export interface Scope {

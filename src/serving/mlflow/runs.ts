@@ -1,3 +1,4 @@
+import { isObject } from '../../core/is-object.ts';
 import type { RunStatus } from '../../protocol/runs.ts';
 import type { DatasetInput, MlflowMetric } from '../../tracking/entities.ts';
 import {
@@ -17,7 +18,7 @@ import {
   setRunTag,
   updateRun,
 } from '../../tracking/runs.ts';
-import { isObject, type Fields } from './fields.ts';
+import type { Fields } from './fields.ts';
 import { parseJson, streamedAs, unlessEmpty, type Routes } from './route.ts';
 
 const STATUSES: RunStatus[] = ['RUNNING', 'SCHEDULED', 'FINISHED', 'FAILED', 'KILLED'];

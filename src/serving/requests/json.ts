@@ -1,10 +1,8 @@
 import { messageOf } from '../../core/errors.ts';
+import { isObject } from '../../core/is-object.ts';
 import { badInput, checkRowCount, frameOf, frameOfLists, type Frame } from './frame.ts';
 
 type Fields = Record<string, unknown>;
-
-const isObject = (value: unknown): value is Fields =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** MLflow's scoring formats, by the field that holds the rows. */
 const FORMATS: Record<string, (given: unknown) => Frame> = {

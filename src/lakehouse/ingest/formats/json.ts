@@ -1,4 +1,5 @@
 import { MedallionError, messageOf } from '../../../core/errors.ts';
+import { isObject } from '../../../core/is-object.ts';
 import { textChunks } from '../files/bytes.ts';
 import type { PlainFile } from '../files/unpack.ts';
 import { quoted, type Cell, type Row } from '../values/cells.ts';
@@ -91,10 +92,6 @@ function recordsIn(document: JsonObject, name: string, warn: Warn): JsonObject[]
     .map((row) =>
       Object.fromEntries(entries.map(([key, column]) => [key, (column as JsonObject)[row]])),
     );
-}
-
-function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function toCell(value: unknown): Cell {
