@@ -12,10 +12,10 @@ import { TrackingStore } from '../tracking/tracking-store.ts';
 import type { ModelPlatforms } from '../training/platforms.ts';
 import type { Handlers } from './handler.ts';
 import { modelPlatforms } from './model-platforms.ts';
+import { openOnSpark, openSparkCluster } from './spark.ts';
 import { registerStorageDrivers } from './storage-drivers.ts';
 
 registerStorageDrivers();
-import { openOnSpark, openSparkCluster } from './spark.ts';
 
 /**
  * A project folder and its stores, each opened on first use. Runs can therefore be browsed while
