@@ -47,7 +47,7 @@ export class Secrets implements vscode.Disposable {
   }
 }
 
-export async function askForSecret(secrets: Secrets, name: string): Promise<void> {
+async function askForSecret(secrets: Secrets, name: string): Promise<void> {
   const value = await vscode.window.showInputBox({
     title: name,
     prompt: purposes()[name],
