@@ -119,8 +119,8 @@ export function registerTree(
   tree: Tree,
   { projects, remotes }: Pick<Services, 'projects' | 'remotes'>,
 ): vscode.Disposable {
-  const changes = new vscode.EventEmitter<Row | undefined>();
-  const kept = new KeptRows((parent) => changes.fire(parent));
+  const changes = new vscode.EventEmitter<undefined>();
+  const kept = new KeptRows(() => changes.fire(undefined));
   const servers = (): Row[] =>
     (tree.showsServers ? remotes.servers : tree.catalogRows ? remotes.catalogs : []).map((each) =>
       projectRow(tree, each),

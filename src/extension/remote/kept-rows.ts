@@ -4,24 +4,21 @@ import type { Row } from '../tree.ts';
 
 /**
  * Rows that come from servers. VS Code draws nothing of a tree until every open row has answered,
- * so these answer at once with what is known, and their parent is drawn again when more arrives.
+ * so these answer at once with what is known, and the tree is drawn again when more arrives.
  * A change to a project therefore neither waits for a server nor asks it anything.
  */
 export class KeptRows {
-  readonly #onArrival: (parent: Row) => void;
+  readonly #onArrival: () => void;
   readonly #kept = new Map<string, { rows: Row[]; revision: number }>();
-  /** VS Code knows a row only as the object that it was last given. */
-  readonly #parents = new Map<string, Row>();
   readonly #revisions = new WeakMap<Row, number>();
 
-  constructor(onArrival: (parent: Row) => void) {
+  constructor(onArrival: () => void) {
     this.#onArrival = onArrival;
   }
 
   /** `load` must not fail. It is called again only for a new revision. */
   below(parent: Row, current: number, load: () => Promise<Row[]>): Row[] {
     const { key } = parent;
-    this.#parents.set(key, parent);
     // A row may hold its children's data, so they are no newer than it is.
     const revision = this.#revisions.get(parent) ?? current;
     const before = this.#kept.get(key);
@@ -36,7 +33,7 @@ export class KeptRows {
     void load().then((rows) => {
       entry.rows = rows;
       for (const row of rows) this.#revisions.set(row, revision);
-      this.#onArrival(this.#parents.get(key) ?? parent);
+      this.#onArrival();
     });
     return entry.rows;
   }
