@@ -1,5 +1,6 @@
 // How trees, pickers and webviews all write figures, so that the same one looks the same everywhere.
 
+import { t } from '@vscode/l10n';
 import { currentLanguage, ENGLISH, formatWhole, numberFormat, plural } from './views-language.ts';
 
 const significant = numberFormat({ maximumSignificantDigits: 4 });
@@ -8,7 +9,7 @@ const decimal = numberFormat({});
 export const formatShare = numberFormat({ style: 'percent', maximumFractionDigits: 1 });
 
 /** Gives digits that JavaScript wrote the decimal mark of the display language. */
-export const withMark = (digits: string): string => digits.replace('.', decimal(0.5).charAt(1));
+export const withMark = (digits: string): string => digits.replaceAll('.', decimal(0.5).charAt(1));
 
 export function formatFixed(value: number, places: number): string {
   return withMark(value.toFixed(places));
@@ -27,6 +28,12 @@ export function formatNumber(value: number | null | undefined): string {
 /** "1 row", "12,500 rows". For the engine's messages, which are English. Views use `plural`. */
 export function counted(count: number, noun: string): string {
   return `${formatWhole(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** The engine labels a segment "1.159 to 1.302", which with a decimal comma reads as thousands. */
+export function formatRange(label: string): string {
+  const [, from, to] = /^(-?\d[\d.e+-]*) to (-?\d[\d.e+-]*)$/.exec(label) ?? [];
+  return from && to ? t('{0} to {1}', withMark(from), withMark(to)) : label;
 }
 
 export function formatDuration(milliseconds: number): string {

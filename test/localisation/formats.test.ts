@@ -44,6 +44,13 @@ test('every kind of figure takes the decimal comma', () => {
   );
 });
 
+test("the engine's ranges do too, but no other label", () => {
+  const labels = ['-1.5 to 2.125', '1.2.3', 'v1.5 to v2', '(missing)'];
+  expect(labels.map(format.formatRange)).toEqual(labels);
+  speak('it');
+  expect(labels.map(format.formatRange)).toEqual(['da -1,5 a 2,125', ...labels.slice(1)]);
+});
+
 test('dates and lists follow the language too', () => {
   speak('it');
   expect(format.formatTime(new Date(2024, 11, 31, 18, 5).getTime())).toBe('31 dic 2024, 18:05');

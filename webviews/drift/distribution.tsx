@@ -2,7 +2,7 @@ import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { ColumnDrift } from '../../src/protocol/drift.ts';
 import { columnFacts } from '../../src/protocol/views-drift.ts';
-import { formatShare } from '../../src/protocol/views-format.ts';
+import { formatShare, withMark } from '../../src/protocol/views-format.ts';
 import { Card } from '../shared/layout.tsx';
 import { Columns } from '../shared/plots.tsx';
 import { DriftBadge } from './status.tsx';
@@ -20,7 +20,7 @@ export function Distribution({ title, column }: { title: string; column: ColumnD
         x={column.name}
         y={t('Share of rows')}
         height={270}
-        labels={bins.map((bin) => bin.label)}
+        labels={bins.map(({ label }) => (column.kind === 'numeric' ? withMark(label) : label))}
         format={formatShare}
         series={[
           { label: t('In training'), values: bins.map((bin) => bin.expected) },

@@ -2,7 +2,7 @@ import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { RunPlots } from '../../src/protocol/explanations.ts';
-import { formatNumber, formatShare } from '../../src/protocol/views-format.ts';
+import { formatNumber, formatRange, formatShare } from '../../src/protocol/views-format.ts';
 import { plural } from '../../src/protocol/views-language.ts';
 import { sentences } from '../../src/protocol/views-words.ts';
 import { Dropdown } from '../shared/controls.tsx';
@@ -31,7 +31,7 @@ function SegmentsCard({ plots }: { plots: RunPlots }): VNode | null {
       <Columns
         x={shown.column}
         y={measure}
-        labels={shown.segments.map((segment) => segment.label)}
+        labels={shown.segments.map(({ label }) => formatRange(label))}
         series={[{ label: measure, values: shown.segments.map((segment) => segment.error) }]}
         format={regression ? formatNumber : formatShare}
       />

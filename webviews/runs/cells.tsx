@@ -29,7 +29,9 @@ const STATUS_ICONS: Record<RunStatus, string> = {
 
 export function widthOf(column: RunColumn): number {
   if (column === NAME_COLUMN) return 300;
-  const least = { attributes: 160, metrics: 96, params: 112, tags: 160 }[column.kind];
+  // A date is longer in Portuguese than in English.
+  const attributes = Math.max(160, 24 + 7 * formatTime(Date.now()).length);
+  const least = { attributes, metrics: 96, params: 112, tags: 160 }[column.kind];
   return Math.min(240, Math.max(least, 40 + 7.5 * column.key.length));
 }
 

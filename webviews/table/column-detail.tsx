@@ -1,7 +1,7 @@
 import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { ColumnProfile } from '../../src/protocol/profile.ts';
-import { formatNumber, formatShare } from '../../src/protocol/views-format.ts';
+import { formatNumber, formatShare, withMark } from '../../src/protocol/views-format.ts';
 import { CellText } from '../shared/cell-text.tsx';
 import { Card } from '../shared/layout.tsx';
 import { Columns } from '../shared/plots.tsx';
@@ -14,6 +14,8 @@ interface DetailProps {
 
 function figuresOf({ column, rows }: DetailProps): [name: string, figure: string][] {
   const { min, max, mean, std, quantiles } = column;
+  const exact = (text: string | null): string | null =>
+    text !== null && column.kind === 'number' ? withMark(text) : text;
   const count = (found: number | null): string | null =>
     found === null ? null : `${formatNumber(found)} (${shareOf(found, rows)})`;
   const figures: [string, string | null][] = [
@@ -22,12 +24,12 @@ function figuresOf({ column, rows }: DetailProps): [name: string, figure: string
     [t('NaN or infinite'), count(column.non_finite || null)],
     [t('Mean'), mean === null ? null : formatMeasure(column, mean)],
     [t('Standard deviation'), std === null ? null : formatNumber(std)],
-    [t('Minimum'), min],
+    [t('Minimum'), exact(min)],
     ...quantiles.map(({ level, value }): [string, string] => [
       level === 0.5 ? t('Median') : t('{0} quantile', formatShare(level)),
       estimateMark(column, 'quantiles') + formatMeasure(column, value),
     ]),
-    [t('Maximum'), max],
+    [t('Maximum'), exact(max)],
   ];
   return figures.flatMap(([name, figure]) => (figure === null ? [] : [[name, figure]]));
 }
