@@ -12,6 +12,7 @@ import {
 import { installedPath } from '../../../src/core/installation.ts';
 import type { Prerequisite } from '../../support/prerequisites.ts';
 import { descendants } from './processes.ts';
+import { followPreferredContrast } from './themes.ts';
 import { PATIENCE, Workbench } from './workbench.ts';
 
 export const VS_CODE: Prerequisite = {
@@ -38,6 +39,7 @@ function showEveryToast() {
 export function useEditor({
   profile = (): string => inject('editorProfile'),
   trusted = true,
+  language = 'en',
 } = {}) {
   let server: CodeServer;
   let browser: Browser;
@@ -50,7 +52,7 @@ export function useEditor({
   }
 
   beforeAll(async () => {
-    const args = trusted ? ['--disable-workspace-trust'] : [];
+    const args = ['--locale', language, ...(trusted ? ['--disable-workspace-trust'] : [])];
     server = await startCodeServer(profile(), { args });
     browser = await launchBrowser();
   });
@@ -79,6 +81,7 @@ export function useEditor({
       });
       context.setDefaultTimeout(PATIENCE);
       await context.addInitScript(showEveryToast);
+      await context.addInitScript(followPreferredContrast);
       window = new Workbench(await context.newPage());
       await window.page.goto(`${server.url}/?folder=${encodeURIComponent(folder)}`);
       return window;

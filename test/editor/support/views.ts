@@ -1,5 +1,6 @@
 import axe from 'axe-core';
 import type { Locator } from 'playwright-core';
+import { dress, dressesFrom } from './themes.ts';
 import { eventually, textsOf } from './workbench.ts';
 
 export const card = (view: Locator, title: string) =>
@@ -31,12 +32,22 @@ export async function expectChart(view: Locator, title: string) {
   await eventually(colouredPixels).toBeGreaterThan(150);
 }
 
-/** What axe finds wrong with a view, in the current theme. */
+/** What axe finds wrong with a view, in each of VS Code's four default themes. */
 export async function accessibilityFaults(view: Locator): Promise<string[]> {
-  const frame = await (await view.elementHandle())!.ownerFrame();
-  await frame!.evaluate(axe.source);
-  const { violations } = await frame!.evaluate<axe.AxeResults>(
-    "axe.run(document.querySelector('main'), { iframes: false })",
-  );
-  return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}`));
+  const frame = (await (await view.elementHandle())!.ownerFrame())!;
+  if (!(await frame.evaluate("'axe' in window"))) await frame.evaluate(axe.source);
+  const faults: string[] = [];
+  for (const look of await dressesFrom(frame)) {
+    const { theme } = look;
+    await dress(frame, look);
+    // A theme changes only colours, so the other rules run once.
+    const runOnly = theme === 'dark' ? undefined : ['color-contrast', 'link-in-text-block'];
+    const { violations } = await frame.evaluate<axe.AxeResults>(
+      `axe.run('main', ${JSON.stringify({ iframes: false, resultTypes: ['violations'], runOnly })})`,
+    );
+    for (const { id, nodes } of violations) {
+      faults.push(...nodes.map((node) => `${id} in ${theme}: ${node.html} ${node.failureSummary}`));
+    }
+  }
+  return faults;
 }

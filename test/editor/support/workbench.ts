@@ -2,6 +2,7 @@ import { mkdirSync } from 'node:fs';
 import path from 'node:path';
 import type { Locator, Page } from 'playwright-core';
 import { expect, vi } from 'vitest';
+import { switchTheme, type Theme } from './themes.ts';
 
 /** A limit for a machine under heavy load, not a wait: everything returns as soon as it can. */
 export const PATIENCE = 90_000;
@@ -194,9 +195,12 @@ export class Workbench {
     return found!;
   }
 
-  async useTheme(scheme: 'light' | 'dark') {
-    await this.page.emulateMedia({ colorScheme: scheme });
-    await this.page.locator(`.monaco-workbench.${scheme === 'dark' ? 'vs-dark' : 'vs'}`).waitFor();
+  async useTheme(theme: Theme) {
+    const views = [];
+    for (const frame of this.page.frames()) {
+      if ((await frame.locator('main[data-view]').count()) > 0) views.push(frame);
+    }
+    await switchTheme(this.page, theme, views);
   }
 
   /** Saves the window in both themes, if MEDALLION_SCREENSHOTS names a folder. */
@@ -206,10 +210,7 @@ export class Workbench {
     mkdirSync(folder, { recursive: true });
     for (const scheme of ['light', 'dark'] as const) {
       await this.useTheme(scheme);
-      for (const frame of this.page.frames()) {
-        if ((await frame.locator('main[data-view]').count()) === 0) continue;
-        await frame.locator(`body.vscode-${scheme}`).waitFor({ state: 'attached' });
-      }
+
       await this.page.screenshot({ path: path.join(folder, `${name}-${scheme}.png`) });
     }
   }
