@@ -1,0 +1,78 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { storedAnswers } from '../../scripts/lib/stored-project.ts';
+import { installedPath } from '../../src/core/installation.ts';
+import { loansFile } from './bank.ts';
+import { copyOf } from './support.ts';
+
+const FIXTURES = installedPath('test', 'fixtures');
+const RELEASES = readdirSync(FIXTURES).filter((name) => /^\d/.test(name));
+
+/** Another processor may round the last digits otherwise. */
+function nearly(value) {
+  if (typeof value === 'number') return expect.closeTo(value, 9);
+  if (Array.isArray(value)) return value.map(nearly);
+  if (typeof value !== 'object' || value === null) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, nearly(each)]));
+}
+
+describe.for(RELEASES)('a project that release %s stored', (release) => {
+  const recorded = JSON.parse(readFileSync(path.join(FIXTURES, release, 'answers.json'), 'utf8'));
+  const project = copyOf(path.join(FIXTURES, release, 'project'));
+
+  test('has all its tables, versions, runs, models, reports and alerts', async () => {
+    expect(await storedAnswers(project.folder)).toMatchObject(recorded);
+    expect(recorded.alerts).not.toEqual([]);
+  });
+
+  test('is up to date', async () => {
+    const { tables, models, scores, drift } = await project.ask('pipeline/run');
+    expect([...tables, ...scores, ...drift].map(({ skipped }) => skipped)).toEqual(
+      Array(5).fill(true),
+    );
+    expect(models.map(({ trained }) => trained)).toEqual([false, false]);
+  });
+
+  test.for(['risk', 'income'])('validates, scores and exports %s as it did', async (model) => {
+    const { version, metrics } = recorded.models[model].versions.at(-1);
+    const validation = await project.ask('models/validate', { model, version });
+    expect(validation.checks[0]).toMatchObject({
+      name: 'stored model reproduces its run',
+      status: 'PASS',
+    });
+    expect(metrics).toMatchObject(nearly(validation.metrics));
+
+    const scores = () =>
+      project.sql(`SELECT * EXCLUDE scored_at FROM gold.${model}_scores ORDER BY id`);
+    const stored = await scores();
+    await project.ask('models/score', { model });
+    expect(await scores()).toMatchObject(nearly(stored));
+
+    const folder = path.join(project.folder, model);
+    await project.ask('models/export', { model, format: 'mlflow', folder });
+    expect(readdirSync(folder)).toEqual(expect.arrayContaining(['MLmodel', 'code', 'model.json']));
+  });
+
+  test('finds the same drift against its baseline', async () => {
+    const { status, score, features } = recorded.models.risk.drift;
+    expect(await project.ask('models/drift', { model: 'risk' })).toMatchObject(
+      nearly({ status, score, features }),
+    );
+  });
+
+  test('reproduces a run, rolls back, and takes in new rows', async () => {
+    const { run_id, metrics } = recorded.models.income.versions[0];
+    expect(await project.ask('runs/reproduce', { run_id })).toMatchObject({
+      metrics: nearly({ rmse: metrics.rmse }),
+    });
+    expect(await project.ask('models/rollback', { model: 'risk' })).toMatchObject({ version: 1 });
+    project.write({ 'data/3.csv': loansFile(3) });
+    const { tables, models } = await project.ask('pipeline/run');
+    expect(tables[0]).toMatchObject({ name: 'bronze.loans', version: 2, rows: 450 });
+    expect(models.map(({ name, production }) => `${name} ${production}`).sort()).toEqual([
+      'income 2',
+      'risk 3',
+    ]);
+  });
+});
