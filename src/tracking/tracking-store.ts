@@ -191,9 +191,18 @@ export class TrackingStore implements Disposable {
       const runs = this.database.column<string>('SELECT run_id FROM runs WHERE process = ?', owner);
       for (const runId of runs) {
         this.endRun(runId, 'KILLED', 'Its process ended before the run did.');
-        sweepDrafts(this.artifactFolder(runId), { recursive: true });
+        // A training writes its winner's model after that child run has ended.
+        const children = this.search({ parent: runId }).map(({ run_id }) => run_id);
+        for (const each of [runId, ...children]) this.#sweepArtifacts(each);
       }
     });
+  }
+
+  #sweepArtifacts(runId: string): void {
+    // A client may have nested a run whose artifacts are elsewhere.
+    const { artifact_uri } = this.#row(runId);
+    if (artifact_uri && storedPath(artifact_uri) === undefined) return;
+    sweepDrafts(this.artifactFolder(runId), { recursive: true });
   }
 
   /** `basename` keeps a database from elsewhere from naming a file outside the folder. */
