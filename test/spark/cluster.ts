@@ -68,8 +68,6 @@ export async function startSpark(folder: string, { workers }: { workers: number 
         LC_ALL: 'C.UTF-8',
       },
       stdio: ['ignore', 'ignore', 'pipe'],
-      // A worker starts an executor, and a group lets them be ended together.
-      detached: process.platform !== 'win32',
     });
     started.push(child);
     const log: string[] = [];
@@ -85,10 +83,8 @@ export async function startSpark(folder: string, { workers }: { workers: number 
 
   async function stop() {
     const running = started.filter((child) => child.exitCode === null && !child.signalCode);
-    for (const { pid } of running) {
-      if (process.platform === 'win32') spawn('taskkill', ['/pid', String(pid), '/t', '/f']);
-      else process.kill(-pid!, 'SIGKILL');
-    }
+    // An executor ends by itself once its worker is gone.
+    for (const child of running) child.kill('SIGKILL');
     await Promise.all(running.map((child) => once(child, 'close')));
   }
 
