@@ -23,6 +23,10 @@ const jobsOf = (version: number) => [
   { method: 'models/score', params: { model: 'risk' } },
 ];
 
+/** UTF-16 is rewritten in a temporary folder before it is loaded. */
+const wideFile = (month: number) =>
+  Buffer.from(`\uFEFF${loansFile(month).toString('latin1')}`, 'utf16le');
+
 const project = scratchProject(BANK);
 const compiled = scratchFolder();
 const temporary = scratchFolder();
@@ -129,6 +133,14 @@ test.for(cases)('$method survives $kills kills in round $round', async (job) => 
 
 test('all of the hundred moments fell inside a job, and some left things to clear away', () => {
   expect(moments.filter((moment) => /: (before|during|after) /.test(moment))).toHaveLength(100);
-  for (const kind of ['load', 'draft', 'owner'])
-    expect(leftBehind.join()).toContain(`medallion-${kind}-`);
+  for (const kind of ['draft', 'owner']) expect(leftBehind.join()).toContain(`medallion-${kind}-`);
+});
+
+test("a killed load's temporary folder goes with the next command", async () => {
+  const loading = scratchProject({ ...BANK, 'data/1.csv': wideFile(1) });
+  const loads = () => readdirSync(temporary).filter((name) => name.startsWith('medallion-load-'));
+  await killedEngine(loading.folder, cases[0], { kind: 'file', step: 0, withJob: true });
+  expect(loads()).toHaveLength(1);
+  await loading.sql('SELECT 1');
+  expect(loads()).toEqual([]);
 });
