@@ -24,7 +24,6 @@ export default defineConfig({
           name: 'editor',
           include: ['test/**/*.editor.test.ts'],
           globalSetup: 'test/editor/support/global-setup.ts',
-          fileParallelism: false,
           ...patient,
         },
       },

@@ -1,7 +1,4 @@
-import { cpSync } from 'node:fs';
-import path from 'node:path';
-import { inject } from 'vitest';
-import { scratchFolder } from '../support/folders.ts';
+import { ownProfile } from '../editor/support/profile.ts';
 
 const MANIFEST = {
   name: 'scripted',
@@ -47,15 +44,8 @@ exports.activate = () => {
  * says whatever `url` does.
  */
 export function profileWithProvider(url: string) {
-  const profile = scratchFolder({
+  return ownProfile({
     'extensions/test.scripted-1.0.0/package.json': JSON.stringify(MANIFEST),
     'extensions/test.scripted-1.0.0/main.js': main(url),
   });
-  // With no list of what is installed, VS Code makes one from the folders.
-  const filter = (file: string) => path.basename(file) !== 'extensions.json';
-  for (const part of ['extensions', 'data/User/settings.json']) {
-    const from = path.join(inject('editorProfile'), part);
-    cpSync(from, path.join(profile, part), { recursive: true, filter });
-  }
-  return profile;
 }

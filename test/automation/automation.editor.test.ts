@@ -45,8 +45,6 @@ describeWith([VS_CODE], 'automation, environments and help in the editor', () =>
 
     await window.page.locator('.statusbar-item .codicon-watch').click();
     await eventually(() => editor.processes('job')).toEqual([]);
-    // Other test files use this profile too.
-    await setWebhook('');
   });
 
   test('a workflow is written and opened', async () => {

@@ -134,7 +134,6 @@ describeWith([VS_CODE], 'Databricks and Fabric in the editor', () => {
       /1\.10[^]*2 rows/,
     );
     await window.screenshot('fabric');
-    // Other test files use this profile too.
     await window.command('Medallion: Disconnect from Server');
     await eventually(tree).not.toContain('Fabric');
   });

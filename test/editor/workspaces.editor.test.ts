@@ -1,14 +1,16 @@
 import { readdirSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { beforeAll, expect, inject, onTestFinished, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { scratchFolder, writeFiles } from '../support/folders.ts';
 import { describeWith } from '../support/prerequisites.ts';
 import { useEditor, VS_CODE } from './support/editor.ts';
+import { ownProfile } from './support/profile.ts';
 import { housesProject } from './support/houses.ts';
 import { eventually, type Workbench } from './support/workbench.ts';
 
 describeWith([VS_CODE], 'a workspace of several projects, untrusted at first', () => {
-  const editor = useEditor({ trusted: false });
+  let profile: string;
+  const editor = useEditor({ trusted: false, profile: () => (profile = ownProfile()) });
   const workspace = scratchFolder({
     ...housesProject('north'),
     ...housesProject('teams/risk/south'),
@@ -77,9 +79,7 @@ describeWith([VS_CODE], 'a workspace of several projects, untrusted at first', (
   });
 
   test('a Node that cannot run the engine is passed over, with a word', async () => {
-    const settings = path.join(inject('editorProfile'), 'data', 'Machine');
-    onTestFinished(() => writeFiles(settings, { 'settings.json': '{}' }));
-    writeFiles(settings, {
+    writeFiles(path.join(profile, 'data', 'Machine'), {
       'settings.json': JSON.stringify({ 'medallion.nodePath': path.join(workspace, 'node') }),
     });
 

@@ -119,7 +119,6 @@ describeWith([VS_CODE], "other people's runs, and running ours again", () => {
 
     await window.experiments.chooseFromMenu(label, 'Disconnect from Server');
     await eventually(async () => (await window.experiments.rows()).join()).not.toContain(label);
-    // Other test files use this profile too.
     await window.command('Medallion: Disconnect from Server');
     await eventually(async () => (await window.experiments.rows()).join()).not.toContain(host);
   });

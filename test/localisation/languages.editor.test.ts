@@ -1,11 +1,11 @@
-import { beforeAll, describe, expect, inject, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { useEditor, VS_CODE } from '../editor/support/editor.ts';
 import { accessibilityFaults, card, cardTitles } from '../editor/support/views.ts';
 import { eventually, Tree, type Workbench } from '../editor/support/workbench.ts';
 import { runExample } from '../examples/support.ts';
 import { scratchFolder } from '../support/folders.ts';
 import { describeWith } from '../support/prerequisites.ts';
-import { addLanguagePacks } from './language-packs.ts';
+import { profileWithPack } from './language-packs.ts';
 
 const LANGUAGES = [
   {
@@ -32,13 +32,11 @@ describeWith([VS_CODE], 'the editor', () => {
   const folder = scratchFolder();
 
   beforeAll(async () => {
-    const languages = LANGUAGES.map(({ language }) => language);
-    addLanguagePacks(inject('editorProfile'), languages);
     await runExample('taxi-tips', folder);
   });
 
   describe.each(LANGUAGES)('in $language', ({ language, ...words }) => {
-    const editor = useEditor({ language });
+    const editor = useEditor({ language, profile: () => profileWithPack(language) });
     let window: Workbench;
     let models: Tree;
 

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { promisify } from 'node:util';
 import type { Browser } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, inject } from 'vitest';
+import { afterAll, afterEach, beforeAll } from 'vitest';
 import { findBrowser, launchBrowser } from '../../../scripts/lib/browser.ts';
 import {
   hasCodeServer,
@@ -12,6 +12,7 @@ import {
 import { installedPath } from '../../../src/core/installation.ts';
 import type { Prerequisite } from '../../support/prerequisites.ts';
 import { descendants } from './processes.ts';
+import { ownProfile } from './profile.ts';
 import { followPreferredContrast } from './themes.ts';
 import { PATIENCE, Workbench } from './workbench.ts';
 
@@ -37,7 +38,7 @@ function showEveryToast() {
 
 /** Real VS Code with the packaged extension, for as long as the suite that calls this runs. */
 export function useEditor({
-  profile = (): string => inject('editorProfile'),
+  profile = (): string => ownProfile(),
   trusted = true,
   language = 'en',
 } = {}) {

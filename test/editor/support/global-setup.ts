@@ -9,7 +9,7 @@ import {
 } from '../../../scripts/lib/code-server.ts';
 import { buildEverything, packageExtension } from '../../../scripts/lib/vsix.ts';
 
-/** Packages the extension and installs it once, into a profile that every editor test uses. */
+/** Packages the extension and installs it once, into a profile that every editor test copies. */
 export default async function setUp({ provide }) {
   if (!hasCodeServer() || !findBrowser()) return;
   const profile = mkdtempSync(path.join(os.tmpdir(), 'medallion-editor-'));

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Frame, Page } from 'playwright-core';
 import { inject } from 'vitest';
@@ -59,7 +59,9 @@ export async function dressesFrom(view: Frame): Promise<Dress[]> {
     }));
     dresses.push({ theme, ...worn });
   }
-  writeFileSync(kept, JSON.stringify(dresses));
+  // Another suite may be reading it.
+  writeFileSync(`${kept}.${process.pid}`, JSON.stringify(dresses));
+  renameSync(`${kept}.${process.pid}`, kept);
   return dresses;
 }
 
