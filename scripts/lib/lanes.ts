@@ -12,12 +12,12 @@ export type Lane = Record<string, () => unknown>;
 export async function runLanes(lanes: Lane[]): Promise<boolean> {
   if (isMainThread) {
     const exits = lanes.map((_, index) =>
-      once(new Worker(process.argv[1]!, { workerData: index }), 'exit'),
+      once(new Worker(process.argv[1] ?? '', { workerData: index }), 'exit'),
     );
     return (await Promise.all(exits)).every(([code]) => code === 0);
   }
   let failures = 0;
-  for (const [name, chore] of Object.entries(lanes[workerData as number]!)) {
+  for (const [name, chore] of Object.entries(lanes[workerData as number] ?? {})) {
     try {
       await chore();
     } catch (error) {

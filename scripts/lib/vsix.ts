@@ -42,7 +42,8 @@ function duckdbFor(target: string): string {
   const lock = JSON.parse(readFileSync(installedPath('package-lock.json'), 'utf8')) as {
     packages: Record<string, { version: string; integrity: string }>;
   };
-  const { version, integrity } = lock.packages[place]!;
+  const { version, integrity } = lock.packages[place] ?? {};
+  if (!version) throw new Error(`package-lock.json has no DuckDB for ${target}.`);
   const folder = cachePath(`duckdb-${target}-${version}`);
   installOnce(folder, () => {
     const dependencies = { [`@duckdb/node-bindings-${target}`]: version };

@@ -7,7 +7,7 @@ const TIME_LIMIT_MS = 10_000;
 
 export interface Channel {
   name: string;
-  send: (alert: Alert) => Promise<void>;
+  send: (alert: Alert) => Promise<void> | void;
 }
 
 /** Both addresses hold secrets, so they come from the environment and no message repeats them. */

@@ -24,7 +24,7 @@ export async function raiseAlerts(
   const { on } = project.alerts ?? alertsSchema.parse({});
   const editor: Channel = {
     name: 'editor',
-    send: (alert) => Promise.resolve(recordAlert(stores.tracking, alert)),
+    send: (alert) => recordAlert(stores.tracking, alert),
   };
   for (const alert of alerts.filter(({ event }) => on.includes(event))) {
     const sendings = [editor, ...channelsFor(project)].map((channel) =>
@@ -39,7 +39,8 @@ export async function raiseAlerts(
 async function sendPatiently(channel: Channel, alert: Alert): Promise<void> {
   for (const wait of WAITS_BEFORE_RETRY_MS) {
     try {
-      return await channel.send(alert);
+      await channel.send(alert);
+      return;
     } catch (error) {
       if (toProblem(error).reason !== 'connection') throw error;
       await sleep(wait);

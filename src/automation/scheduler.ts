@@ -34,7 +34,7 @@ export async function keepSchedule(
   task: Task,
 ): Promise<number> {
   let project = scheduled(host.load());
-  using _lock = onlyScheduler(project.folder);
+  const lock = onlyScheduler(project.folder);
   const latest = (): Scheduled => {
     try {
       project = scheduled(host.load());
@@ -59,6 +59,8 @@ export async function keepSchedule(
   } catch (error) {
     if (task.signal.aborted) return runs;
     throw error;
+  } finally {
+    lock[Symbol.dispose]();
   }
 }
 

@@ -28,10 +28,11 @@ export class Terminal implements Task {
   }
 
   readonly progress = ({ message, fraction, lasting }: Progress): void => {
-    if (lasting) return this.#say(message);
     const share = fraction === undefined ? '' : ` ${Math.round(100 * fraction)}%`;
     const line = printable(message + share);
-    if (process.stderr.isTTY) {
+    if (lasting) {
+      this.#say(message);
+    } else if (process.stderr.isTTY) {
       process.stderr.write(CLEAR_LINE + line.slice(0, Math.max(20, process.stderr.columns - 1)));
       this.#showsProgress = true;
     } else if (performance.now() - this.#progressLoggedAt >= LOGGED_PROGRESS_MS) {

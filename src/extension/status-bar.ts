@@ -18,7 +18,6 @@ export function showStatus({ projects }: Pick<Services, 'projects'>): vscode.Dis
   item.name = 'Medallion';
 
   function update(): void {
-    if (projects.all.length === 0) return item.hide();
     const edited = vscode.window.activeTextEditor?.document.uri;
     const only = projects.all.length === 1 ? projects.all[0] : undefined;
     const project = (edited && projects.containing(edited)) ?? only;
@@ -29,7 +28,8 @@ export function showStatus({ projects }: Pick<Services, 'projects'>): vscode.Dis
     item.command = { title: '', command: 'medallion.showMenu', arguments: [{ project }] };
     item.backgroundColor =
       environment === 'prod' ? new vscode.ThemeColor('statusBarItem.warningBackground') : undefined;
-    item.show();
+    if (projects.all.length > 0) item.show();
+    else item.hide();
   }
 
   return vscode.Disposable.from(

@@ -6,8 +6,8 @@ import { scratchProject } from '../support/engine.ts';
 
 /** Text that some reader could take for markup, SQL, a formula, a link or a new line of its own. */
 export const MARKUP = '<script>alert(1)</script><img id=injected src=x>';
-export const QUOTES = `it's "so"; -- \\ [x](command:y) $(bug)`;
-export const LINES = 'one\ntwo\r\n{3}';
+const QUOTES = `it's "so"; -- \\ [x](command:y) $(bug)`;
+const LINES = 'one\ntwo\r\n{3}';
 export const FORMULA = '=cmd|calc!A1';
 export const TEXTS = [MARKUP, QUOTES, LINES, FORMULA];
 

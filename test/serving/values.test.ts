@@ -42,7 +42,9 @@ const VALUES = {
   DOUBLE: fc.double().map(String),
   FLOAT: fc.float().map(String),
   BIGINT: fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n).map(String),
-  'DECIMAL(15,4)': fc.double({ min: -9e10, max: 9e10, noNaN: true }).map((x) => (x + 1.2345).toFixed(4)),
+  'DECIMAL(15,4)': fc
+    .double({ min: -9e10, max: 9e10, noNaN: true })
+    .map((x) => (x + 1.2345).toFixed(4)),
   BOOLEAN: fc.boolean().map(String),
   VARCHAR: fc.oneof(fc.constantFrom(...CATEGORIES), fc.string({ minLength: 1 })),
   UUID: fc.oneof(fc.constant(UUID.toUpperCase()), fc.uuid()),
