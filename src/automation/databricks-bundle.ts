@@ -2,6 +2,7 @@ import path from 'node:path';
 import { stringify } from 'yaml';
 import { currentEnvironment, STATE_FOLDER } from '../core/environment.ts';
 import { MedallionError } from '../core/errors.ts';
+import { isObjectAddress } from '../core/object-address.ts';
 import type { Params } from '../project/params.ts';
 import type { Project } from '../project/project.ts';
 import type { GenerateOptions } from '../protocol/automation.ts';
@@ -39,7 +40,17 @@ export async function generateBundle(
   return writeGenerated(file, bundle, options);
 }
 
-function bundleOf({ name, schedule }: Project, below: string): object {
+/** Each target has its own copy of the project's folder, but would share tables that lie outside. */
+function targetsOf({ folder, layers }: Project): object {
+  const isShared = (place: string): boolean =>
+    isObjectAddress(place) || !place.startsWith(folder + path.sep);
+  return Object.values(layers).some(isShared)
+    ? { prod: {} }
+    : { dev: { mode: 'development', default: true }, prod: {} };
+}
+
+function bundleOf(project: Project, below: string): object {
+  const { name, schedule } = project;
   const id = asIdentifier([name, currentEnvironment()].filter(Boolean).join('_')).replaceAll(
     '.',
     '_',
@@ -82,6 +93,6 @@ function bundleOf({ name, schedule }: Project, below: string): object {
     },
     sync: { exclude: [STATE_FOLDER, 'lakehouse'].map((own) => path.posix.join(below, own, '**')) },
     resources: { jobs: { [id]: job } },
-    targets: { dev: { mode: 'development', default: true }, prod: {} },
+    targets: targetsOf(project),
   };
 }

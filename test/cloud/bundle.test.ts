@@ -1,6 +1,7 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { parse } from 'yaml';
 import { quartzOf } from '../../src/automation/quartz.ts';
 import { scratchProject } from '../support/engine.ts';
 
@@ -27,4 +28,16 @@ test("a bundle of the user's own is left alone", async () => {
   expect(existsSync(path.join(project.folder, 'medallion_job.py'))).toBe(false);
   const out = path.join(project.folder, 'below', 'databricks.yml');
   await expect(project.ask('generate/databricks', { out })).rejects.toThrow('under its own folder');
+});
+
+test.each([
+  ['tables', ['dev', 'prod']],
+  ['{ gold: "s3://lake/gold" }', ['prod']],
+  ['../elsewhere', ['prod']],
+])('no two targets write the same tables with the lakehouse %s', async (lakehouse, targets) => {
+  const project = scratchProject({
+    'medallion.yaml': `name: p\nlakehouse: ${lakehouse}\ntables: {}`,
+  });
+  const { file } = await project.ask('generate/databricks');
+  expect(Object.keys(parse(readFileSync(file, 'utf8')).targets)).toEqual(targets);
 });
