@@ -30,7 +30,7 @@ export function candidateVersion(registry: Registry, name: string, wanted?: numb
   }
   if (wanted === undefined) {
     // A version left in Staging behind a newer Production one was passed over, and stays so.
-    const latest = versions.findLast(({ stage }) => stage === 'Staging' || stage === 'Production');
+    const latest = versions.findLast(({ stage }) => stage !== 'Archived');
     return latest ?? newest;
   }
   const found = versions.find(({ version }) => version === wanted);

@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { candidateVersion, productionVersion } from '../../src/registry/choose-version.ts';
 import { Registry } from '../../src/registry/registry.ts';
+import { moveVersion } from '../../src/registry/stages.ts';
 import { TrackingStore } from '../../src/tracking/tracking-store.ts';
 import { scratchFolder } from '../support/folders.ts';
 
@@ -14,6 +15,8 @@ function registryWith(versions) {
   }
   return {
     registry,
+    move: (version, stage) =>
+      moveVersion(tracking.database, { name: 'm', version }, { stage, archive: false }),
     stages: () => registry.versions('m').map(({ stage }) => stage),
     promote: (version, replacing) => registry.promote('m', version, { replacing, checks: [] }),
   };
@@ -46,6 +49,14 @@ test('each rollback goes one promotion further back', () => {
 test('promoting twice does not fall back on an older version in Staging', () => {
   const { registry, promote } = registryWith(2);
   promote(2, null);
+  expect(candidateVersion(registry, 'm').version).toBe(2);
+});
+
+test('a version with no stage, as a client registers it, is the next candidate', () => {
+  const { registry, promote, move } = registryWith(3);
+  promote(1, null);
+  move(2, 'None');
+  move(3, 'Archived');
   expect(candidateVersion(registry, 'm').version).toBe(2);
 });
 

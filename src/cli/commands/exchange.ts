@@ -43,7 +43,7 @@ export function addExchangeCommands(program: Command, { ask, terminal }: Context
     .command('push [run]')
     .description('copy a run, or a model version, to the server in MLFLOW_TRACKING_URI')
     .option('--model <name>', 'push a version of this model, with its run')
-    .option('--version <n>', 'default: the newest in Staging or Production', wholeNumber)
+    .option('--version <n>', 'default: the newest that is not archived', wholeNumber)
     .option('--as <name>', "the model's name there, such as catalog.schema.model on Databricks")
     .option('--experiment <name>', "the server's experiment; default: the same name")
     .action(async (run_id: string | undefined, { experiment, ...options }: PushOptions) => {
