@@ -3,11 +3,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Cron } from 'croner';
 import { stateFolder } from '../core/environment.ts';
 import { errorCode, MedallionError, type ErrorReason } from '../core/errors.ts';
+import { holdLock } from '../core/process-lock.ts';
 import type { Task } from '../core/task.ts';
 import type { Schedule } from '../project/automation-schema.ts';
 import type { Project } from '../project/project.ts';
 import type { Alert } from '../protocol/automation.ts';
-import { holdLock } from '../core/process-lock.ts';
+import type { PipelineResult } from '../protocol/pipeline.ts';
 import { alertsOf, type Outcome } from './compose-alerts.ts';
 
 /** Timers stand still while a machine sleeps, so the clock and the settings are read this often. */
@@ -112,13 +113,19 @@ async function runWithRetries(
   task: Task,
 ): Promise<Outcome> {
   const { retries, retry_seconds } = schedule;
+  const began = Date.now();
   for (let retry = 1; ; retry++) {
     const outcome = await host.run();
     task.signal.throwIfAborted();
-    if ('result' in outcome || retry > retries || NOT_RETRIED.includes(outcome.problem.reason)) {
-      return outcome;
-    }
+    if ('result' in outcome) return { result: withDriftSince(began, outcome.result) };
+    if (retry > retries || NOT_RETRIED.includes(outcome.problem.reason)) return outcome;
     task.warn(`${outcome.problem.message} Retry ${retry} of ${retries} is in ${retry_seconds} s.`);
     await sleep(retry_seconds * 1000, null, { signal: task.signal });
   }
+}
+
+/** A retry skips the reports that a failed try made, though nobody has been told of them. */
+function withDriftSince(time: number, result: PipelineResult): PipelineResult {
+  const drift = result.drift.map((it) => (it.checked_at >= time ? { ...it, skipped: false } : it));
+  return { ...result, drift };
 }

@@ -94,6 +94,15 @@ test('a failure is retried, and told only if it lasts', async () => {
   });
 });
 
+test('drift that a failed try found is told after the retry, and only then', async () => {
+  const checked_at = Date.parse('2026-03-02T08:05:00Z');
+  const drift = [{ model: 'm', version: 1, status: 'RED', reasons: [], checked_at, skipped: true }];
+  const outcomes = [failure('system')];
+  const run = () => outcomes.shift() ?? { result: { ...NOTHING, drift } };
+  const { events } = await start('{ cron: "*/5 * * * *" }', run).stopAfter(11);
+  expect(events).toEqual(['success', 'drift', 'success']);
+});
+
 test('a mistake in the project is not retried', async () => {
   expect(await start('{ cron: "*/5 * * * *" }', () => failure('sql')).stopAfter(9)).toMatchObject({
     starts: ['08:05:00'],
