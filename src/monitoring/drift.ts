@@ -12,7 +12,7 @@ import { periodColumn } from '../scoring/score-columns.ts';
 import { baselineOf } from './baseline.ts';
 import { rowsHere, type ClusterChecking } from './checked-rows.ts';
 import { measureDrift } from './measure-drift.ts';
-import { latestReport, saveReport } from './report-store.ts';
+import { intactReport, saveReport } from './report-store.ts';
 
 type Question = Pick<DriftReport, 'table' | 'where' | 'period' | 'settings'>;
 
@@ -88,7 +88,7 @@ export async function currentReport(
   { lakehouse, registry, tracking }: Services,
   spec: ModelSpec,
 ): Promise<DriftReport | undefined> {
-  const report = latestReport(tracking, spec.name);
+  const report = intactReport(tracking, spec.name);
   if (!report) return undefined;
   const { table, where, period, settings } = report;
   const holds =

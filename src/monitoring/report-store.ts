@@ -44,6 +44,16 @@ export function latestReport(tracking: TrackingStore, model: string): DriftRepor
   return file && existsSync(file) ? parseReport(run.run_id, readFileSync(file)) : undefined;
 }
 
+/** For those who can do without a report, or make a new one. A damaged one counts as none. */
+export function intactReport(tracking: TrackingStore, model: string): DriftReport | undefined {
+  try {
+    return latestReport(tracking, model);
+  } catch (error) {
+    if (error instanceof MedallionError && error.reason === 'data') return undefined;
+    throw error;
+  }
+}
+
 export async function reportOfRun(runs: RunStore, runId: string): Promise<DriftReport> {
   const { tags } = await runs.run(runId);
   // Someone else's run may well have a file of this name.

@@ -3,12 +3,13 @@ import type { Task } from '../core/task.ts';
 import { keepBaseline } from '../monitoring/baseline.ts';
 import { checkDrift, currentReport } from '../monitoring/drift.ts';
 import type { ModelSpec } from '../project/project.ts';
+import type { DriftReport } from '../protocol/drift.ts';
 import type { ModelVersion, Validation } from '../protocol/models.ts';
 import type { ModelOutcome, PipelineResult } from '../protocol/pipeline.ts';
 import { setAlias } from '../registry/aliases.ts';
 import { candidateVersion } from '../registry/choose-version.ts';
 import type { Services } from '../registry/services.ts';
-import { trainVersion } from '../registry/train-version.ts';
+import { currentVersion, trainVersion } from '../registry/train-version.ts';
 import { promoteModel, validateModel } from '../registry/validate.ts';
 import { currentScores, scoreModel } from '../scoring/score.ts';
 
@@ -46,6 +47,20 @@ function enterChallenger({ registry, tracking }: Services, name: string, version
     .history(name)
     .some((it) => it.action === 'alias' && it.version === version && it.detail === 'challenger');
   if (!hadItsTurn) setAlias(tracking.database, { name, version }, 'challenger');
+}
+
+/**
+ * Whether an earlier report still waits for its training: a person made it, or the run that did
+ * then failed. Training on the very same rows would answer nothing.
+ */
+export async function isUnanswered(
+  services: Services,
+  spec: ModelSpec,
+  { checked_at }: DriftReport,
+): Promise<boolean> {
+  const versions = services.registry.versions(spec.name);
+  if (versions.some(({ created_at }) => created_at > checked_at)) return false;
+  return (await currentVersion(services, spec)) === undefined;
 }
 
 export async function ensureScores(

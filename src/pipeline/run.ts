@@ -12,7 +12,7 @@ import { awaitedBefore, waitingSteps } from './build.ts';
 import { checkPlan } from './check.ts';
 import { Graph, isDeclared, type Step } from './graph.ts';
 import { performInOrder } from './in-order.ts';
-import { advanceModel, ensureDrift, ensureScores } from './model-steps.ts';
+import { advanceModel, ensureDrift, ensureScores, isUnanswered } from './model-steps.ts';
 
 /** Does every step of the project that is out of date, or with `force` every step. */
 export async function runPipeline(
@@ -28,7 +28,7 @@ export async function runPipeline(
   await run.perform(plan);
 
   // Drift is known only after the model's own step, so retraining takes a second pass.
-  const retrained = whole.filter((step) => step.kind === 'model' && run.isDue(step.model));
+  const retrained = await run.markDue(whole);
   if (retrained.length > 0) {
     const follows = (step: Step): boolean =>
       graph.plan([step]).some((it) => retrained.includes(it));
@@ -47,6 +47,7 @@ class PipelineRun {
   readonly #models = new Map<Step, PipelineResult['models'][number]>();
   readonly #scores = new Map<Step, PipelineResult['scores'][number]>();
   readonly #drift: PipelineResult['drift'] = [];
+  readonly #due = new Set<Step>();
   readonly #paused = new Set<string>();
   readonly #waitsFor = new Map<Step, string>();
 
@@ -69,13 +70,16 @@ class PipelineRun {
     );
   }
 
-  /** Whether this run was the first to see RED, on a version that it did not train itself. */
-  isDue(model: ModelSpec): boolean {
-    return (
-      this.#onRed(model, 'retrain') &&
-      this.#drift.some((it) => it.model === model.name && it.status === 'RED' && !it.skipped) &&
-      ![...this.#models.values()].some(({ name, trained }) => name === model.name && trained)
-    );
+  /** Picks the models that must train again for a RED report, unless this run has trained them. */
+  async markDue(steps: Step[]): Promise<Step[]> {
+    for (const step of steps) {
+      if (step.kind !== 'model' || this.#models.get(step)?.trained) continue;
+      const { model } = step;
+      const red = this.#drift.find((it) => it.model === model.name && it.status === 'RED');
+      if (!red || !this.#onRed(model, 'retrain')) continue;
+      if (!red.skipped || (await isUnanswered(this.#services, model, red))) this.#due.add(step);
+    }
+    return [...this.#due];
   }
 
   result(order: Step[]): PipelineResult {
@@ -117,7 +121,8 @@ class PipelineRun {
       const built = await buildTable(services.lakehouse, step.table, task, { force });
       if (!built.skipped || !this.#tables.has(step)) this.#tables.set(step, built);
     } else if (step.kind === 'model') {
-      const current = force ? undefined : await this.#versionToKeep(step.model);
+      const current =
+        force || this.#due.has(step) ? undefined : await this.#versionToKeep(step.model);
       this.#models.set(step, await advanceModel(services, step.model, current, task));
     } else if (step.kind === 'drift') {
       await this.#driftOf(step.model);
@@ -146,7 +151,6 @@ class PipelineRun {
   /** A model that retrains on RED does not also retrain for every new row. */
   async #versionToKeep(model: ModelSpec): Promise<ModelVersion | undefined> {
     const { registry } = this.#services;
-    if (this.isDue(model)) return undefined;
     return this.#onRed(model, 'retrain') && registry.production(model.name)
       ? versionAsDeclared(this.#services, model)
       : currentVersion(this.#services, model);

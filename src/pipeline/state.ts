@@ -32,8 +32,8 @@ export async function statesOf(
 async function wasDone(services: Services, step: Step): Promise<boolean> {
   if (step.kind === 'model') return services.registry.versions(step.model.name).length > 0;
   if (step.kind !== 'drift') return services.lakehouse.table(step.id).exists();
-  const { latestReport } = await import('../monitoring/report-store.ts');
-  return latestReport(services.tracking, step.model.name) !== undefined;
+  const { intactReport } = await import('../monitoring/report-store.ts');
+  return intactReport(services.tracking, step.model.name) !== undefined;
 }
 
 async function isCurrent(services: Services, session: Session, step: Step): Promise<boolean> {

@@ -1,5 +1,5 @@
 import prometheus from 'prom-client';
-import { latestReport } from '../monitoring/report-store.ts';
+import { intactReport } from '../monitoring/report-store.ts';
 import { modelName } from '../project/names.ts';
 import type { LiveVersion } from '../registry/live-versions.ts';
 import type { TrackingStore } from '../tracking/tracking-store.ts';
@@ -30,7 +30,7 @@ export function modelGauges(
     for (const { name: model, version } of models) {
       gauges.version.set({ model }, version);
       // Only a declared model has reports, and any other's name could break the search for them.
-      const report = modelName.safeParse(model).success && latestReport(tracking, model);
+      const report = modelName.safeParse(model).success && intactReport(tracking, model);
       // An alert on a version that has been replaced should end.
       if (!report || report.version !== version) continue;
       gauges.status.set({ model }, LEVELS[report.status]);

@@ -1,4 +1,9 @@
+import { globSync } from 'node:fs';
+import prometheus from 'prom-client';
 import { expect, test } from 'vitest';
+import { liveModels } from '../../src/registry/live-versions.ts';
+import { modelGauges } from '../../src/serving/model-gauges.ts';
+import { TrackingStore } from '../../src/tracking/tracking-store.ts';
 import { scratchProject } from '../support/engine.ts';
 import { LOANS, loansCsv } from '../support/loans.ts';
 
@@ -52,6 +57,30 @@ test('RED holds scoring back before a row is written, and retrains only once', a
   // A person may still score.
   expect(await project.run({ scheduled: false })).toMatchObject({ paused: [] });
   expect(await project.scored()).toBe(9200);
+});
+
+test('RED is answered also when a person saw it first', async () => {
+  const project = await monitored('[retrain]');
+  project.write(SHIFTED);
+  await project.ask('tables/build', {});
+  expect(await project.ask('models/drift', { model: 'amount' })).toMatchObject({ status: 'RED' });
+  expect(await project.run()).toMatchObject({
+    models: [{ version: 2, trained: true, production: 2 }],
+  });
+});
+
+test('a damaged report is made again, and spoils no other metric meanwhile', async () => {
+  const project = await monitored('[pause]');
+  const reports = globSync('.medallion/**/drift.json', { cwd: project.folder });
+  expect(reports).toHaveLength(1);
+  project.write({ [reports[0]!]: '{' });
+
+  using tracking = TrackingStore.open(project.folder);
+  const gauges = new prometheus.Registry();
+  modelGauges(gauges)(tracking, liveModels(tracking.database));
+  expect(await gauges.metrics()).toContain('medallion_production_version{model="amount"} 1');
+
+  expect(await project.run()).toMatchObject({ drift: [{ version: 1, skipped: false }] });
 });
 
 test('a step that is run alone does nothing else, and waits as it would in a whole run', async () => {
