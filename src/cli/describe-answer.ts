@@ -1,6 +1,7 @@
 import type { Answer } from '../protocol/assist.ts';
 import type { Drawing } from '../protocol/charts.ts';
-import { counted, figure, paragraphs, table } from './text.ts';
+import { counted } from '../protocol/views-format.ts';
+import { figure, paragraphs, table } from './text.ts';
 
 const MOST_BARS = 50;
 const LONGEST_BAR = 40;

@@ -1,5 +1,6 @@
 import type { ColumnProfile, TableProfile } from '../protocol/profile.ts';
-import { counted, figure, paragraphs, table } from './text.ts';
+import { counted } from '../protocol/views-format.ts';
+import { figure, paragraphs, table } from './text.ts';
 
 export function describeProfile({ rows, sample_rows, columns }: TableProfile): string {
   return paragraphs(

@@ -5,7 +5,8 @@ import type {
   Validation,
 } from '../protocol/models.ts';
 import type { ErrorSummary } from '../protocol/registry.ts';
-import { counted, figure, paragraphs, printable, table } from './text.ts';
+import { counted } from '../protocol/views-format.ts';
+import { figure, paragraphs, printable, table } from './text.ts';
 
 const VERSION_HEADER = ['version', 'stage', 'aliases', 'learner', 'test metric'];
 

@@ -1,7 +1,8 @@
 import type { DriftReport } from '../protocol/drift.ts';
 import type { Scoring, Validation } from '../protocol/models.ts';
 import type { BuildResult, ModelOutcome, PipelineResult } from '../protocol/pipeline.ts';
-import { counted, figure, paragraphs, table } from './text.ts';
+import { counted } from '../protocol/views-format.ts';
+import { figure, paragraphs, table } from './text.ts';
 
 /** The results that several commands print. */
 

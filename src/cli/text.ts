@@ -16,10 +16,6 @@ export function figure(value: number | undefined): string {
   return Number.isInteger(value) ? String(value) : String(Number(value.toPrecision(4)));
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 function cell(value: unknown): string {
   if (value === undefined) return '';
   if (value === null) return 'NULL';

@@ -5,9 +5,9 @@ import { MedallionError } from '../../core/errors.ts';
 import type { Answer, Destination, Loaded, Turn } from '../../protocol/assist.ts';
 import { converse, type ChatModel } from '../../protocol/conversation.ts';
 import { edited, PROJECT_FILE } from '../../protocol/project.ts';
+import { counted } from '../../protocol/views-format.ts';
 import { repeated, wholeNumber, type Context } from '../context.ts';
 import { describeAnswer } from '../describe-answer.ts';
-import { counted } from '../text.ts';
 
 const NO_MODEL =
   'Ask needs a language model of your own, and none is set up. To run one on this machine, install ' +

@@ -1,8 +1,9 @@
 import path from 'node:path';
 import type { Command } from 'commander';
 import type { GenerateOptions } from '../../protocol/automation.ts';
+import { counted } from '../../protocol/views-format.ts';
 import { wholeNumber, type Context } from '../context.ts';
-import { counted, paragraphs } from '../text.ts';
+import { paragraphs } from '../text.ts';
 
 const GENERATED = {
   airflow: 'a DAG with a task for each step',

@@ -3,10 +3,11 @@ import path from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import type { DriftReport } from '../../protocol/drift.ts';
 import { describeMissing, describeTest, formatPsi } from '../../protocol/views-drift.ts';
+import { counted } from '../../protocol/views-format.ts';
 import type { Context } from '../context.ts';
 import { driftVerdict } from '../describe.ts';
 import { EXIT } from '../terminal.ts';
-import { counted, figure, paragraphs, table } from '../text.ts';
+import { figure, paragraphs, table } from '../text.ts';
 
 const MOST_FEATURES_SHOWN = 10;
 

@@ -2,9 +2,10 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import type { OpenProject } from '../../engine/open-project.ts';
 import type { RowsBatch } from '../../lakehouse/query/rows.ts';
+import { counted } from '../../protocol/views-format.ts';
 import type { Context } from '../context.ts';
 import type { Terminal } from '../terminal.ts';
-import { counted, table } from '../text.ts';
+import { table } from '../text.ts';
 
 const MOST_ROWS_SHOWN = 1000;
 

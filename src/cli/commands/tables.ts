@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
 import type { Commit } from '../../protocol/history.ts';
 import { LAYERS, type ListedTable } from '../../protocol/tables.ts';
+import { counted } from '../../protocol/views-format.ts';
 import { wholeNumber, type Context } from '../context.ts';
 import { describeBuild } from '../describe.ts';
 import { describeProfile } from '../describe-profile.ts';
 import { describeChanges } from '../describe-registry.ts';
 import { EXIT } from '../terminal.ts';
-import { counted, table } from '../text.ts';
+import { table } from '../text.ts';
 
 export function addTableCommands(program: Command, { ask, terminal }: Context): void {
   program
