@@ -410,4 +410,17 @@ describe('history', () => {
     writeFileSync(file, unsealed.replace('"format":1', '"format":2'));
     await expect(table.latestNote()).rejects.toThrow(/newer Medallion/);
   });
+
+  it.each([
+    ['"format":1', '"format":2', /newer Medallion/],
+    ['"minReaderVersion":1', '"minReaderVersion":9', /reader version 9/],
+    ['"WRITE"', '"WROTE"', /is damaged/],
+    ['minReaderVersion', 'minReaderVersiom', /is damaged/],
+  ])('tells a newer commit from a damaged one: %s as %s', async (before, after, refusal) => {
+    const table = newTable();
+    await append(table, 'SELECT 1 AS id');
+    const file = path.join(table.folder, logFile(0));
+    writeFileSync(file, readFileSync(file, 'utf8').replace(before, after));
+    await expect(table.snapshot(session)).rejects.toThrow(refusal);
+  });
 });

@@ -60,6 +60,9 @@ export interface DomainMetadata {
   removed: boolean;
 }
 
+/** Of the `medallion` note in a commit. */
+export const NOTE_FORMAT = 1;
+
 export interface CommitInfo {
   timestamp?: number;
   inCommitTimestamp?: number;

@@ -2,10 +2,9 @@ import { MedallionError } from '../../core/errors.ts';
 import { refuseNewerFormat } from '../../core/stored-format.ts';
 import type { CommitNote } from '../../protocol/history.ts';
 import type { Storage } from '../storage/storage.ts';
-import type { Action, CommitInfo } from './actions.ts';
+import { NOTE_FORMAT, type Action, type CommitInfo } from './actions.ts';
 import { isInterruption, listLog, logPath, readActions } from './log-files.ts';
 
-export const NOTE_FORMAT = 1;
 const MOST_READ_AHEAD = 16;
 
 export interface LoggedCommit {

@@ -1,6 +1,8 @@
 import { MedallionError, toProblem } from '../../core/errors.ts';
+import { refuseNewerFormat } from '../../core/stored-format.ts';
 import type { Storage } from '../storage/storage.ts';
-import type { Action } from './actions.ts';
+import { NOTE_FORMAT, type Action } from './actions.ts';
+import { checkReaderFeatures } from './reader-features.ts';
 import { isCommitWhole } from './seals.ts';
 
 export const LOG_FOLDER = '_delta_log';
@@ -57,9 +59,19 @@ export async function readActions(storage: Storage, paths: string[]): Promise<Ac
     const text = texts[index] ?? '';
     const actions = parseLines(text);
     if (!actions) throw damagedTable(storage, `${path} is cut short or is not JSON`);
-    if (!isCommitWhole(text)) throw damagedTable(storage, `${path} is not as it was written`);
-    return actions;
+    if (isCommitWhole(text)) return actions;
+    refuseNewerCommit(storage, path, actions);
+    throw damagedTable(storage, `${path} is not as it was written`);
   });
+}
+
+/** A later release may seal in another way, and its table must not be deleted as damaged. */
+function refuseNewerCommit({ root }: Storage, path: string, actions: Action[]): void {
+  for (const { commitInfo, protocol } of actions) {
+    const format = commitInfo?.medallion?.format ?? NOTE_FORMAT;
+    refuseNewerFormat(`${path} of the table at ${root}`, format, NOTE_FORMAT);
+    if (typeof protocol?.minReaderVersion === 'number') checkReaderFeatures(root, protocol);
+  }
 }
 
 function parseLines(text: string): Action[] | undefined {

@@ -29,13 +29,13 @@ function unreadable(root: string, need: string): MedallionError {
   );
 }
 
-export function checkReaderFeatures(root: string, protocol: Protocol, metadata: Metadata): void {
+export function checkReaderFeatures(root: string, protocol: Protocol, metadata?: Metadata): void {
   if (!(protocol.minReaderVersion <= NEWEST_READER_VERSION)) {
     throw unreadable(root, `reader version ${protocol.minReaderVersion}`);
   }
   const lacking = (protocol.readerFeatures ?? []).filter((name) => !READER_FEATURES.has(name));
   if (lacking.length > 0) throw unreadable(root, `the feature ${lacking.join(' and ')}`);
-  const format = metadata.format?.provider ?? 'parquet';
+  const format = metadata?.format?.provider ?? 'parquet';
   if (format.toLowerCase() !== 'parquet') throw unreadable(root, `the file format ${format}`);
 }
 

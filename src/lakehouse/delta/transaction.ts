@@ -4,8 +4,16 @@ import { MedallionError } from '../../core/errors.ts';
 import type { CommitNote } from '../../protocol/history.ts';
 import type { Session } from '../duckdb.ts';
 import { UncertainWrite } from '../storage/objects/upload.ts';
-import type { Action, AddFile, CommitInfo, Metadata, Protocol, RemoveFile } from './actions.ts';
-import { NOTE_FORMAT, readCommit } from './commits.ts';
+import {
+  NOTE_FORMAT,
+  type Action,
+  type AddFile,
+  type CommitInfo,
+  type Metadata,
+  type Protocol,
+  type RemoveFile,
+} from './actions.ts';
+import { readCommit } from './commits.ts';
 import { logPath } from './log-files.ts';
 import { sealCommit } from './seals.ts';
 import type { Snapshot } from './snapshot.ts';
