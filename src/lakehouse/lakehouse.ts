@@ -65,7 +65,8 @@ export class Lakehouse implements Disposable {
   table(name: string): DeltaTable {
     const entry = findTable(this.project, this.#spellings.get(name) ?? name);
     if (!entry) throw missingTable(this.project, name);
-    const table = this.#tables.get(entry.folder) ?? new DeltaTable(entry.folder);
+    const table =
+      this.#tables.get(entry.folder) ?? new DeltaTable(entry.folder, this.project.folder);
     this.#tables.set(entry.folder, table);
     return table;
   }

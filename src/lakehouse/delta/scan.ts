@@ -9,7 +9,7 @@ import { fileRuns } from './file-runs.ts';
 import type { Locate } from './footers.ts';
 import { damagedTable } from './log-files.ts';
 import { rowsInFooter } from './remote-files.ts';
-import { isFileWhole } from './seals.ts';
+import { brokenFile } from './seals.ts';
 import { selectRun } from './select-run.ts';
 import { filesThatMayMatch, type ColumnPredicate } from './skipping.ts';
 import type { Snapshot } from './snapshot.ts';
@@ -89,14 +89,13 @@ export async function requireFiles(snapshot: Snapshot, files: AddFile[]): Promis
 }
 
 export async function refuseDamaged(
-  { storage }: Snapshot,
+  snapshot: Snapshot,
   files: AddFile[],
-  options: Parameters<typeof isFileWhole>[2],
+  options: Parameters<typeof brokenFile>[2],
 ): Promise<void> {
-  await inParallel(files, async (file) => {
-    if (await isFileWhole(storage, file, options)) return;
-    throw damagedTable(storage, `${storagePath(file.path)} is not as it was written`);
-  });
+  const broken = await brokenFile(snapshot, files, options);
+  if (!broken) return;
+  throw damagedTable(snapshot.storage, `${storagePath(broken.path)} is not as it was written`);
 }
 
 async function fetchFiles(

@@ -3,7 +3,9 @@
  * value. Our commits and data files carry a CRC-32, in places that other readers pass over.
  */
 import { statSync } from 'node:fs';
+import path from 'node:path';
 import { crc32 } from 'node:zlib';
+import { Checksums } from '../ingest/checksums.ts';
 import { byteChunks } from '../ingest/files/bytes.ts';
 import { LocalStorage } from '../storage/local-storage.ts';
 import type { Storage } from '../storage/storage.ts';
@@ -40,24 +42,42 @@ export async function sealFile(storage: Storage, file: AddFile): Promise<void> {
 }
 
 /**
- * Unless `thorough`, a file that has kept its size and time is trusted, so that a query which needs
- * a few pages does not read every byte.
+ * The first of `files` that is not as it was written. Unless `thorough`, a file that has kept its
+ * size and time is trusted, so that a query which needs a few pages does not read every byte. A
+ * copy has another time, so it is read once and the project remembers its checksum.
  */
-export async function isFileWhole(
-  storage: Storage,
-  file: AddFile,
+export async function brokenFile(
+  { storage, files: all }: { storage: Storage; files: AddFile[] },
+  files: AddFile[],
   { thorough = false, signal }: { thorough?: boolean; signal?: AbortSignal },
-): Promise<boolean> {
-  const [checksum, written] = file.tags?.[FILE_TAG]?.split('@').map(Number) ?? [];
-  if (checksum === undefined || !(storage instanceof LocalStorage)) return true;
-  const place = storage.locate(storagePath(file.path));
-  const { size, mtimeMs } = statSync(place);
-  if (size !== file.size) return false;
-  if (!thorough && (Math.floor(mtimeMs) === written || foundWhole.get(place) === mtimeMs))
-    return true;
-  if ((await checksumOf(place, signal)) !== checksum) return false;
-  foundWhole.set(place, mtimeMs);
-  return true;
+): Promise<AddFile | undefined> {
+  if (!(storage instanceof LocalStorage)) return undefined;
+  let known: Checksums | undefined;
+  for (const file of files) {
+    const [checksum, written] = file.tags?.[FILE_TAG]?.split('@').map(Number) ?? [];
+    if (checksum === undefined) continue;
+    const place = storage.locate(storagePath(file.path));
+    const { size, mtimeMs, ctimeMs } = statSync(place);
+    if (size !== file.size) return file;
+    if (!thorough && (Math.floor(mtimeMs) === written || foundWhole.get(place) === mtimeMs))
+      continue;
+
+    if (!thorough) known ??= await rememberedChecksums(storage);
+    const stamped = { name: file.path, path: place, stamp: [size, mtimeMs, ctimeMs].join(':') };
+    const found = await (known ? known.of(stamped, signal) : checksumOf(place, signal));
+    if (found !== checksum) return file;
+    foundWhole.set(place, mtimeMs);
+  }
+  await known?.save(all.map((file) => ({ name: file.path })));
+  return undefined;
+}
+
+async function rememberedChecksums({
+  root,
+  projectFolder,
+}: LocalStorage): Promise<Checksums | undefined> {
+  if (projectFolder === undefined) return undefined;
+  return Checksums.open(projectFolder, `table ${path.relative(projectFolder, root)}`);
 }
 
 const timeOf = (place: string): number => Math.floor(statSync(place).mtimeMs);

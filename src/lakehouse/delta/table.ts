@@ -24,8 +24,8 @@ export class DeltaTable {
   readonly perhapsCommitted = new Set<string>();
   #kept: { snapshot: Snapshot; stamp: string } | undefined;
 
-  constructor(folder: string) {
-    this.storage = openStorage(folder);
+  constructor(folder: string, projectFolder?: string) {
+    this.storage = openStorage(folder, projectFolder);
     this.folder = this.storage.root;
   }
 

@@ -14,8 +14,8 @@ const READ_BYTES = 8 * 2 ** 20;
 type Known = Record<string, [stamp: string, checksum: number] | undefined>;
 
 /**
- * The checksums of a source's files, remembered by their stamps. Stamps are kept here and not in
- * the table because they change when a project is copied, and that must not make a new version.
+ * The checksums of a source's or a table's files, remembered by their stamps. Stamps are not kept
+ * in the table because they change when a project is copied, and that must not make a new version.
  */
 export class Checksums {
   readonly #file: string;
@@ -40,7 +40,7 @@ export class Checksums {
   }
 
   /** CRC-32 runs at the speed of reading, and the question is about edits, not forgeries. */
-  async of(file: SourceFile, signal?: AbortSignal): Promise<number> {
+  async of(file: Omit<SourceFile, 'size'>, signal?: AbortSignal): Promise<number> {
     const known = this.#known[file.name];
     if (known?.[0] === file.stamp) return known[1];
 
@@ -58,7 +58,7 @@ export class Checksums {
     for (const file of files) await this.of(file, signal);
   }
 
-  async save(present: SourceFile[]): Promise<void> {
+  async save(present: Pick<SourceFile, 'name'>[]): Promise<void> {
     if (!this.#learned) return;
     const files = Object.fromEntries(present.map(({ name }) => [name, this.#known[name]]));
     const folder = path.dirname(this.#file);

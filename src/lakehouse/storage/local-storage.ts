@@ -15,9 +15,12 @@ const READS_BETWEEN_PAUSES = 500;
 /** Small reads are synchronous: through the thread pool, a long log takes several times as long. */
 export class LocalStorage implements Storage {
   readonly root: string;
+  /** The project that remembers which of the files were found whole. */
+  readonly projectFolder: string | undefined;
 
-  constructor(folder: string) {
+  constructor(folder: string, projectFolder?: string) {
     this.root = path.resolve(folder);
+    this.projectFolder = projectFolder;
   }
 
   locate(file: string): string {
