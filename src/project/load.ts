@@ -59,7 +59,10 @@ export function loadProject(
   );
   refuseSharedNames(tables, models);
   const own = environment === undefined ? undefined : settings.environments?.[environment];
-  const lakehouse = own?.lakehouse ?? settings.lakehouse;
+  // To spell out the default is to give no place, which keeps environments apart.
+  const common =
+    settings.lakehouse === defaultLakehouse(undefined) ? undefined : settings.lakehouse;
+  const lakehouse = own?.lakehouse ?? common;
   const block = own?.lakehouse ? ['environments', environment ?? ''] : [];
 
   return {

@@ -38,6 +38,14 @@ test.each([
   expect(() => load(environment)).toThrow(message);
 });
 
+test('the default lakehouse means the same when it is spelled out', () => {
+  vi.stubEnv('MEDALLION_ENV', 'test');
+  const folder = scratchFolder({ 'medallion.yaml': `${YAML}lakehouse: lakehouse` });
+  expect(loadProject(folder).layers.gold).toBe(
+    path.join(folder, 'lakehouse/environments/test/gold'),
+  );
+});
+
 test('each has its own tables, runs and registry', async () => {
   const project = scratchProject(LOANS);
   project.replace(

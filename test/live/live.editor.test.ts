@@ -181,12 +181,11 @@ describeWith([VS_CODE, PYTHON], "MLflow's client in the editor", () => {
 
     await window.useTheme('light');
     await eventually(async () => (await code.sparklines())[0].svg).toContain(PALETTES.light.line);
-    await window.useTheme('dark');
-    await window.page.emulateMedia({ forcedColors: 'active' });
+    await window.useTheme('high-contrast');
     await eventually(async () => (await code.sparklines())[0].svg).toContain(
       PALETTES.contrastDark.line,
     );
-    await window.page.emulateMedia({ forcedColors: 'none' });
+    await window.useTheme('dark');
   });
 
   test('the link that the client prints opens the run, from a terminal or a browser', async () => {
