@@ -29,6 +29,8 @@ try {
   if (!installed && process.env.CI) throw new Error('CI may not skip a suite.');
   if (!installed) console.warn('The suites that need what could not be installed will be SKIPPED.');
   run(process.execPath, [installedPath('scripts', 'build.ts')]);
+  // The suites start thousands of processes, which then need not each compile the same code.
+  process.env.NODE_COMPILE_CACHE = installedPath('node_modules', '.cache', 'node');
   runTool('vitest', ['run', ...process.argv.slice(2)]);
 } catch (error) {
   console.error(messageOf(error));

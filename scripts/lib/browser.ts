@@ -26,8 +26,11 @@ const NO_CALLS_HOME = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
 ];
 
+/** Emulating a graphics card costs more than drawing without one. */
+const NO_GPU = ['--disable-gpu', '--disable-gpu-rasterization', '--disable-software-rasterizer'];
+
 export function launchBrowser(): Promise<Browser> {
-  return chromium.launch({ executablePath: findBrowser(), args: NO_CALLS_HOME });
+  return chromium.launch({ executablePath: findBrowser(), args: [...NO_CALLS_HOME, ...NO_GPU] });
 }
 
 function downloadWithPlaywright(): void {

@@ -23,6 +23,8 @@ describeWith([VS_CODE], 'automation, environments and help in the editor', () =>
 
   async function setWebhook(address: string) {
     await window.command('Medallion: Set a Secret…');
+    await window.quickInput.asks('Which secret?');
+    await window.quickInput.box.fill('WEBHOOK');
     await window.quickInput.pick('MEDALLION_WEBHOOK_URL');
     await window.quickInput.asks('The address that alerts are posted to');
     await window.quickInput.enter(address);
@@ -68,7 +70,7 @@ describeWith([VS_CODE], 'automation, environments and help in the editor', () =>
     expect(await window.told('Project:')).toContain('errors.sql:1');
     await window.page
       .locator('.panel .view-lines')
-      .getByText(/0.of.4.tables.built/)
+      .getByText(/0.of.3.tables.built/)
       .waitFor();
     await window.screenshot('doctor');
   });

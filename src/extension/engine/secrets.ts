@@ -65,6 +65,9 @@ export async function setSecret({ secrets }: { secrets: Secrets }): Promise<void
     detail,
     description: label in stored ? t('set') : undefined,
   }));
-  const chosen = await vscode.window.showQuickPick(rows, { title: t('Which secret?') });
+  const chosen = await vscode.window.showQuickPick(rows, {
+    title: t('Which secret?'),
+    ignoreFocusOut: true,
+  });
   if (chosen) await askForSecret(secrets, chosen.label);
 }

@@ -36,6 +36,13 @@ function showEveryToast() {
   Object.defineProperty(Function.prototype, 'SPAM_PROTECTION', unlimited);
 }
 
+/** With no graphics card, each spinner and progress bar takes a core from the work it stands for. */
+function holdSpinnersStill() {
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync('.progress-bit, .codicon, .codicon::before { animation: none !important }');
+  document.adoptedStyleSheets.push(sheet);
+}
+
 /** Real VS Code with the packaged extension, for as long as the suite that calls this runs. */
 export function useEditor({
   profile = (): string => ownProfile(),
@@ -82,6 +89,7 @@ export function useEditor({
       });
       context.setDefaultTimeout(PATIENCE);
       await context.addInitScript(showEveryToast);
+      await context.addInitScript(holdSpinnersStill);
       await context.addInitScript(followPreferredContrast);
       window = new Workbench(await context.newPage());
       await window.page.goto(`${server.url}/?folder=${encodeURIComponent(folder)}`);

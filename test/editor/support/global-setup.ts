@@ -21,6 +21,7 @@ export default async function setUp({ provide }) {
     'workbench.tips.enabled': false,
     'security.workspace.trust.startupPrompt': 'never',
     'git.enabled': false,
+    'editor.cursorBlinking': 'solid',
   });
   buildEverything();
   await packageExtension(vsix);
