@@ -17,6 +17,16 @@ import { addTableCommands } from './commands/tables.ts';
 import { repeated, type Context } from './context.ts';
 import { EXIT, type Terminal } from './terminal.ts';
 
+/** By their headings in the help. */
+const COMMAND_GROUPS = {
+  Projects: [addProjectCommands],
+  Tables: [addTableCommands, addSqlCommand, addConnectionCommands],
+  Models: [addModelCommands, addDriftCommand],
+  Runs: [addRunCommands, addExchangeCommands],
+  'Serving and automation': [addServeCommand, addAutomationCommands],
+  'Questions, agents and notebooks': [addAssistCommands],
+};
+
 interface GlobalOptions {
   C?: string;
   param?: string[];
@@ -51,17 +61,10 @@ export async function runCommandLine(args: string[], terminal: Terminal): Promis
       return perform(open, method, params, terminal);
     },
   };
-  addProjectCommands(program, context);
-  addTableCommands(program, context);
-  addSqlCommand(program, context);
-  addModelCommands(program, context);
-  addDriftCommand(program, context);
-  addRunCommands(program, context);
-  addExchangeCommands(program, context);
-  addConnectionCommands(program, context);
-  addServeCommand(program, context);
-  addAssistCommands(program, context);
-  addAutomationCommands(program, context);
+  for (const [heading, adders] of Object.entries(COMMAND_GROUPS)) {
+    program.commandsGroup(`${heading}:`);
+    for (const add of adders) add(program, context);
+  }
 
   try {
     await program.parseAsync(args, { from: 'user' });
