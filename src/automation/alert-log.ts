@@ -13,11 +13,10 @@ export function recordAlert({ database }: TrackingStore, alert: Alert): void {
 
 export function listAlerts(
   { database }: TrackingStore,
-  { after = 0, limit = MOST_KEPT }: { after?: number; limit?: number },
+  { limit = MOST_KEPT }: { limit?: number },
 ): (Alert & { id: number })[] {
   return database.documents(
-    `SELECT json_set(alert, '$.id', id) FROM alerts WHERE id > ? ORDER BY id DESC LIMIT ?`,
-    after,
+    `SELECT json_set(alert, '$.id', id) FROM alerts ORDER BY id DESC LIMIT ?`,
     limit,
   );
 }

@@ -16,8 +16,8 @@ export interface Alert {
 }
 
 export interface AutomationQueries {
-  /** Newest first. `after` is the id of the last one seen. */
-  'alerts/list': (params: { after?: number; limit?: number }) => (Alert & { id: number })[];
+  /** Newest first. */
+  'alerts/list': (params: { limit?: number }) => (Alert & { id: number })[];
 }
 
 export interface AutomationJobs {
