@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { FINDING_KINDS } from '../protocol/findings.ts';
 import { learnersSchema } from './learner-schema.ts';
 import { monitorSchema } from './monitor-schema.ts';
 import { columnName, columnNames, modelName, tableName } from './names.ts';
@@ -22,6 +23,18 @@ const split = z
     time: columnName.optional().describe('Test and validate on the latest rows by this column.'),
     stratify: z.boolean().default(true).describe('Give every part the same mix of classes.'),
     seed: z.int32().default(42),
+    group: columnNames
+      .optional()
+      .describe('Keep rows that agree in these columns, such as one customer, on one side.'),
+    gap: z
+      .number()
+      .min(0)
+      .optional()
+      .describe("Leave out the rows this close before those judged: days, or the column's units."),
+  })
+  .refine(({ gap, time }) => gap === undefined || time !== undefined, {
+    path: ['gap'],
+    error: '"gap" is a stretch of time, so it needs "time". Add it, or remove "gap"',
   })
   .refine(({ test, test_where }) => test === undefined || test_where === undefined, {
     path: ['test'],
@@ -37,6 +50,30 @@ const search = z
     seed: z.int32().describe("Default: the split's seed."),
   })
   .partial();
+
+const share = z.number().gt(0).max(1);
+const cost = z.number().positive();
+
+const threshold = z.union(
+  [
+    z.number().gt(0).lt(1),
+    z.literal('f1'),
+    z.strictObject({ recall: share }),
+    z.strictObject({ precision: share }),
+    z.strictObject({ cost: z.strictObject({ false_positive: cost, false_negative: cost }) }),
+  ],
+  {
+    error:
+      'Expected a probability between 0 and 1, f1, { recall: 0.8 }, { precision: 0.5 } or ' +
+      '{ cost: { false_positive: 1, false_negative: 5 } }',
+  },
+);
+
+const acceptance = z.strictObject({
+  finding: z.enum(FINDING_KINDS).describe('The kind of finding.'),
+  columns: columnNames.optional().describe('The columns that it names.'),
+  reason: z.string().trim().min(1).describe('Why it does no harm here.'),
+});
 
 export const modelSchema = z.strictObject({
   description: z.string().optional(),
@@ -57,9 +94,15 @@ export const modelSchema = z.strictObject({
   tolerance: z.number().min(0).optional().describe('The error that within_tolerance allows.'),
   baseline: columnName
     .optional()
-    .describe('A column of simple forecasts to beat. Default: the mean.'),
+    .describe('A column of simple forecasts to beat. Default: the mean or, for MAE, the median.'),
   learners: learnersSchema.optional().describe('Default: all four built-in learners.'),
   search: search.optional(),
+  threshold: threshold
+    .optional()
+    .describe('The probability above which a row is called positive, or how to choose it.'),
+  calibrate: z.boolean().optional().describe('Correct the probabilities on validation rows.'),
+  refit: z.boolean().optional().describe('After the test, learn from the test rows too.'),
+  accept: z.array(acceptance).optional().describe('Findings that are known to do no harm.'),
   gates: z.array(z.string()).default([]).describe('Such as "auc >= production.auc - 0.01".'),
   validate: validateSchema.optional().describe('Judge the gates on these rows, not the test rows.'),
   promote: z.enum(['manual', 'auto', 'challenger']).default('manual'),

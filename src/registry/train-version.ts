@@ -1,15 +1,16 @@
 import { digestOf } from '../core/digest.ts';
 import type { Task } from '../core/task.ts';
 import { areLatest } from '../lakehouse/latest-versions.ts';
+import { fingerprinted, MODEL_RULES } from '../project/fingerprint.ts';
 import type { ModelSpec, Project } from '../project/project.ts';
 import type { ModelVersion } from '../protocol/models.ts';
 import type { TrainingResult } from '../protocol/training.ts';
 import { learnerCode } from '../training/learner-code.ts';
-import { NOT_OF_TRAINING } from '../training/settings.ts';
 import type { Services } from './services.ts';
 
-function recipeOf(spec: ModelSpec, { folder }: Project): string {
-  const settings = Object.entries(spec).filter(([key]) => !NOT_OF_TRAINING.includes(key));
+/** The fingerprint of all that a training depends on, apart from the rows. */
+export function recipeOf(spec: ModelSpec, { folder }: Project): string {
+  const settings = Object.entries({ ...fingerprinted(spec, MODEL_RULES), name: spec.name });
   return digestOf([...settings, ...learnerCode(folder, spec)]);
 }
 

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { fingerprinted, TABLE_RULES } from '../../project/fingerprint.ts';
 import type { TableSpec } from '../../project/project.ts';
 import type { Snapshot } from '../delta/table.ts';
 import { lastChange } from '../last-change.ts';
@@ -62,8 +63,7 @@ export async function fingerprintOf(
 }
 
 export function settingsOf(spec: TableSpec): object {
-  const { description, key, timestamp, expect, kmeans, partition_by } = spec;
-  return { description, key, timestamp, expect, kmeans, partition_by };
+  return fingerprinted(spec, TABLE_RULES);
 }
 
 export async function contentOf(snapshot: Snapshot): Promise<[string, number]> {

@@ -5,11 +5,11 @@ import { isObjectAddress } from '../../core/object-address.ts';
 import { findTable } from '../../lakehouse/catalog.ts';
 import type { Session } from '../../lakehouse/duckdb.ts';
 import type { Lakehouse } from '../../lakehouse/lakehouse.ts';
+import { fingerprinted, MODEL_RULES } from '../../project/fingerprint.ts';
 import type { LearnerSpec } from '../../project/learner-schema.ts';
 import { modelSchema } from '../../project/model-schema.ts';
 import type { ModelSpec } from '../../project/project.ts';
 import type { TableVersions } from '../../protocol/tables.ts';
-import { NOT_OF_TRAINING } from '../settings.ts';
 import { readStored, writeStored } from '../stored-file.ts';
 
 export const SETTINGS_FILE = 'settings.json';
@@ -59,8 +59,12 @@ export function writeRunSettings(
   { learners = [], ...spec }: ModelSpec,
   tables: RunSettings['tables'],
 ): Promise<void> {
+  // An empty list is a default that `medallion.yaml` cannot spell out.
+  const written = Object.entries(fingerprinted(spec, MODEL_RULES)).filter(
+    ([, value]) => !Array.isArray(value) || value.length > 0,
+  );
   const model = {
-    ...Object.fromEntries(Object.entries(spec).filter(([key]) => isWritten(key, spec))),
+    ...Object.fromEntries(written),
     learners: Object.fromEntries(learners.map((each) => [each.name, asDeclared(each)])),
   };
   return writeStored(path.join(artifactFolder, SETTINGS_FILE), FORMAT, {
@@ -68,16 +72,6 @@ export function writeRunSettings(
     model,
     tables,
   });
-}
-
-/** An empty list is a default that `medallion.yaml` cannot spell out. */
-function isWritten(key: string, spec: Record<string, unknown>): boolean {
-  const value = spec[key];
-  return (
-    key !== 'name' &&
-    !NOT_OF_TRAINING.includes(key) &&
-    !(Array.isArray(value) && value.length === 0)
-  );
 }
 
 /** Reading a built-in learner's range adds `integer`. A weight for a class of that name is no boolean. */
