@@ -40,7 +40,7 @@ export function measurePerformance(
     const actual = pick(labels, labelled);
     if (actual.length === 0 || hasStranger(actual)) return null;
     const theirs = pick(predicted, labelled, predicted.length / labels.length);
-    const metrics = measure(objectiveOf(model), actual, theirs, model.tolerance);
+    const metrics = measure(objectiveOf(model), actual, theirs, model);
     return { rows: actual.length, metrics };
   }
   const all = measured();

@@ -20,7 +20,7 @@ const CLASS_METRICS = ['accuracy', 'precision', 'recall', 'f1', 'log_loss', 'auc
 
 export const TASK_METRICS = {
   regression: ['mae', 'rmse', 'r2', 'within_tolerance'],
-  binary: [...CLASS_METRICS, 'ks', 'gini'],
+  binary: [...CLASS_METRICS, 'ks', 'gini', 'pr_auc', 'brier'],
   multiclass: CLASS_METRICS,
 } as const satisfies Record<ModelTask, readonly string[]>;
 
@@ -28,7 +28,7 @@ export const TASK_METRICS = {
 export const METRIC_PREFIXES = ['train_', 'valid_', 'cv_', 'baseline_'] as const;
 
 /** For every other metric, higher is better. `loss` is the curve logged at each iteration. */
-export const LOWER_IS_BETTER: readonly string[] = ['mae', 'rmse', 'log_loss', 'loss'];
+export const LOWER_IS_BETTER: readonly string[] = ['mae', 'rmse', 'log_loss', 'brier', 'loss'];
 
 /** On a run with test metrics: the rows its model was fitted on, in words. */
 export const FITTED_ON_TAG = 'medallion.fitted_on';

@@ -15,6 +15,8 @@ import type { Services } from './services.ts';
 
 const REPRODUCES = 'stored model reproduces its run';
 const HAS_ROWS = 'validation rows have labels';
+/** Release 0.1.0 did not log these. */
+const ADDED_METRICS = ['pr_auc', 'brier'];
 const RELATIVE_TOLERANCE = 1e-6;
 
 interface Contestants {
@@ -150,7 +152,10 @@ async function measureRival(
 }
 
 function checkReproduces(logged: Metrics, measured: Metrics): Check {
-  for (const [name, value] of Object.entries(measured)) {
+  const compared = Object.entries(measured).filter(
+    ([name]) => name in logged || !ADDED_METRICS.includes(name),
+  );
+  for (const [name, value] of compared) {
     const expected = logged[name];
     const agrees =
       expected !== undefined &&
@@ -160,5 +165,5 @@ function checkReproduces(logged: Metrics, measured: Metrics): Check {
       return check(REPRODUCES, 'FAIL', `${name} is ${value} now, but the run logged ${expected}.`);
     }
   }
-  return check(REPRODUCES, 'PASS', `${Object.keys(measured).length} test metrics match.`);
+  return check(REPRODUCES, 'PASS', `${compared.length} test metrics match.`);
 }

@@ -102,5 +102,5 @@ export async function evaluateModel(
     );
   }
   const predicted = joined(parts.map((part) => part.predicted));
-  return measure(objectiveOf(model), actual, predicted, model.tolerance);
+  return measure(objectiveOf(model), actual, predicted, model);
 }

@@ -22,6 +22,8 @@ export interface ModelContext extends Target {
   /** One entry for each feature of the fitted model, in its order. */
   encoding: FeatureEncoding[];
   tolerance?: number;
+  /** The probability above which a binary model calls a row positive, if it is not 0.5. */
+  threshold?: number;
   origin: Origin;
 }
 

@@ -36,6 +36,8 @@ def binary(actual, predicted):
         "auc": auc,
         "ks": ks_2samp(predicted[actual == 1], predicted[actual == 0], method="asymp").statistic,
         "gini": 2 * auc - 1,
+        "pr_auc": metrics.average_precision_score(actual, predicted),
+        "brier": metrics.brier_score_loss(actual, predicted),
     }
 
 

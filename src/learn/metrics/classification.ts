@@ -1,9 +1,19 @@
 import type { Metrics } from '../../protocol/runs.ts';
-import { aucAndKs, rankScores } from './ranking.ts';
+import { aucAndKs, averagePrecision, rankScores } from './ranking.ts';
 
-/** The likeliest class of a row; a tie goes to the first. `width` is 1 for a binary model. */
-export function predictedClass(predicted: Float64Array, row: number, width: number): number {
-  if (width === 1) return predicted[row]! > 0.5 ? 1 : 0;
+export const DEFAULT_THRESHOLD = 0.5;
+
+/**
+ * A binary model, whose `width` is 1, calls a row positive above its threshold. With more classes
+ * it is the likeliest, and a tie goes to the first.
+ */
+export function predictedClass(
+  predicted: Float64Array,
+  row: number,
+  width: number,
+  threshold = DEFAULT_THRESHOLD,
+): number {
+  if (width === 1) return predicted[row]! > threshold ? 1 : 0;
   let best = 0;
   for (let k = 1; k < width; k++) {
     if (predicted[row * width + k]! > predicted[row * width + best]!) best = k;
@@ -12,12 +22,16 @@ export function predictedClass(predicted: Float64Array, row: number, width: numb
 }
 
 /** `matrix[actual][predicted]` counts rows. */
-export function confusionMatrix(actual: Float64Array, predicted: Float64Array): number[][] {
+export function confusionMatrix(
+  actual: Float64Array,
+  predicted: Float64Array,
+  threshold?: number,
+): number[][] {
   const width = predicted.length / actual.length;
   const classes = Math.max(width, 2);
   const matrix = Array.from({ length: classes }, () => new Array<number>(classes).fill(0));
   for (let row = 0; row < actual.length; row++) {
-    matrix[actual[row]!]![predictedClass(predicted, row, width)]!++;
+    matrix[actual[row]!]![predictedClass(predicted, row, width, threshold)]!++;
   }
   return matrix;
 }
@@ -34,6 +48,12 @@ function logLoss(actual: Float64Array, predicted: Float64Array): number {
   return total / actual.length;
 }
 
+function brierScore(actual: Float64Array, predicted: Float64Array): number {
+  let total = 0;
+  for (let row = 0; row < actual.length; row++) total += (predicted[row]! - actual[row]!) ** 2;
+  return total / actual.length;
+}
+
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
 const ratio = (part: number, whole: number): number => (whole === 0 ? 0 : part / whole);
 
@@ -47,13 +67,20 @@ export interface ClassTotals {
   ranking: (label: number) => { auc: number; ks: number };
 }
 
-export function classificationMetrics(actual: Float64Array, predicted: Float64Array): Metrics {
-  return metricsOfTotals({
-    matrix: confusionMatrix(actual, predicted),
-    binary: predicted.length === actual.length,
+export function classificationMetrics(
+  actual: Float64Array,
+  predicted: Float64Array,
+  threshold?: number,
+): Metrics {
+  const ranked = predicted.length === actual.length ? rankScores(actual, predicted, 1) : undefined;
+  const metrics = metricsOfTotals({
+    matrix: confusionMatrix(actual, predicted, threshold),
+    binary: ranked !== undefined,
     logLoss: logLoss(actual, predicted),
-    ranking: (label) => aucAndKs(rankScores(actual, predicted, label)),
+    ranking: (label) => aucAndKs(ranked ?? rankScores(actual, predicted, label)),
   });
+  if (!ranked) return metrics;
+  return { ...metrics, pr_auc: averagePrecision(ranked), brier: brierScore(actual, predicted) };
 }
 
 /** A binary model is judged on class 1. With more classes, each counts equally ("macro"). */

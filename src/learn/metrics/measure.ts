@@ -4,15 +4,23 @@ import { type Objective, outputCount } from '../data.ts';
 import { classificationMetrics } from './classification.ts';
 import { mean, regressionMetrics } from './regression.ts';
 
+/** The settings that some metrics depend on. A stored model has them. */
+export interface MetricSettings {
+  /** The error that `within_tolerance` allows. */
+  tolerance?: number;
+  /** The probability above which a binary model calls a row positive. */
+  threshold?: number;
+}
+
 export function measure(
   objective: Objective,
   actual: Float64Array,
   predicted: Float64Array,
-  tolerance?: number,
+  { tolerance, threshold }: MetricSettings = {},
 ): Metrics {
   return objective.kind === 'regression'
     ? regressionMetrics(actual, predicted, tolerance)
-    : classificationMetrics(actual, predicted);
+    : classificationMetrics(actual, predicted, threshold);
 }
 
 /** What a model with no features would predict: the mean target, or each class's share. */

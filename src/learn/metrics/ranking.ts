@@ -54,6 +54,17 @@ export function aucAndKs(scores: RankedScores): { auc: number; ks: number } {
   return { auc: sums.auc, ks: sums.ks };
 }
 
+/** The area under the precision-recall curve, in steps. NaN unless there are rows on both sides. */
+export function averagePrecision(scores: RankedScores): number {
+  const sums = { area: 0, tpr: 0 };
+  sweep(scores, (_, fpr, tpr) => {
+    const hits = tpr * scores.positives.length;
+    sums.area += ((tpr - sums.tpr) * hits) / (hits + fpr * scores.negatives.length);
+    sums.tpr = tpr;
+  });
+  return sums.area;
+}
+
 /** About `points` points, which include both ends and the one where KS is measured. */
 export function thresholdCurve(scores: RankedScores, points: number): ThresholdCurve {
   const curve: ThresholdCurve = { threshold: [1], fpr: [0], tpr: [0] };

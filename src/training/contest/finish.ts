@@ -28,7 +28,10 @@ export function baselineMetrics(dataset: Dataset, tolerance: number | undefined)
       if (!Number.isNaN(value)) predicted[at] = value;
     });
   }
-  return prefixed('baseline_', measure(objective, pick(targets, testRows), predicted, tolerance));
+  return prefixed(
+    'baseline_',
+    measure(objective, pick(targets, testRows), predicted, { tolerance }),
+  );
 }
 
 /** Only the winner of a contest is worth a second fit, where a trial has left a model to test. */

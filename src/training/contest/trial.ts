@@ -53,7 +53,7 @@ export async function measureFit(
 ): Promise<{ metrics: Metrics; actual: Float64Array; predicted: Float64Array }> {
   const [actual, predicted] = [pick(dataset.targets, rows), await fit.predict(rows)];
   return {
-    metrics: measure(dataset.objective, actual, predicted, model.tolerance),
+    metrics: measure(dataset.objective, actual, predicted, { tolerance: model.tolerance }),
     actual,
     predicted,
   };
