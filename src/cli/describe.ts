@@ -1,7 +1,8 @@
 import type { DriftReport } from '../protocol/drift.ts';
-import type { Scoring, Validation } from '../protocol/models.ts';
+import type { Validation } from '../protocol/models.ts';
 import type { BuildResult, ModelOutcome, PipelineResult } from '../protocol/pipeline.ts';
 import { counted } from '../protocol/views-format.ts';
+import { describeScoring } from './describe-scoring.ts';
 import { figure, paragraphs, table } from './text.ts';
 
 /** The results that several commands print. */
@@ -26,10 +27,6 @@ export function describeChecks({ checks }: Validation): string {
     ['result', 'check', 'detail'],
     checks.map(({ status, name, detail }) => [status.replace('_', ' '), name, detail]),
   );
-}
-
-export function describeScoring({ rows, model_version, table: into, version }: Scoring): string {
-  return `Model version ${model_version} scored ${counted(rows, 'row')} into ${into}, now at version ${version}.`;
 }
 
 export function driftVerdict({ model, status, rows, reasons, advice }: DriftReport): string {

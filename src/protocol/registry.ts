@@ -49,6 +49,13 @@ export interface RegistryQueries {
 /** `where` stands in for `score.where`. */
 export type ScoringRequest = VersionChoice & { where?: string };
 
+export interface ScoreWriting {
+  /** Stands in for `score.into`. */
+  into?: string;
+  /** Also replaces the scores that other versions issued and that are final. */
+  rescore?: boolean;
+}
+
 export interface RegistryJobs {
   /** `version` defaults to the newest that is not archived. */
   'models/validate': (params: { model: string; version?: number }) => Validation;
@@ -60,7 +67,7 @@ export interface RegistryJobs {
     reason?: string;
   }) => Promotion;
   'models/rollback': (params: { model: string; reason?: string }) => StageChange;
-  'models/score': (params: ScoringRequest & { model: string; into?: string }) => Scoring;
+  'models/score': (params: ScoringRequest & ScoreWriting & { model: string }) => Scoring;
   'models/errors': (params: ScoringRequest & { model: string; by: string }) => ErrorSummary;
   /** `folder` is absolute. */
   'models/export': (

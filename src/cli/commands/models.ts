@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
 import type { ExplainOptions, Explanation } from '../../protocol/explanations.ts';
 import type { Promotion } from '../../protocol/models.ts';
-import type { ScoringRequest } from '../../protocol/registry.ts';
+import type { ScoreWriting, ScoringRequest } from '../../protocol/registry.ts';
 import type { Result } from '../../protocol/requests.ts';
 import { wholeNumber, type Context } from '../context.ts';
 import { addRegistryCommands, withVersionChoice } from './registry.ts';
-import { describeChecks, describeScoring } from '../describe.ts';
+import { describeChecks } from '../describe.ts';
 import { describeErrors, describeMetrics } from '../describe-registry.ts';
+import { describeScoring } from '../describe-scoring.ts';
 import { EXIT } from '../terminal.ts';
 import { figure, paragraphs, table } from '../text.ts';
 
@@ -74,7 +75,8 @@ export function addModelCommands(program: Command, context: Context): void {
     .description('score rows into a table with the Production version, or another')
     .option('--where <sql>', 'the rows to score, in place of score.where')
     .option('--into <table>', 'the table of scores, in place of score.into')
-    .action(async (model: string, options: ScoringRequest & { into?: string }) => {
+    .option('--rescore', 'also replace the scores that other versions issued and that are final')
+    .action(async (model: string, options: ScoringRequest & ScoreWriting) => {
       terminal.show(await ask('models/score', { model, ...options }), describeScoring);
     });
 
