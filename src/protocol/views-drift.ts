@@ -47,7 +47,11 @@ export function reportFacts({ version, rows, table, where, training_rows }: Drif
   ];
 }
 
-export function adviceOn(status: DriftStatus): string {
+/** Pass the report's `unjudged_labels`, so that GREEN does not vouch for them. */
+export function adviceOn(status: DriftStatus, unjudgedLabels = 0): string {
+  if (status === 'GREEN' && unjudgedLabels > 0) {
+    return t('No drift was found, but some labelled rows could not be judged.');
+  }
   return {
     GREEN: t('No action is needed.'),
     YELLOW: t('Investigate what changed, and prepare to retrain.'),
