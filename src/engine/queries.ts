@@ -5,6 +5,7 @@ import { assistQueries } from './assist-handlers.ts';
 import { automationQueries } from './automation-handlers.ts';
 import { connectionHandlers } from './connection-handlers.ts';
 import { driftQueries } from './drift-handlers.ts';
+import { findingQueries } from './finding-queries.ts';
 import type { Handlers } from './handler.ts';
 import { liveQueries } from './live-queries.ts';
 import { registryQueries } from './registry-handlers.ts';
@@ -14,6 +15,7 @@ import { startServerThread } from './server-threads.ts';
 export const queries: Handlers<keyof Queries> = {
   ...registryQueries,
   ...runQueries,
+  ...findingQueries,
   ...connectionHandlers,
   async 'examples/list'() {
     const { EXAMPLES } = await import('../project/examples.ts');

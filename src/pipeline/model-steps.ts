@@ -11,6 +11,7 @@ import { candidateVersion } from '../registry/choose-version.ts';
 import type { Services } from '../registry/services.ts';
 import { currentVersion, trainVersion } from '../registry/train-version.ts';
 import { promoteModel, validateModel } from '../registry/validate.ts';
+import { knownFindings } from '../registry/version-findings.ts';
 import { currentScores, scoreModel } from '../scoring/score.ts';
 
 /**
@@ -28,7 +29,8 @@ export async function advanceModel(
 
   // A version that was rolled back must not be promoted again by the next run.
   let validation: Validation | null = null;
-  if (candidateVersion(registry, spec.name, version).stage === 'Staging') {
+  const candidate = candidateVersion(registry, spec.name, version);
+  if (candidate.stage === 'Staging') {
     const challenges =
       spec.promote === 'challenger' && registry.production(spec.name) !== undefined;
     validation = await (spec.promote === 'manual' || challenges
@@ -38,7 +40,8 @@ export async function advanceModel(
   }
   const production = registry.production(spec.name)?.version ?? null;
   if (validation && production === version) await keepBaseline(services, spec.name, task);
-  return { name: spec.name, version, trained: !current, validation, production };
+  const findings = validation?.findings ?? (await knownFindings(services, spec, candidate));
+  return { name: spec.name, version, trained: !current, validation, findings, production };
 }
 
 /** A version gets one turn, so a challenger that someone withdrew stays withdrawn. */

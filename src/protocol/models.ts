@@ -1,3 +1,4 @@
+import type { Finding } from './findings.ts';
 import type { Metrics } from './runs.ts';
 import type { Column, TableVersions } from './tables.ts';
 
@@ -93,6 +94,8 @@ export interface Validation {
   version: number;
   passed: boolean;
   checks: Check[];
+  /** Reasons to doubt the version, the serious ones first. */
+  findings: Finding[];
   /** Measured again from the stored model, on its test rows or else those of `judged_on`. */
   metrics: Metrics;
   judged_on?: GateRows;

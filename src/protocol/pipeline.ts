@@ -1,5 +1,6 @@
 import type { SourceLocation } from '../core/errors.ts';
 import type { DriftReport } from './drift.ts';
+import type { Finding } from './findings.ts';
 import type { Scoring, Validation } from './models.ts';
 import type { BuiltTable } from './tables.ts';
 
@@ -22,6 +23,8 @@ export interface ModelOutcome {
   trained: boolean;
   /** Null when the version had already left Staging. */
   validation: Validation | null;
+  /** Those of the validation or, where there was none, those stored with the version. */
+  findings: Finding[];
   /** The version in Production when the run ended. */
   production: number | null;
 }

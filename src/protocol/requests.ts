@@ -10,6 +10,7 @@ import type { DoctorJobs } from './doctor.ts';
 import type { DriftQueries, DriftReport } from './drift.ts';
 import type { ImportResult, PushResult, Reproduction, ServerAccess } from './exchange.ts';
 import type { ExplainOptions, Explanation, RunPlots } from './explanations.ts';
+import type { Finding } from './findings.ts';
 import type { Commit } from './history.ts';
 import type { LiveQueries } from './live.ts';
 import type { EntryPoint, EntryRequest } from './mlproject.ts';
@@ -77,6 +78,8 @@ export interface Queries
   'runs/get': (params: { run_ids: string[] }) => Run[];
   'runs/compare': (params: { run_ids: string[] }) => RunComparison;
   'runs/plots': (params: { run_id: string }) => RunPlots | null;
+  /** Of a training's parent run or its winner. Null where none are stored. */
+  'runs/findings': (params: { run_id: string }) => Finding[] | null;
   'models/list': (params: Nothing) => RegisteredModel[];
   /**
    * Serves MLflow's API until the project is no longer watched. Asked again with the same token,

@@ -1,3 +1,4 @@
+import type { Finding } from './findings.ts';
 import type { Metrics, RunStatus } from './runs.ts';
 
 export const BUILT_IN_LEARNERS = [
@@ -57,4 +58,6 @@ export interface TrainingResult {
   best: TrainedRun;
   runs: TrainedRun[];
   warnings: string[];
+  /** Reasons to doubt the best run, the serious ones first. */
+  findings: Finding[];
 }

@@ -12,6 +12,7 @@ import { baselineOn, readGateRows } from './gate-rows.ts';
 import { check, judgeGate } from './gates.ts';
 import { loadVersion } from './load-version.ts';
 import type { Services } from './services.ts';
+import { knownFindings } from './version-findings.ts';
 
 const REPRODUCES = 'stored model reproduces its run';
 const HAS_ROWS = 'validation rows have labels';
@@ -25,7 +26,7 @@ interface Contestants {
   rival: ModelVersion | undefined;
 }
 
-type Findings = Omit<Validation, 'model' | 'version' | 'passed'>;
+type Verdict = Omit<Validation, 'model' | 'version' | 'passed'>;
 
 export async function validateModel(
   services: Services,
@@ -40,11 +41,14 @@ export async function validateModel(
   task.progress({ message: `Validating ${name} version ${candidate.version}` });
 
   const spec = project.models.get(name);
-  const findings = spec
+  const verdict = spec
     ? await judge(services, spec, { candidate, rival }, task)
-    : asLogged({ candidate, rival });
-  const passed = findings.checks.every((each) => each.passed);
-  return { model: name, version: candidate.version, passed, ...findings };
+    : {
+        ...asLogged({ candidate, rival }),
+        findings: await knownFindings(services, spec, candidate),
+      };
+  const passed = verdict.checks.every((each) => each.passed);
+  return { model: name, version: candidate.version, passed, ...verdict };
 }
 
 export async function promoteModel(
@@ -68,7 +72,7 @@ export async function promoteModel(
 }
 
 /** A model that the project does not declare has no rows to be measured on. */
-function asLogged({ candidate, rival }: Contestants): Findings {
+function asLogged({ candidate, rival }: Contestants): Omit<Verdict, 'findings'> {
   const why = `${PROJECT_FILE} does not declare ${candidate.name}, so it has none.`;
   return {
     checks: [check('gates', 'NOT_APPLICABLE', why)],
@@ -84,7 +88,7 @@ async function judge(
   spec: ModelSpec,
   { candidate, rival }: Contestants,
   task: Task,
-): Promise<Findings> {
+): Promise<Verdict> {
   const { lakehouse } = services;
   using session = await lakehouse.session(task.signal);
   const model = await loadVersion(services, candidate, task);
@@ -122,6 +126,7 @@ async function judge(
   const rivalMetrics = (typeof contest.production === 'object' && contest.production) || {};
   return {
     checks: [...checks, ...spec.gates.map((gate) => judgeGate(gate, contest))],
+    findings: await knownFindings(services, spec, candidate),
     metrics,
     production: rival ? { version: rival.version, metrics: rivalMetrics } : null,
     ...(later && { judged_on: later.described }),

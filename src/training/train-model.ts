@@ -1,5 +1,6 @@
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { ModelSpec } from '../project/project.ts';
+import type { Finding } from '../protocol/findings.ts';
 import { RUN_TAGS } from '../protocol/runs.ts';
 import { BEST_RUN_TAG, type TrainingResult } from '../protocol/training.ts';
 import { gitTags } from '../tracking/git-state.ts';
@@ -14,6 +15,8 @@ import { validationFolds } from './contest/validation.ts';
 import { type Dataset, readDataset } from './data/dataset.ts';
 import { readOrigin } from './data/origin.ts';
 import { readPopulation } from './data/population.ts';
+import { withAcceptances } from './findings/acceptance.ts';
+import { writeFindings } from './findings/stored-findings.ts';
 import type { TrainingServices } from './platforms.ts';
 import { describeTables, writeRunSettings } from './reproduce/run-settings.ts';
 import type { ModelContext } from './stored-model.ts';
@@ -75,7 +78,10 @@ export async function trainModel(
       tags: { [BEST_RUN_TAG]: best.run_id },
       metrics: metricPoints(best.metrics),
     });
-    return { parent_run_id: parentRunId, metric, best, runs, warnings };
+    const found: Finding[] = [];
+    await writeFindings(tracking.artifactFolder(best.run_id), found);
+    const findings = withAcceptances(found, model.accept);
+    return { parent_run_id: parentRunId, metric, best, runs, warnings, findings };
   });
 }
 

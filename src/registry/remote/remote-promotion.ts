@@ -40,6 +40,7 @@ export async function validateOnServer(
     version,
     passed: checks.every(({ passed }) => passed),
     checks,
+    findings: [],
     metrics,
     production: rival ? { version: rival.version, metrics: rival.metrics } : null,
     as_logged: true,
