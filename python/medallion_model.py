@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-FORMAT = 1
+FORMAT = 2
 # Rows times trees that are walked at once, which bounds the memory.
 MOST_WALKS = 1_000_000
 
@@ -154,6 +154,13 @@ def to_probabilities(log_odds: Numbers) -> Numbers:
     return np.asarray(odds / odds.sum(axis=1, keepdims=True))
 
 
+def calibrated(probabilities: Numbers, calibration: Json) -> Numbers:
+    """Platt scaling, after drawing the probabilities in from 0 and 1 by a margin."""
+    inside = calibration["margin"] + (1 - 2 * calibration["margin"]) * probabilities
+    log_odds = calibration["slope"] * np.log(inside / (1 - inside)) + calibration["intercept"]
+    return to_probabilities(log_odds)
+
+
 def typed_labels(classes: list[str], sql_type: str) -> NDArray[Any]:
     if sql_type == "BOOLEAN":
         return np.array([label == "true" for label in classes])
@@ -182,6 +189,8 @@ class Model:
         stored = read_stored(path)
         fitted = stored["fitted"]
         self.task = stored["task"]
+        self.calibration = stored.get("calibration")
+        self.threshold = stored.get("threshold", 0.5)
         self.labels = typed_labels(stored["classes"], stored["targetType"])
         self.encoding = [
             (each["column"], each["part"], {c: i for i, c in enumerate(each.get("categories", []))})
@@ -215,11 +224,14 @@ class Model:
         scores = self.fitted.scores(self.encode(rows))
         if self.in_log_odds:
             scores = to_probabilities(scores)
+        if self.calibration:
+            scores = calibrated(scores, self.calibration)
         first = scores[:, 0]
         if self.task == "regression":
             columns = {"prediction": first}
         elif self.task == "binary":
-            columns = {"prediction": self.labels[(first > 0.5).astype(int)], "probability": first}
+            called = (first > self.threshold).astype(int)
+            columns = {"prediction": self.labels[called], "probability": first}
         else:
             columns = {"prediction": self.labels[scores.argmax(axis=1)]}
         return pd.DataFrame(columns, index=rows.index)

@@ -9,6 +9,16 @@ export function pick(values: Float64Array, rows: Uint32Array, width = 1): Float6
   return picked;
 }
 
+export function joined(parts: Float64Array[]): Float64Array {
+  const whole = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}
+
 export function pickRows(batch: RowBatch, rows: Uint32Array): RowBatch {
   return { rows: rows.length, columns: batch.columns.map((column) => pick(column, rows)) };
 }

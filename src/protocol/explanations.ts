@@ -95,6 +95,8 @@ export interface ClassificationPlots {
   classes: string[];
   /** `confusion[actual][predicted]` counts rows. */
   confusion: number[][];
+  /** The probability above which a binary model calls a row positive, if it is not 0.5. */
+  threshold?: number;
   /** The positive class of a binary model, or else each class against the rest. */
   curves: { class: string; auc: number; ks: number; points: ThresholdCurve }[];
   /** Of the positive class's probability, or else of the predicted class's. */

@@ -3,6 +3,8 @@ import { cp, mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { draftIn } from '../core/drafts.ts';
 import { errorCode, MedallionError } from '../core/errors.ts';
+import type { Calibration } from '../learn/calibration.ts';
+import type { TreeEnsemble } from '../learn/trees/ensemble.ts';
 import { lightgbmText } from '../learn/trees/lightgbm-text.ts';
 import type { ModelVersion } from '../protocol/models.ts';
 import type { ModelExport } from '../protocol/registry.ts';
@@ -40,6 +42,18 @@ export async function exportVersion(
   return { model: version.name, version: version.version, format, folder };
 }
 
+/** Boosted trees add up log-odds, so a line through those can be applied to each leaf. */
+function withLineFoldedIn(boosted: TreeEnsemble, { slope, intercept }: Calibration): TreeEnsemble {
+  return {
+    ...boosted,
+    base: boosted.base.map((score) => slope * score + intercept),
+    trees: boosted.trees.map((tree) => ({
+      ...tree,
+      leafValues: tree.leafValues.map((value) => slope * value),
+    })),
+  };
+}
+
 function lightgbmFiles(model: StoredModel | undefined, title: string): Record<string, string> {
   if (model?.fitted.kind !== 'boosted' && model?.fitted.kind !== 'forest') {
     throw new MedallionError(
@@ -47,12 +61,19 @@ function lightgbmFiles(model: StoredModel | undefined, title: string): Record<st
       `${title} is not one of Medallion's tree models, so it has no LightGBM form. Export it as an MLflow model.`,
     );
   }
-  const { encoding: features, classes } = model;
+  const { encoding: features, classes, threshold, calibration } = model;
+  if (calibration && model.fitted.kind === 'forest') {
+    throw new MedallionError(
+      'unsupported',
+      `${title} is a tree or a forest with "calibrate", which LightGBM's format cannot hold. Export it as an MLflow model.`,
+    );
+  }
+  const trees = calibration ? withLineFoldedIn(model.fitted, calibration) : model.fitted;
   // By this last line LightGBM's Python package finds the codes of a frame's category columns.
   const categories = features.flatMap((it) => (it.part === 'category' ? [it.categories] : []));
   return {
-    'model.txt': `${lightgbmText(model.fitted)}\npandas_categorical:${JSON.stringify(categories)}\n`,
-    'features.json': `${JSON.stringify({ format: FEATURES_FORMAT, features, classes }, null, 2)}\n`,
+    'model.txt': `${lightgbmText(trees)}\npandas_categorical:${JSON.stringify(categories)}\n`,
+    'features.json': `${JSON.stringify({ format: FEATURES_FORMAT, features, classes, threshold }, null, 2)}\n`,
   };
 }
 

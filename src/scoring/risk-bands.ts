@@ -1,16 +1,16 @@
-import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
+import { joined } from '../learn/row-batches.ts';
 import type { ModelSpec } from '../project/project.ts';
+import type { ModelVersion } from '../protocol/models.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { ModelTask } from '../protocol/training.ts';
 import type { Services } from '../registry/services.ts';
+import { readBandEdges, storeBandEdges } from '../training/band-edges.ts';
 import { predictions } from '../training/predict-stream.ts';
 import { originRows } from '../training/splits.ts';
-import { readStored, writeStored } from '../training/stored-file.ts';
 import type { StoredModel } from '../training/stored-model.ts';
 
-const BANDS_FORMAT = 1;
 /** From the safest to the riskiest. */
 const BANDS = ['A', 'B', 'C', 'D', 'E'];
 
@@ -37,31 +37,28 @@ export function bandsSql(edges: number[]): string[] {
   ];
 }
 
-/** The quintiles of the training rows' probabilities. They are kept with the model once found. */
+/** The quintiles of the probabilities of rows that the version did not learn from. */
 export async function bandEdges(
-  { lakehouse }: Services,
-  { model, folder }: { model: StoredModel; folder: string },
+  { lakehouse, registry }: Services,
+  { version, model }: { version: ModelVersion; model: StoredModel },
   task: Task,
 ): Promise<number[]> {
-  const file = path.join(`${folder}-bands`, 'bands.json');
-  const fix = 'Delete it, and the next scoring finds the bands again.';
-  const stored = await readStored<{ edges: number[] }>(file, BANDS_FORMAT, fix);
+  const folder = registry.modelFolder(version);
+  const stored = await readBandEdges(folder);
+  if (stored && stored.rows === undefined) {
+    task.warn(
+      `${version.name} version ${version.version} keeps the risk bands that an earlier release cut ` +
+        'from its training rows, so new rows may fill them unevenly. Its next version gets bands ' +
+        'from rows that it did not learn from.',
+    );
+  }
   if (stored) return stored.edges;
 
   using session = await lakehouse.session(task.signal);
-  const relation = await originRows(lakehouse, session, model, 'train');
-  const sorted = new Float64Array(await session.count(relation));
-  let filled = 0;
-  for await (const batch of predictions(session, model, { relation, alongside: '0' }, task)) {
-    sorted.set(batch.predicted, filled);
-    filled += batch.predicted.length;
+  const reading = { relation: await originRows(lakehouse, session, model, 'test'), alongside: '0' };
+  const scores = [];
+  for await (const { predicted } of predictions(session, model.tested ?? model, reading, task)) {
+    scores.push(predicted);
   }
-  sorted.sort();
-  const edges = BANDS.slice(1).map((_, index) => {
-    const place = ((sorted.length - 1) * (index + 1)) / BANDS.length;
-    const [below = NaN, above = below] = sorted.subarray(Math.floor(place));
-    return below + (above - below) * (place % 1);
-  });
-  await writeStored(file, BANDS_FORMAT, { edges });
-  return edges;
+  return (await storeBandEdges(folder, joined(scores))).edges;
 }

@@ -67,8 +67,7 @@ export async function planScores(
   const own = ownColumns(model, { bands, labelled: target !== undefined });
   const carried = carriedColumns(spec, read.columns, own);
   if (bands) checkBandable(spec, model.task);
-  const folder = registry.modelFolder(version);
-  const edges = bands ? await bandEdges(services, { model, folder }, task) : undefined;
+  const edges = bands ? await bandEdges(services, { version, model }, task) : undefined;
   return { version, model, table, where, read, carried, target, edges };
 }
 

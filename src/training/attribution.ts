@@ -2,12 +2,13 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Task } from '../core/task.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
+import { type Calibration, calibratedLogOdds, sigmoid } from '../learn/calibration.ts';
 import { outputCount } from '../learn/data.ts';
 import { sliceRows } from '../learn/row-batches.ts';
 import { backgroundSize, sampledShap } from '../learn/sampled-shap.ts';
 import type { Explanation } from '../protocol/explanations.ts';
 import { featureSql, sumByColumn } from './encoding.ts';
-import { type FittedModel, openPredictor, shapValues } from './fitted-model.ts';
+import { type FittedModel, openModelPredictor, shapValues } from './fitted-model.ts';
 import { streamNumbers } from './number-stream.ts';
 import type { OutsideModel, RawRows } from './outside-model.ts';
 import { readRaw } from './raw-stream.ts';
@@ -16,6 +17,7 @@ import { objectiveOf } from './target.ts';
 
 /** Few enough that a deep forest can still be cancelled promptly. */
 const ROWS_PER_TURN = 8;
+const SMALLEST_CHANGE = 1e-9;
 
 interface Request {
   session: Session;
@@ -40,7 +42,7 @@ async function ofBuiltIn(fitted: FittedModel, request: Request): Promise<Attribu
   const { encoding } = model;
   const width = outputCount(fitted.objective);
   const rows = [];
-  await using predictor = await openPredictor(fitted);
+  await using predictor = await openModelPredictor(model);
   for await (const batch of streamNumbers(session, relation, encoding.map(featureSql))) {
     const predicted = await predictor.predict(batch);
     for (let start = 0; start < batch.rows; start += ROWS_PER_TURN) {
@@ -88,9 +90,31 @@ async function ofOutside(fitted: OutsideModel, request: Request): Promise<Attrib
   return { rows: rowsOf(shap, columns), classScale: 'probability', estimated: true };
 }
 
-export function attribute(request: Request): Promise<Attribution> {
-  const { fitted } = request.model;
-  return fitted.kind === 'python' ? ofOutside(fitted, request) : ofBuiltIn(fitted, request);
+/** Exact values explain the raw score. Each row's are stretched to add up to the calibrated one. */
+function recalibrated({ rows, classScale }: Attribution, calibration: Calibration): Attribution {
+  const after = (score: number): number =>
+    classScale === 'log_odds'
+      ? calibratedLogOdds(calibration, sigmoid(score))
+      : sigmoid(calibratedLogOdds(calibration, score));
+  return {
+    classScale,
+    rows: rows.map(({ byColumn, base, prediction }) => {
+      // Where the values cancel out, the slope at the base stands in for the slope between the two.
+      const total = [...byColumn.values()].reduce((sum, value) => sum + value, 0);
+      const change = Math.abs(total) > SMALLEST_CHANGE ? total : SMALLEST_CHANGE;
+      const stretch = (after(base + change) - after(base)) / change;
+      const stretched = [...byColumn].map(([column, value]) => [column, stretch * value] as const);
+      return { byColumn: new Map(stretched), base: after(base), prediction };
+    }),
+  };
+}
+
+export async function attribute(request: Request): Promise<Attribution> {
+  const { fitted, calibration } = request.model;
+  const found = await (fitted.kind === 'python'
+    ? ofOutside(fitted, request)
+    : ofBuiltIn(fitted, request));
+  return calibration && !found.estimated ? recalibrated(found, calibration) : found;
 }
 
 /** A binary model scores only its positive class, and the other class is its mirror image. */

@@ -36,6 +36,10 @@ export function checkModel(model: ModelSpec, columns: Column[]): ModelColumns {
   checkTask(model, target);
   if (key.includes(target)) refuse(model, ['key'], `The target "${target.name}" cannot be a key.`);
   if (model.split.time !== undefined) checkTime(model, named(model.split.time, 'split', 'time'));
+  const group = (model.split.group ?? []).map((name, index) =>
+    named(name, 'split', 'group', index),
+  );
+  checkGroup(model, group, target);
   if (model.baseline !== undefined) checkBaseline(model, named(model.baseline, 'baseline'), target);
 
   listed.forEach((column, index) => {
@@ -46,7 +50,11 @@ export function checkModel(model: ModelSpec, columns: Column[]): ModelColumns {
     refuse(model, ['features', index], message);
   });
 
-  const offered = model.features ? [...new Set(listed)] : columns.filter(isOrdinary);
+  // The name of a group teaches nothing about the new groups that the model is tested on.
+  const ordinary = columns.filter(
+    (column) => column.name !== FILE_COLUMN && !group.includes(column),
+  );
+  const offered = model.features ? [...new Set(listed)] : ordinary;
   const wanted = offered.filter((column) => ![target, ...key, ...excluded].includes(column));
   const features = wanted.filter(kindOf);
   if (features.length === 0) {
@@ -59,8 +67,29 @@ export function checkModel(model: ModelSpec, columns: Column[]): ModelColumns {
   return { target, key, features, unusable: wanted.filter((column) => !kindOf(column)) };
 }
 
-function isOrdinary({ name }: Column): boolean {
-  return name !== FILE_COLUMN;
+function checkGroup(model: ModelSpec, group: Column[], target: Column): void {
+  if (model.split.group?.length === 0) {
+    refuse(model, ['split', 'group'], '"group" names no column. Name one, or remove it.');
+  }
+  const unfit = group.find((column) => column === target || !kindOf(column));
+  if (!unfit) return;
+  const fault = unfit === target ? 'the target' : `of type ${unfit.type}`;
+  refuse(
+    model,
+    ['split', 'group'],
+    `"${unfit.name}" is ${fault}, so rows cannot be grouped by it. Name a column such as a customer's id.`,
+  );
+}
+
+/** A classifier is known to be binary only once its target has been read. */
+export function checkDecision(model: ModelSpec, task: ModelTask): void {
+  const setting = model.threshold === undefined ? model.calibrate && 'calibrate' : 'threshold';
+  if (task === 'binary' || !setting) return;
+  refuse(
+    model,
+    [setting],
+    `"${setting}" needs a model with two classes, and ${model.name} is a ${task} model. Remove it.`,
+  );
 }
 
 function checkTask(model: ModelSpec, target: Column): void {
@@ -81,6 +110,7 @@ function checkTask(model: ModelSpec, target: Column): void {
   if (regression && weighted)
     onlyFor('classification', ['learners', weighted.name, 'class_weight']);
 
+  checkDecision(model, regression ? 'regression' : 'binary');
   chosenMetric(model, regression ? 'regression' : 'binary');
 }
 

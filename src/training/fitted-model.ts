@@ -1,9 +1,11 @@
 /** What every fitted model can do, whichever learner made it. */
+import { calibrated } from '../learn/calibration.ts';
 import type { RowBatch } from '../learn/data.ts';
 import { type LinearModel, linearShap, predictLinear } from '../learn/linear/model.ts';
 import { type TreeEnsemble, gainImportance } from '../learn/trees/ensemble.ts';
 import { treePredictor } from '../learn/trees/predict.ts';
 import { treeShap } from '../learn/trees/shap.ts';
+import type { Decision } from './decision.ts';
 import { type FeatureEncoding, sumByColumn } from './encoding.ts';
 import { threadLimit } from './thread-limit.ts';
 
@@ -19,6 +21,17 @@ export async function openPredictor(fitted: FittedModel): Promise<Predictor> {
   return {
     predict: (batch) => Promise.resolve(predictLinear(fitted, batch)),
     [Symbol.asyncDispose]: () => Promise.resolve(),
+  };
+}
+
+/** Predicts as the stored model does, which is after its calibration. */
+export async function openModelPredictor(
+  model: Decision & { fitted: { kind: string } },
+): Promise<Predictor> {
+  const raw = await openPredictor(model.fitted as FittedModel);
+  return {
+    predict: async (batch) => calibrated(model.calibration, await raw.predict(batch)),
+    [Symbol.asyncDispose]: () => raw[Symbol.asyncDispose](),
   };
 }
 

@@ -6,9 +6,10 @@ import type { Session } from '../lakehouse/duckdb.ts';
 import type { Lakehouse } from '../lakehouse/lakehouse.ts';
 import type { ModelSpec } from '../project/project.ts';
 import type { Column, TableVersions } from '../protocol/tables.ts';
-import { checkModel, refuse } from './check-model.ts';
+import { checkDecision, checkModel, refuse } from './check-model.ts';
 import { kindOf } from './column-kinds.ts';
 import { readOrigin } from './data/origin.ts';
+import { learnsDecision } from './decision.ts';
 import type { MlModel } from './mlmodel-file.ts';
 import type { ModelPlatforms } from './platforms.ts';
 import type { ModelContext, StoredModel } from './stored-model.ts';
@@ -58,9 +59,12 @@ async function readContext(
   if ((await session.count(relation)) === 0) {
     refuse(spec, ['target'], `${table} has no row with a "${target.name}" to judge the model on.`);
   }
+  const predicted = await readTarget(session, spec, { relation, column: target, warn });
+  checkDecision(spec, predicted.task);
+  const threshold = typeof spec.threshold === 'number' ? spec.threshold : undefined;
   return {
-    ...(await readTarget(session, spec, { relation, column: target, warn })),
-    ...{ key: key.map(({ name }) => name), inputs, encoding: [], tolerance },
+    ...predicted,
+    ...{ key: key.map(({ name }) => name), inputs, encoding: [], tolerance, threshold },
     origin: { ...wanted, versions: read.versions },
   };
 }
@@ -84,6 +88,26 @@ async function contextThen(lakehouse: Lakehouse, session: Session, logged: Logge
   }
 }
 
+/** These take a training of Medallion's own, which a logged version never had. */
+function refuseTrainingSettings(spec: ModelSpec): void {
+  const because = `This version of ${spec.name} was logged from outside, so`;
+  if (spec.refit) refuse(spec, ['refit'], `${because} "refit" cannot apply to it. Remove "refit".`);
+  if (spec.calibrate) {
+    refuse(
+      spec,
+      ['calibrate'],
+      `${because} "calibrate" cannot apply to it. Remove it, and calibrate the model before you log it.`,
+    );
+  }
+  if (learnsDecision(spec)) {
+    refuse(
+      spec,
+      ['threshold'],
+      `${because} it has no validation rows to choose a "threshold" on. Give a number, such as 0.3.`,
+    );
+  }
+}
+
 export async function loggedModel(
   { lakehouse, platforms }: { lakehouse: Lakehouse; platforms: ModelPlatforms },
   logged: Logged,
@@ -96,6 +120,7 @@ export async function loggedModel(
       `The model in ${folder} has no python_function flavour, so it cannot be run. Log it again with one.`,
     );
   }
+  refuseTrainingSettings(logged.spec);
   using session = await lakehouse.session(task.signal);
   let context = await contextThen(lakehouse, session, logged, task);
   if (!context) {

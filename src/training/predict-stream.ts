@@ -1,7 +1,7 @@
 import type { Task } from '../core/task.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import { featureSql } from './encoding.ts';
-import { openPredictor } from './fitted-model.ts';
+import { openModelPredictor } from './fitted-model.ts';
 import { streamNumbers } from './number-stream.ts';
 import { streamRaw } from './raw-stream.ts';
 import type { StoredModel } from './stored-model.ts';
@@ -17,7 +17,7 @@ type Batches = AsyncGenerator<{ predicted: Float64Array; other: Float64Array }>;
 
 async function* batchesOf(
   session: Session,
-  { fitted, encoding, inputs }: StoredModel,
+  { fitted, encoding, inputs, calibration }: StoredModel,
   { relation, alongside }: Reading,
   task: Task,
 ): Batches {
@@ -28,7 +28,7 @@ async function* batchesOf(
     }
     return;
   }
-  await using predictor = await openPredictor(fitted);
+  await using predictor = await openModelPredictor({ fitted, calibration });
   const expressions = [alongside, ...encoding.map(featureSql)];
   for await (const { rows, columns } of streamNumbers(session, relation, expressions)) {
     const predicted = await predictor.predict({ rows, columns: columns.slice(1) });

@@ -4,8 +4,9 @@ import type { Task } from '../core/task.ts';
 import { findColumn } from '../lakehouse/columns.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { RowBatch } from '../learn/data.ts';
-import { predictedClass } from '../learn/metrics/classification.ts';
+import { DEFAULT_THRESHOLD, predictedClass } from '../learn/metrics/classification.ts';
 import { measure } from '../learn/metrics/measure.ts';
+import { joined } from '../learn/row-batches.ts';
 import type { Metrics } from '../protocol/runs.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { ModelTask } from '../protocol/training.ts';
@@ -25,11 +26,12 @@ export function predictionColumns(task: ModelTask, targetType: string): Column[]
 }
 
 /** The `predictionColumns` from a predicted value, P(class 1) or, with more classes, a class number. */
-export function predictionSql({ task, classes, targetType }: StoredModel, value: string): string {
+export function predictionSql(model: StoredModel, value: string): string {
+  const { task, classes, targetType, threshold = DEFAULT_THRESHOLD } = model;
   const labels = classes.map((label) => `CAST(${quoteText(label)} AS ${targetType})`);
   return {
     regression: `${value} AS prediction`,
-    binary: `if(${value} > 0.5, ${labels[1]}, ${labels[0]}) AS prediction, ${value} AS probability`,
+    binary: `if(${value} > '${threshold}'::DOUBLE, ${labels[1]}, ${labels[0]}) AS prediction, ${value} AS probability`,
     multiclass: `[${labels.join(', ')}][${value} + 1] AS prediction`,
   }[task];
 }
@@ -63,16 +65,6 @@ export async function predictRows(
   const added = predictionSql(model, value);
   const selected = [...kept.map(({ sql, as }) => `${sql} AS ${quoteName(as)}`), added];
   return `SELECT ${selected.join(', ')} FROM ${from}`;
-}
-
-function joined(parts: Float64Array[]): Float64Array {
-  const whole = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    whole.set(part, offset);
-    offset += part.length;
-  }
-  return whole;
 }
 
 /** Measures a model on the rows whose target is known. With no such rows there are no metrics. */

@@ -1,7 +1,7 @@
 /** Predicts a few rows that are not in a table. Nothing here loads DuckDB. */
 import type { Task } from '../core/task.ts';
 import type { FeatureEncoding } from './encoding.ts';
-import { openPredictor } from './fitted-model.ts';
+import { openModelPredictor } from './fitted-model.ts';
 import type { RawPredictor, RawValue } from './outside-model.ts';
 import type { StoredModel } from './stored-model.ts';
 
@@ -33,7 +33,7 @@ export async function openRawPredictor(model: StoredModel, task: Task): Promise<
     input: inputs.findIndex(({ name }) => name === encoding.column),
     encode: encoderOf(encoding),
   }));
-  const predictor = await openPredictor(fitted);
+  const predictor = await openModelPredictor(model);
   return {
     predict({ rows, columns }) {
       const encoded = features.map(({ input, encode }) => {

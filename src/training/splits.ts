@@ -2,7 +2,7 @@ import { quoteName } from '../core/sql-text.ts';
 import { nameList } from '../lakehouse/columns.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { Lakehouse } from '../lakehouse/lakehouse.ts';
-import { type RowOrder, holdOut } from '../learn/splits/partition.ts';
+import { type RowOrder, groupsAmong, holdOut, withGap } from '../learn/splits/partition.ts';
 import { readOrigin } from './data/origin.ts';
 import type { Population } from './data/population.ts';
 import { readRowOrder } from './data/row-order.ts';
@@ -18,14 +18,28 @@ export interface Split {
   targets: Float64Array;
   trainRows: Uint32Array;
   testRows: Uint32Array;
+  /** With `split.group`: a number for each row, which the rows of a group share. */
+  groups?: Float64Array;
   /** For dealing the training rows into folds. It may take a pass over the rows. */
   order: () => Promise<RowOrder>;
 }
 
-function rowRange(start: number, end: number): Uint32Array {
+export function rowRange(start: number, end: number): Uint32Array {
   const rows = new Uint32Array(end - start);
   for (let i = 0; i < rows.length; i++) rows[i] = start + i;
   return rows;
+}
+
+/** Whether the split leaves some labelled rows out of both sides. */
+const dropsRows = ({ group, gap }: Population['split']): boolean => group !== undefined || !!gap;
+
+/** Where `test_where` picks the test rows, it is the training rows that give way. */
+function partedByCondition(trainingCount: number, order: RowOrder) {
+  const heldRows = rowRange(trainingCount, order.ranks.length);
+  const { groups } = order;
+  const tested = groups && groupsAmong(heldRows, groups);
+  const trainRows = rowRange(0, trainingCount).filter((row) => !tested?.has(groups![row]!));
+  return withGap({ trainRows, heldRows }, order);
 }
 
 /** Reads the targets and parts the rows, in a pass that `others` share. */
@@ -37,46 +51,53 @@ export async function readSplit(
   const { count, training, split } = rows;
   const targets = new Float64Array(count);
   const readers = [collector(targetSql(rows), targets), ...others];
-  if (training) {
+  if (training && !dropsRows(split)) {
     await readTogether(session, rows, readers);
+    let order: Promise<RowOrder> | undefined;
     return {
       targets,
       trainRows: rowRange(0, training.count),
       testRows: rowRange(training.count, count),
-      order: () => readRowOrder(session, rows, targets, []),
+      order: () => (order ??= readRowOrder(session, rows, targets, [])),
     };
   }
   const order = await readRowOrder(session, rows, targets, readers);
-  const { trainRows, heldRows } = holdOut(
-    rowRange(0, count),
-    order,
-    split.test ?? DEFAULT_TEST_SHARE,
-  );
-  return { targets, trainRows, testRows: heldRows, order: () => Promise.resolve(order) };
+  const { trainRows, heldRows } = training
+    ? partedByCondition(training.count, order)
+    : holdOut(rowRange(0, count), order, split.test ?? DEFAULT_TEST_SHARE);
+  const { groups } = order;
+  return { targets, trainRows, testRows: heldRows, groups, order: () => Promise.resolve(order) };
 }
 
-/** The very rows that a model was trained or tested on, with every column of their table. */
+/**
+ * The very rows that a model was trained or tested on, with every column of their table. It has
+ * `learned` from its training rows or, if it was fitted again after its test, from all of them.
+ */
 export async function originRows(
   lakehouse: Lakehouse,
   session: Session,
   model: StoredModel,
-  part: 'train' | 'test',
+  part: 'train' | 'test' | 'learned',
 ): Promise<string> {
   const { split } = model.origin;
   const { columns, parts } = await readOrigin(lakehouse, session, model.origin);
   const target = { name: model.target, type: model.targetType };
-  if (parts.length === 2) return labelledRows(parts[part === 'train' ? 0 : 1], target);
+  const [first, second] = parts.map((each) => labelledRows(each, target)) as [string, string?];
+  const sql = second ? `(${first}) UNION ALL (${second})` : first;
+  if (part === 'learned' && model.refit) return sql;
+  if (second && part === 'test') return second;
+  if (second && !dropsRows(split)) return first;
 
-  const sql = labelledRows(parts[0], target);
   const count = await session.count(sql);
+  const training = second ? { sql: first, count: await session.count(first) } : undefined;
   const witnesses = [model.target, ...model.key, ...model.inputs.slice(0, 3).map((c) => c.name)];
   const checksum = checksumSql(witnesses.map(quoteName));
   const checksums = new Float64Array(count);
-  const rows = { ...model, sql, count, columns, split };
+  const rows = { ...model, sql, count, columns, split, training };
   const { trainRows, testRows } = await readSplit(session, rows, [collector(checksum, checksums)]);
 
   const chosen = new Float64Array(count);
-  (part === 'train' ? trainRows : testRows).forEach((row) => (chosen[row] = 1));
+  (part === 'test' ? testRows : trainRows).forEach((row) => (chosen[row] = 1));
   const beside = await attachColumn(session, { relation: sql, checksum, type: 'BOOLEAN' }, [
     { rows: count, columns: [checksums, chosen] },
   ]);

@@ -1,29 +1,35 @@
 import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
+import { calibrated } from '../learn/calibration.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { Origin } from './data/origin.ts';
+import type { Decision } from './decision.ts';
 import type { FeatureEncoding } from './encoding.ts';
 import type { FittedModel } from './fitted-model.ts';
 import { readMlModel } from './mlmodel-file.ts';
-import type { OutsideModel } from './outside-model.ts';
+import type { OutsideModel, OutsidePredictor } from './outside-model.ts';
 import type { ModelPlatforms } from './platforms.ts';
 import { readStored } from './stored-file.ts';
 import type { Target } from './target.ts';
 
-export const MODEL_FORMAT = 1;
+export const MODEL_FORMAT = 2;
 export const MODEL_FILE = 'model.json';
+/** In the folder of a model that was fitted again after its test: the one that was tested. */
+export const TESTED_FOLDER = 'tested';
 
-/** All of a model that does not depend on which learner won. */
-export interface ModelContext extends Target {
+/** All of a model but what its learner fitted. */
+export interface ModelContext extends Target, Decision {
   key: string[];
   /** The signature: the columns that a row must have to be predicted. */
   inputs: Column[];
   /** One entry for each feature of the fitted model, in its order. */
   encoding: FeatureEncoding[];
   tolerance?: number;
-  /** The probability above which a binary model calls a row positive, if it is not 0.5. */
-  threshold?: number;
+  /** For each input, the share of the training rows that lack it. Format 1 does not have it. */
+  missing?: Record<string, number>;
+  /** Set where it has learned from its test rows too. */
+  refit?: true;
   origin: Origin;
 }
 
@@ -31,6 +37,8 @@ export interface StoredModel<Fitted = FittedModel | OutsideModel> extends ModelC
   /** Each input's share of the whole. Empty for a model that a user logged. */
   importance: Record<string, number>;
   fitted: Fitted;
+  /** With `refit`: the model that its test metrics were measured on. */
+  tested?: StoredModel;
 }
 
 /** Undefined where Medallion did not train what the folder holds. No model's code runs yet. */
@@ -43,10 +51,14 @@ export async function findModel(
   const file = path.join(folder, MODEL_FILE);
   const model = await readStored<StoredModel<FittedModel | { kind: 'python' }>>(file, MODEL_FORMAT);
   if (!model) return undefined;
-  const { fitted } = model;
-  if (fitted.kind !== 'python') return { ...model, fitted };
-  const open = (task: Task) => platforms.openModel({ folder, context: model, logged: false }, task);
-  return { ...model, fitted: { kind: 'python', logged: false, open } };
+  const { fitted, refit, calibration } = model;
+  const tested = refit && (await loadModel(path.join(folder, TESTED_FOLDER), platforms));
+  if (fitted.kind !== 'python') return { ...model, fitted, tested };
+  async function open(task: Task): Promise<OutsidePredictor> {
+    const raw = await platforms.openModel({ folder, context: model!, logged: false }, task);
+    return { ...raw, predict: async (rows) => calibrated(calibration, await raw.predict(rows)) };
+  }
+  return { ...model, fitted: { kind: 'python', logged: false, open }, tested };
 }
 
 export async function loadModel(folder: string, platforms: ModelPlatforms): Promise<StoredModel> {

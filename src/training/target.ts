@@ -12,7 +12,14 @@ import { codeSql } from './encoding.ts';
 
 const MOST_CLASSES = 100;
 /** In English, Portuguese and Italian. */
-const AFFIRMATIVE = /^(true|t|1(\.0*)?|yes|y|sim|s|s[iì]|verdadeiro|vero)$/i;
+const AFFIRMATIVE = /^(true|1(\.0*)?|yes|sim|s[iì]|verdadeiro|vero)$/i;
+/** A letter means "yes" only beside its opposite. In S/F or M/S, the S is a success or a size. */
+const OPPOSITE_LETTERS = new Map([
+  ['s', 'n'],
+  ['y', 'n'],
+  ['t', 'f'],
+  ['v', 'f'],
+]);
 
 /** What a model predicts. */
 export interface Target {
@@ -97,8 +104,16 @@ export function oneClassOnly(model: ModelSpec, rows: string, label: string): Med
   );
 }
 
+function affirmativeClass(classes: string[]): string | undefined {
+  const lower = classes.map((label) => label.toLowerCase());
+  return classes.findLast(
+    (label, index) =>
+      AFFIRMATIVE.test(label) || OPPOSITE_LETTERS.get(lower[index]!) === lower[1 - index],
+  );
+}
+
 function positiveClass(model: ModelSpec, column: Column, classes: string[]): string | undefined {
-  if (model.positive === undefined) return classes.findLast((label) => AFFIRMATIVE.test(label));
+  if (model.positive === undefined) return affirmativeClass(classes);
   const given = String(model.positive);
   return (
     classNamed(given, classes, column.type) ??
@@ -110,9 +125,10 @@ function positiveClass(model: ModelSpec, column: Column, classes: string[]): str
 export function classNamed(name: string, classes: string[], type: string): string | undefined {
   const kind = kindOf({ name, type });
   const meansFalse = /^(false|f|0|no|n|n[aã]o|falso)$/i.test(name);
+  const meansTrue = AFFIRMATIVE.test(name) || OPPOSITE_LETTERS.has(name.toLowerCase());
   const alike = (label: string): boolean => {
     if (kind === 'number') return Number(label) === Number(name);
-    if (kind === 'boolean') return label === 'true' ? AFFIRMATIVE.test(name) : meansFalse;
+    if (kind === 'boolean') return label === 'true' ? meansTrue : meansFalse;
     return label.toLowerCase() === name.toLowerCase();
   };
   return classes.includes(name) ? name : classes.find(alike);

@@ -5,10 +5,11 @@ import { RUN_TAGS } from '../protocol/runs.ts';
 import { BEST_RUN_TAG, type TrainingResult } from '../protocol/training.ts';
 import { gitTags } from '../tracking/git-state.ts';
 import type { TrackingStore } from '../tracking/tracking-store.ts';
-import { checkModel, chosenMetric } from './check-model.ts';
+import { checkDecision, checkModel, chosenMetric } from './check-model.ts';
 import { holdContest } from './contest/contest.ts';
 import { openEntrants, plannedOrigin } from './contest/entrants.ts';
 import { baselineMetrics } from './contest/finish.ts';
+import { refitWinner } from './contest/refit.ts';
 import { metricPoints, paramTexts, withRun } from './contest/run-log.ts';
 import { candidateCount } from './contest/search-plan.ts';
 import { validationFolds } from './contest/validation.ts';
@@ -38,7 +39,8 @@ export async function trainModel(
 
   using session = await lakehouse.session(task.signal);
   const { dataset, context, metric } = await prepare(session, model, { ...services, task });
-  await using field = await openEntrants({ ...services, task, model, dataset, context });
+  const local = { ...services, task, model, dataset, context };
+  await using field = await openEntrants(local);
   const { entrants } = field;
   const candidates = candidateCount(entrants);
   const folds = await validationFolds(model, dataset, entrants);
@@ -70,9 +72,11 @@ export async function trainModel(
       { ...model, metric, learners: entrants.map(({ spec }) => spec) },
       await describeTables(lakehouse, session, common.inputs),
     );
-    const { best, runs } = await holdContest({ ...training, child }, entrants, context).finally(
+    const { winner, runs } = await holdContest({ ...training, child }, entrants, context).finally(
       async () => tagFamily(tracking, parentRunId, await git),
     );
+    if (model.refit) await refitWinner(session, local, winner);
+    const best = winner.run;
     tracking.log(parentRunId, {
       params: { best_learner: best.learner },
       tags: { [BEST_RUN_TAG]: best.run_id },
@@ -109,21 +113,22 @@ async function prepare(
   const { unusable, ...columns } = checkModel(model, read.columns);
   for (const { name, type } of unusable) task.warn(`"${name}" is left out: its type is ${type}.`);
   const rows = await readPopulation(session, { ...model, split }, { ...read, ...columns }, task);
+  checkDecision(model, rows.task);
   const metric = chosenMetric(model, rows.task);
   const dataset = await readDataset(session, model, { rows, features: columns.features }, task);
 
-  const { target, inputs, encoding } = dataset;
+  const { target, inputs, encoding, missing } = dataset;
   const origin = { ...wanted, versions: { ...wanted.versions, ...read.versions } };
   return {
     dataset,
     metric,
-    context: { ...target, key: rows.key, inputs, encoding, tolerance, origin },
+    context: { ...target, key: rows.key, inputs, encoding, missing, tolerance, origin },
   };
 }
 
 function parentParams(
-  { table, where, split, search, tolerance }: ModelSpec,
-  { target, inputs, trainRows, testRows }: Dataset,
+  { table, where, split, search, tolerance, threshold, calibrate, refit }: ModelSpec,
+  { target, targets, inputs, trainRows, testRows }: Dataset,
   { metric, folds, candidates }: { metric: string; folds: number; candidates: number },
 ): Record<string, string> {
   return paramTexts({
@@ -134,6 +139,9 @@ function parentParams(
     positive: target.task === 'binary' ? target.classes[1] : undefined,
     metric,
     tolerance,
+    threshold,
+    calibrate,
+    refit,
     split: JSON.stringify(split),
     search: search && JSON.stringify(search),
     folds: folds > 1 ? folds : undefined,
@@ -141,5 +149,6 @@ function parentParams(
     features: inputs.length,
     train_rows: trainRows.length,
     test_rows: testRows.length,
+    left_out_rows: targets.length - trainRows.length - testRows.length || undefined,
   });
 }

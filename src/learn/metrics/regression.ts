@@ -1,9 +1,15 @@
 import type { Metrics } from '../../protocol/runs.ts';
+import { valueAtRank } from '../splits/select.ts';
 
 export function mean(values: Float64Array): number {
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i]!;
   return total / values.length;
+}
+
+export function median(values: Float64Array): number {
+  const [copy, middle] = [values.slice(), (values.length - 1) / 2];
+  return (valueAtRank(copy, Math.floor(middle)) + valueAtRank(copy, Math.ceil(middle))) / 2;
 }
 
 export function regressionMetrics(

@@ -69,12 +69,13 @@ function outcomeReader({
   task,
   classes,
   targetType,
+  threshold,
 }: StoredModel): (predicted: Float64Array, row: number) => Outcome {
   if (task === 'regression') return (predicted, row) => ({ prediction: predicted[row] ?? null });
   const labels = classes.map((label) => typedLabel(label, targetType));
   const width = task === 'binary' ? 1 : classes.length;
   return (predicted, row) => {
-    const prediction = labels[predictedClass(predicted, row, width)] ?? null;
+    const prediction = labels[predictedClass(predicted, row, width, threshold)] ?? null;
     return width === 1 ? { prediction, probability: predicted[row] } : { prediction };
   };
 }

@@ -64,7 +64,7 @@ export async function holdContest(
   training: Training,
   entrants: Entrant[],
   context: ModelContext,
-): Promise<{ best: TrainedRun; runs: TrainedRun[] }> {
+): Promise<{ winner: Trial; runs: TrainedRun[] }> {
   const { model, metric, task } = training;
   const located = <T>({ spec }: Pick<Entrant, 'spec'>, work: () => Promise<T>) =>
     locatedAt(model.locate('learners', spec.name), work);
@@ -93,5 +93,5 @@ export async function holdContest(
       finishTrial(training, trial, trial === winner ? context : undefined),
     );
   }
-  return { best: winner.run, runs };
+  return { winner, runs };
 }

@@ -63,7 +63,7 @@ function calibration({ actual, predicted }: Outcome): CalibrationBin[] {
 }
 
 function classificationPlots(classes: string[], outcome: Outcome): ClassificationPlots {
-  const { actual, predicted } = outcome;
+  const { actual, predicted, threshold } = outcome;
   const binary = classes.length === 2;
   const curves = classes.flatMap((name, label) => {
     if (binary && label === 0) return [];
@@ -74,7 +74,8 @@ function classificationPlots(classes: string[], outcome: Outcome): Classificatio
   return {
     task: binary ? 'binary' : 'multiclass',
     classes,
-    confusion: confusionMatrix(actual, predicted),
+    confusion: confusionMatrix(actual, predicted, threshold),
+    threshold,
     curves,
     calibration: calibration(outcome),
   };

@@ -13,6 +13,8 @@ import type { FeatureEncoding } from '../encoding.ts';
 export interface Outcome {
   actual: Float64Array;
   predicted: Float64Array;
+  /** Of a binary model, if it is not 0.5. */
+  threshold?: number;
 }
 
 const MOST_SEGMENTS = 12;
@@ -55,14 +57,14 @@ function segmentsOf(values: Float64Array, encoding: FeatureEncoding, column: Col
   });
 }
 
-function summarise(task: ModelTask, { actual, predicted }: Outcome, rows: number[]) {
+function summarise(task: ModelTask, { actual, predicted, threshold }: Outcome, rows: number[]) {
   const width = predicted.length / actual.length;
   const mean = (of: (row: number) => number): number =>
     rows.reduce((sum, row) => sum + of(row), 0) / rows.length;
   const error = mean((row) =>
     task === 'regression'
       ? Math.abs(actual[row]! - predicted[row]!)
-      : Number(actual[row] !== predictedClass(predicted, row, width)),
+      : Number(actual[row] !== predictedClass(predicted, row, width, threshold)),
   );
   if (task === 'multiclass') return { error };
   return { error, actual: mean((row) => actual[row]!), predicted: mean((row) => predicted[row]!) };
@@ -71,13 +73,17 @@ function summarise(task: ModelTask, { actual, predicted }: Outcome, rows: number
 /** On a large table, only a sample of the test rows takes part. */
 export function errorBySegment(
   { sample, testRows, encoding, inputs, target }: Dataset,
-  { actual, predicted }: Outcome,
+  { actual, predicted, threshold }: Outcome,
   columns: string[],
 ): ColumnSegments[] {
   const inSample = thinned(sharedIndices(sample.rows, testRows), MOST_ROWS);
   const inTest = thinned(sharedIndices(testRows, sample.rows), MOST_ROWS);
   const width = predicted.length / actual.length;
-  const outcome = { actual: pick(actual, inTest), predicted: pick(predicted, inTest, width) };
+  const outcome = {
+    actual: pick(actual, inTest),
+    predicted: pick(predicted, inTest, width),
+    threshold,
+  };
   return columns.map((column) => {
     const feature = encoding.findIndex((each) => each.column === column);
     const values = pick(sample.batch.columns[feature]!, inSample);

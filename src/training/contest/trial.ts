@@ -1,6 +1,7 @@
 import type { Task } from '../../core/task.ts';
+import { calibrated } from '../../learn/calibration.ts';
 import { meanMetrics, measure } from '../../learn/metrics/measure.ts';
-import { pick } from '../../learn/row-batches.ts';
+import { joined, pick } from '../../learn/row-batches.ts';
 import type { Fold } from '../../learn/splits/partition.ts';
 import { allEnded } from '../../learn/threads/pool.ts';
 import type { LearnerSpec } from '../../project/learner-schema.ts';
@@ -9,8 +10,10 @@ import { type Metrics, RUN_TAGS } from '../../protocol/runs.ts';
 import type { Params, TrainedRun } from '../../protocol/training.ts';
 import type { NewRun, TrackingStore } from '../../tracking/tracking-store.ts';
 import type { Dataset } from '../data/dataset.ts';
+import { type Decision, settleDecision } from '../decision.ts';
 import type { Fit, FitRequest, Learner } from '../learners/learner.ts';
 import { curveLog, metricPoints, paramTexts, prefixed, withRun } from './run-log.ts';
+import type { Outcome } from './segments.ts';
 
 /** What all the trials of one training share. */
 export interface Training {
@@ -44,19 +47,34 @@ export interface Trial extends Candidate {
   fit?: Fit;
   /** How many rounds early stopping kept, on average. */
   rounds?: number;
+  decision: Decision;
+  /** Set where no threshold gave the precision that was asked for. */
+  bestPrecision?: number;
 }
 
-export async function measureFit(
-  { dataset, model }: Training,
-  fit: Fit,
-  rows: Uint32Array,
-): Promise<{ metrics: Metrics; actual: Float64Array; predicted: Float64Array }> {
-  const [actual, predicted] = [pick(dataset.targets, rows), await fit.predict(rows)];
+async function rawOutcome({ targets }: Dataset, fit: Fit, rows: Uint32Array): Promise<Outcome> {
+  return { actual: pick(targets, rows), predicted: await fit.predict(rows) };
+}
+
+function judged({ dataset, model }: Training, raw: Outcome, { calibration, threshold }: Decision) {
+  const [{ actual }, predicted] = [raw, calibrated(calibration, raw.predicted)];
+  const settings = { tolerance: model.tolerance, threshold };
   return {
-    metrics: measure(dataset.objective, actual, predicted, { tolerance: model.tolerance }),
+    metrics: measure(dataset.objective, actual, predicted, settings),
     actual,
     predicted,
+    threshold,
   };
+}
+
+/** A fit on some rows, as the stored model would answer them. */
+export async function measureFit(
+  training: Training,
+  fit: Fit,
+  rows: Uint32Array,
+  decision: Decision = {},
+): Promise<Outcome & { metrics: Metrics }> {
+  return judged(training, await rawOutcome(training.dataset, fit, rows), decision);
 }
 
 async function fitOnFolds(training: Training, candidate: Candidate, runId: string) {
@@ -80,7 +98,7 @@ async function fitOnFolds(training: Training, candidate: Candidate, runId: strin
         onIteration: drawn ? onIteration : undefined,
         signal: task.signal,
       });
-      const held = heldRows && (await measureFit(training, fit, heldRows)).metrics;
+      const held = heldRows && (await rawOutcome(dataset, fit, heldRows));
       if (folds.length > 1) fit.release?.();
       return { fit, held };
     }),
@@ -99,7 +117,14 @@ export function runTrial(training: Training, candidate: Candidate): Promise<Tria
   };
   return withRun(tracking, newRun, task.signal, async (run_id) => {
     const results = await fitOnFolds(training, candidate, run_id);
-    const held = meanMetrics(results.flatMap((result) => (result.held ? [result.held] : [])));
+    const outcomes = results.flatMap((result) => result.held ?? []);
+    const pooled = {
+      actual: joined(outcomes.map(({ actual }) => actual)),
+      predicted: joined(outcomes.map(({ predicted }) => predicted)),
+    };
+    const settled = settleDecision(training.model, pooled, results[0]!.fit.model);
+    const { decision } = settled;
+    const held = meanMetrics(outcomes.map((each) => judged(training, each, decision).metrics));
     const metrics: Metrics = {
       ...prefixed(folds.length > 1 ? 'cv_' : 'valid_', held),
       ...baseline,
@@ -107,10 +132,12 @@ export function runTrial(training: Training, candidate: Candidate): Promise<Tria
     const kept = results.reduce((sum, { fit }) => sum + (fit.rounds ?? NaN), 0);
     const rounds = Math.round(kept / results.length) || undefined;
     if (rounds) metrics.best_iteration = rounds;
+    if (decision.threshold !== undefined) metrics.threshold = decision.threshold;
     tracking.log(run_id, { metrics: metricPoints(metrics) });
 
     return {
       ...candidate,
+      ...settled,
       run: { run_id, name, learner: spec.name, status: 'FINISHED', params, metrics },
       score: held[metric],
       fit: folds.length > 1 ? undefined : results[0]!.fit,

@@ -7,14 +7,14 @@ import type { ModelSpec } from '../../project/project.ts';
 import type { Column } from '../../protocol/tables.ts';
 import { kindOf } from '../column-kinds.ts';
 import { type FeatureEncoding, encodingsOf, featureSql } from '../encoding.ts';
-import { type Reader, collector } from '../number-stream.ts';
-import { type Split, readSplit } from '../splits.ts';
+import { type Reader, collector, readTogether } from '../number-stream.ts';
+import { type Split, readSplit, rowRange } from '../splits.ts';
 import { type Target, objectiveOf, oneClassOnly } from '../target.ts';
 import { withCommas } from '../wording.ts';
 import { warnOfColumns } from './guard-rails.ts';
 import type { Population } from './population.ts';
 import { rowSource } from './row-source.ts';
-import type { Sample } from './sample.ts';
+import { type Sample, sampleWithin } from './sample.ts';
 import { survey } from './survey.ts';
 import { type Vocabulary, readVocabulary } from './vocabulary.ts';
 
@@ -29,6 +29,54 @@ export interface Dataset extends Split {
   sample: Sample;
   /** The model's `baseline` column, if it names one. */
   forecasts?: Float64Array;
+  /** For each input, the share of the training rows that lack it. */
+  missing: Record<string, number>;
+  /** What it was read from. */
+  population: Population;
+  features: Column[];
+}
+
+/** Enough to tell a share of missing values to a tenth of a point. */
+const ROWS_FOR_MISSING_SHARES = 50_000;
+
+/** Readies the encoding of the features, which is settled once `reader` has seen the rows. */
+async function surveyFeatures(session: Session, rows: Population, features: Column[]) {
+  const known = rows.training ?? rows;
+  const vocabularies = new Map<string, Vocabulary>();
+  for (const { name } of features.filter((column) => kindOf(column) === 'text')) {
+    vocabularies.set(name, await readVocabulary(session, known.sql, name));
+  }
+  const offered = features.flatMap((c) => encodingsOf(c, vocabularies.get(c.name)?.categories));
+  const found = survey(offered.map(featureSql), rows.count);
+
+  function encoded(trainRows: Uint32Array) {
+    const varying = <T>(all: T[]): T[] => all.filter((_, feature) => found.varies[feature]);
+    const encoding = varying(offered);
+    const batch = { rows: found.sample.rows, columns: varying(found.sample.columns) };
+    const sample = { batch, rows: found.sampled };
+    const inputs = features.filter(({ name }) => encoding.some(({ column }) => column === name));
+
+    const some = sampleWithin(sample, trainRows, ROWS_FOR_MISSING_SHARES).batch;
+    function missingShare(name: string): number {
+      // A rare category has no code either, but it is not missing.
+      const vocabulary = vocabularies.get(name);
+      if (vocabulary) return 1 - vocabulary.present / known.count;
+      const values = some.columns[encoding.findIndex(({ column }) => column === name)]!;
+      return values.reduce((sum, value) => sum + Number(Number.isNaN(value)), 0) / (some.rows || 1);
+    }
+    const missing = Object.fromEntries(inputs.map(({ name }) => [name, missingShare(name)]));
+    return { inputs, encoding, sample, missing, source: rowSource(session, rows, encoding, batch) };
+  }
+  return { reader: found, vocabularies, encoded };
+}
+
+/** The same rows, with all of them to learn from. */
+export async function datasetOfAllRows(session: Session, dataset: Dataset): Promise<Dataset> {
+  const rows = { ...dataset.population, training: undefined };
+  const { reader, encoded } = await surveyFeatures(session, rows, dataset.features);
+  await readTogether(session, rows, [reader]);
+  const trainRows = rowRange(0, rows.count);
+  return { ...dataset, ...encoded(trainRows), trainRows, testRows: new Uint32Array() };
 }
 
 /** Makes one pass over the rows, and one over each text column. */
@@ -38,38 +86,29 @@ export async function readDataset(
   { rows, features }: { rows: Population; features: Column[] },
   { warn }: Task,
 ): Promise<Dataset> {
-  const vocabularies = new Map<string, Vocabulary>();
-  for (const { name } of features.filter((column) => kindOf(column) === 'text')) {
-    vocabularies.set(name, await readVocabulary(session, (rows.training ?? rows).sql, name));
-  }
-  const offered = features.flatMap((c) => encodingsOf(c, vocabularies.get(c.name)?.categories));
-  const found = survey(offered.map(featureSql), rows.count);
-  const readers: Reader[] = [found];
+  const { reader, vocabularies, encoded } = await surveyFeatures(session, rows, features);
+  const readers: Reader[] = [reader];
   let forecasts: Float64Array | undefined;
   if (model.baseline !== undefined) {
     forecasts = new Float64Array(rows.count);
     readers.push(collector(quoteName(model.baseline), forecasts));
   }
   const split = await locatedAt(model.locate('split'), () => readSplit(session, rows, readers));
-  checkSizes(model, split.trainRows.length, split.testRows.length);
+  checkSizes(model, split);
   if (rows.task !== 'regression') checkClasses(model, split, rows.classes, warn);
 
-  const varying = <T>(all: T[]): T[] => all.filter((_, feature) => found.varies[feature]);
-  const encoding = varying(offered);
-  const batch = { rows: found.sample.rows, columns: varying(found.sample.columns) };
   const { task, target, targetType, classes } = rows;
   const dataset = {
     ...split,
+    ...encoded(split.trainRows),
     target: { task, target, targetType, classes },
     objective: objectiveOf(rows),
-    inputs: features.filter(({ name }) => encoding.some(({ column }) => column === name)),
-    encoding,
-    source: rowSource(session, rows, encoding, batch),
-    sample: { batch, rows: found.sampled },
     forecasts,
+    population: rows,
+    features,
   };
   warnOfColumns(features, { ...dataset, vocabularies }, warn);
-  if (encoding.length > 0) return dataset;
+  if (dataset.encoding.length > 0) return dataset;
   throw new MedallionError(
     'data',
     `Every column of ${model.name} is constant or an id, so there is nothing to learn from.`,
@@ -77,17 +116,27 @@ export async function readDataset(
   );
 }
 
-function checkSizes(model: ModelSpec, train: number, test: number): void {
-  if (train > 0 && test > 0) return;
-  const { test_where, time } = model.split;
-  const byShare = time === undefined ? 'use more rows' : `use rows with more values of "${time}"`;
-  const fix = test_where === undefined ? `Change "test", or ${byShare}.` : 'Change "test_where".';
-  const empty = train === 0 ? 'training' : 'test';
+function checkSizes(model: ModelSpec, { trainRows, testRows, targets }: Split): void {
+  if (trainRows.length > 0 && testRows.length > 0) return;
+  const empty = trainRows.length === 0 ? 'training' : 'test';
   throw new MedallionError(
     'data',
-    `The split leaves no ${empty} rows out of ${withCommas(train + test)}. ${fix}`,
+    `The split leaves no ${empty} rows out of ${withCommas(targets.length)}. ${howToFillSplit(model, empty)}`,
     { location: model.locate('split', 'test_where') },
   );
+}
+
+function howToFillSplit({ split }: ModelSpec, empty: 'training' | 'test'): string {
+  const { test_where, time, group, gap } = split;
+  const shorten = gap && empty === 'training' ? ' A shorter "gap" may also do.' : '';
+  if (test_where !== undefined) {
+    const why =
+      group && empty === 'training' ? ' A group that has a test row is not learned from.' : '';
+    return `Change "test_where".${why}${shorten}`;
+  }
+  const scarce = group?.join('", "') ?? time;
+  const more = scarce === undefined ? 'more rows' : `rows with more values of "${scarce}"`;
+  return `Change "test", or use ${more}.${shorten}`;
 }
 
 function checkClasses(

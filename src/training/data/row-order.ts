@@ -2,6 +2,7 @@ import { MedallionError } from '../../core/errors.ts';
 import { quoteName } from '../../core/sql-text.ts';
 import { columnNamed } from '../../lakehouse/columns.ts';
 import type { Session } from '../../lakehouse/duckdb.ts';
+import { groupStrata } from '../../learn/splits/group-strata.ts';
 import type { RowOrder } from '../../learn/splits/partition.ts';
 import { drawRows, separateCopies } from '../../learn/splits/row-draws.ts';
 import type { Column } from '../../protocol/tables.ts';
@@ -11,6 +12,8 @@ import { numberSql } from '../encoding.ts';
 import { type Reader, collector, readTogether } from '../number-stream.ts';
 import type { Population } from './population.ts';
 import { readSharedDraws } from './shared-draws.ts';
+
+const SECONDS_PER_DAY = 86_400;
 
 /** Text goes through MD5, since DuckDB's own hash may change from one release to the next. */
 function drawer(columns: Column[], seed: number, draws: Float64Array): Reader {
@@ -47,11 +50,28 @@ async function readTimes(session: Session, rows: Population, time: string, other
     collector(`-(${numberSql(column)})::DOUBLE`, ranks),
     ...others,
   ]);
-  if (!ranks.includes(NaN)) return ranks;
-  throw new MedallionError(
+  if (ranks.includes(NaN)) throw someRowsLack(column, 'time');
+  const { gap = 0 } = rows.split;
+  return { ranks, gap: kindOf(column) === 'number' ? gap : gap * SECONDS_PER_DAY };
+}
+
+function someRowsLack({ name }: Column, setting: 'time' | 'group'): MedallionError {
+  return new MedallionError(
     'data',
-    `Some rows have no "${column.name}", so they cannot be split by time. Leave them out with "where".`,
+    `Some rows have no "${name}", so they cannot be split by ${setting}. Fill it in, or leave them out with "where".`,
   );
+}
+
+/** Fills `groups` with a draw that depends only on the columns of `split.group`. */
+function groupReaders({ split, columns }: Population, groups: Float64Array): Reader[] {
+  const named = (split.group ?? []).map((name) => columnNamed(name, columns, 'The table'));
+  const guards = named.map((column): Reader => ({
+    expressions: [`${quoteName(column.name)} IS NULL`],
+    visit({ columns: [isMissing] }) {
+      if (isMissing!.includes(1)) throw someRowsLack(column, 'group');
+    },
+  }));
+  return [drawer(named, split.seed, groups), ...guards];
 }
 
 /** Gives each row its place in the queue to be held out, in a pass that `others` share. */
@@ -61,9 +81,24 @@ export async function readRowOrder(
   targets: Float64Array,
   others: Reader[],
 ): Promise<RowOrder> {
-  const { time, stratify } = rows.split;
-  if (time !== undefined)
-    return { ranks: await readTimes(session, rows, time, others), byTime: true };
-  const strata = stratify && rows.task !== 'regression' ? targets : undefined;
-  return { ranks: await readDraws(session, rows, others), strata, byTime: false };
+  const { time, stratify, group, draw } = rows.split;
+  const groups = group && new Float64Array(rows.count);
+  const readers = groups ? [...groupReaders(rows, groups), ...others] : others;
+  if (time !== undefined) {
+    return { ...(await readTimes(session, rows, time, readers)), groups, byTime: true };
+  }
+
+  const classes = stratify && rows.task !== 'regression' ? targets : undefined;
+  if (groups && !draw) {
+    await readTogether(session, rows, readers);
+    return {
+      ranks: groups,
+      strata: classes && groupStrata(groups, classes),
+      groups,
+      byTime: false,
+    };
+  }
+  // A cluster draws whole groups too, but cannot tell from one row which stratum its group is in.
+  const ranks = await readDraws(session, rows, readers);
+  return { ranks, strata: groups ? undefined : classes, groups, byTime: false };
 }

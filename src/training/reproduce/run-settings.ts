@@ -13,7 +13,7 @@ import type { TableVersions } from '../../protocol/tables.ts';
 import { readStored, writeStored } from '../stored-file.ts';
 
 export const SETTINGS_FILE = 'settings.json';
-const FORMAT = 1;
+const FORMAT = 2;
 
 /** `model` is written as in `medallion.yaml`, with every param and default filled in. */
 const settingsSchema = z.object({

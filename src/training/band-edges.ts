@@ -1,0 +1,36 @@
+/** The edges of a binary model's risk bands, which are kept beside it once they are found. */
+import path from 'node:path';
+import { readStored, writeStored } from './stored-file.ts';
+
+const FORMAT = 2;
+const BAND_COUNT = 5;
+
+export interface BandEdges {
+  /** The highest probability of each band but the last. */
+  edges: number[];
+  /** How many held-out scores they come from. Format 1 has none: it took the training rows'. */
+  rows?: number;
+}
+
+const fileOf = (modelFolder: string): string => path.join(`${modelFolder}-bands`, 'bands.json');
+
+export function readBandEdges(modelFolder: string): Promise<BandEdges | undefined> {
+  const fix = 'Delete it, and the next scoring finds the bands again.';
+  return readStored<BandEdges>(fileOf(modelFolder), FORMAT, fix);
+}
+
+/** Stores the quintiles of the probabilities of rows that the model did not learn from. */
+export async function storeBandEdges(
+  modelFolder: string,
+  heldOut: Float64Array,
+): Promise<BandEdges> {
+  const sorted = heldOut.toSorted();
+  const edges = Array.from({ length: BAND_COUNT - 1 }, (_, index) => {
+    const place = ((sorted.length - 1) * (index + 1)) / BAND_COUNT;
+    const [below = NaN, above = below] = sorted.subarray(Math.floor(place));
+    return below + (above - below) * (place % 1);
+  });
+  const bands = { edges, rows: sorted.length };
+  await writeStored(fileOf(modelFolder), FORMAT, bands);
+  return bands;
+}
