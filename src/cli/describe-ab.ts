@@ -1,4 +1,5 @@
 import { FEWEST_KEYS, outcomeOf, type AbReport, type Estimate } from '../protocol/serving.ts';
+import { counted } from '../protocol/views-format.ts';
 import { figure, paragraphs, table } from './text.ts';
 
 const ARMS = ['champion', 'challenger'] as const;
@@ -26,11 +27,14 @@ function verdict(report: AbReport): string {
 
 export function describeAbReport(report: AbReport): string {
   const counts = ['version', 'predictions', 'keys', 'labelled'] as const;
+  const learned = report.champion.learned + report.challenger.learned;
   return paragraphs(
     table(
       ['arm', ...counts],
       ARMS.map((arm) => [arm, ...counts.map((count) => report[arm][count])]),
     ),
+    learned > 0 &&
+      `${counted(learned, 'labelled key')} left out, since a version learned from them.`,
     report.metrics.length > 0 &&
       table(
         [`metric [${100 * report.confidence}% interval]`, ...ARMS, 'difference', 'p'],

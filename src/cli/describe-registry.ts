@@ -65,32 +65,45 @@ export function describeChanges(changes: RegistryChange[]): string {
 
 /** The candidate beside the Production version. */
 export function describeMetrics(validation: Validation): string {
-  const { version, metrics, production, judged_on, as_logged } = validation;
+  const { version, metrics, rows = 0, production, judged_on, as_logged } = validation;
   if (Object.keys(metrics).length === 0) return '';
-  const rows = judged_on ? `${counted(judged_on.rows, 'row')} of ${judged_on.table}` : 'test rows';
-  const rivals = production ? [production] : [];
-  return table(
-    [
-      as_logged ? 'as logged' : `on ${rows}`,
-      `version ${version}`,
-      ...rivals.map((rival) => `version ${rival.version} (Production)`),
-    ],
-    Object.entries(metrics).map(([name, value]) => [
-      name,
-      figure(value),
-      ...rivals.map((rival) => figure(rival.metrics[name])),
-    ]),
+  const judged = judged_on
+    ? `${counted(rows, 'row')} of ${judged_on.table}`
+    : counted(rows, 'test row');
+  const own = { title: `version ${version}`, metrics };
+  const rival = production && {
+    title: `version ${production.version} (Production)`,
+    metrics: production.metrics,
+  };
+  const sideBySide = (heading: string, ...columns: (typeof own)[]): string =>
+    table(
+      [heading, ...columns.map(({ title }) => title)],
+      Object.keys(metrics).map((name) => [name, ...columns.map((it) => figure(it.metrics[name]))]),
+    );
+
+  const heading = as_logged ? 'as logged' : `on ${judged}`;
+  if (!rival) return sideBySide(heading, own);
+  if (!production.candidate) return sideBySide(heading, own, rival);
+  const shared = `on the ${counted(production.rows ?? 0, 'row')} new to both`;
+  return paragraphs(
+    sideBySide(heading, own),
+    sideBySide(shared, { ...own, metrics: production.candidate }, rival),
   );
 }
 
-export function describeErrors({ by, groups }: ErrorSummary): string {
+export function describeErrors({ version, by, rows, learned_rows, groups }: ErrorSummary): string {
   const names = Object.keys(groups[0]?.metrics ?? {});
-  return table(
-    [by, 'rows', ...names],
-    groups.map(({ value, rows, metrics }) => [
-      value,
-      rows,
-      ...names.map((n) => figure(metrics[n])),
-    ]),
+  const leftOut =
+    learned_rows > 0 ? ` It learned from ${counted(learned_rows, 'other')}, left out here.` : '';
+  return paragraphs(
+    table(
+      [by, 'rows', ...names],
+      groups.map((group) => [
+        group.value,
+        group.rows,
+        ...names.map((n) => figure(group.metrics[n])),
+      ]),
+    ),
+    `Measured on ${counted(rows, 'row')} that version ${version} did not learn from.${leftOut}`,
   );
 }

@@ -98,9 +98,19 @@ export interface Validation {
   findings: Finding[];
   /** Measured again from the stored model, on its test rows or else those of `judged_on`. */
   metrics: Metrics;
+  /** How many rows that is. Unset with `as_logged`. */
+  rows?: number;
+  /** The labelled rows that `validate` picks but this version learned from. They are left out. */
+  learned_rows?: number;
   judged_on?: GateRows;
-  /** The Production version on those same rows, when there is another one. */
-  production: { version: number; metrics: Metrics } | null;
+  /** The Production version, when there is another one, on those of the rows that it did not learn from. */
+  production: {
+    version: number;
+    metrics: Metrics;
+    rows?: number;
+    /** This version on the same rows. Set only where they are fewer than its own. */
+    candidate?: Metrics;
+  } | null;
   /** Where nothing can be measured, as on a server, both sets of metrics are those that runs logged. */
   as_logged?: true;
 }

@@ -35,6 +35,9 @@ export interface ErrorSummary {
   model: string;
   version: number;
   by: string;
+  /** The labelled rows that the groups hold, and those left out since the version learned from them. */
+  rows: number;
+  learned_rows: number;
   groups: ErrorGroup[];
 }
 

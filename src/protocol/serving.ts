@@ -18,8 +18,10 @@ export interface ArmSummary {
   /** Logged predictions. A key that was asked for twice counts twice. */
   predictions: number;
   keys: number;
-  /** The keys whose target is known. */
+  /** The keys whose target is known, and that neither version learned from. */
   labelled: number;
+  /** The keys whose target is known, but that are left out since a version learned from them. */
+  learned: number;
 }
 
 export interface MetricComparison extends Record<Arm, Estimate> {

@@ -3,10 +3,16 @@ import type { Comparator, Gate, Operator, Quantity } from '../project/gate-synta
 import type { Check } from '../protocol/models.ts';
 import type { Metrics } from '../protocol/runs.ts';
 
-export interface Contest {
+/** What is known of the Production version, for the gates that mention it. */
+export type ProductionMetrics =
+  | { kind: 'none' }
+  | { kind: 'unmeasured'; reason: string }
+  /** `candidate` is set where only some of the candidate's rows were fair to both, as on those. */
+  | { kind: 'measured'; metrics: Metrics; rows?: number; candidate?: Metrics };
+
+interface Measurements {
   candidate: Metrics;
-  /** Null when no other version is in Production, or the reason it could not be measured. */
-  production: Metrics | string | null;
+  production: ProductionMetrics;
 }
 
 type MetricReference = Extract<Quantity, { kind: 'metric' }>;
@@ -31,7 +37,7 @@ export function check(name: string, status: Check['status'], detail: string): Ch
   return { name, status, passed: status !== 'FAIL', detail };
 }
 
-export function judgeGate(gate: Gate, { candidate, production }: Contest): Check {
+export function judgeGate(gate: Gate, { candidate, production }: Measurements): Check {
   const references = [gate.left, gate.right].flatMap(metricsIn);
   const needed = (of: MetricReference['of']): string[] =>
     references.filter((reference) => reference.of === of).map(({ name }) => name);
@@ -40,14 +46,21 @@ export function judgeGate(gate: Gate, { candidate, production }: Contest): Check
   if (candidateFault) return check(gate.text, 'FAIL', candidateFault);
 
   const metrics = { candidate, production: {} as Metrics };
+  let where = '';
   if (needed('production').length > 0) {
-    if (production === null) {
+    if (production.kind === 'none') {
       return check(gate.text, 'NOT_APPLICABLE', 'No other version is in Production.');
     }
-    if (typeof production === 'string') return check(gate.text, 'FAIL', production);
-    const productionFault = faultIn(production, needed('production'), 'The Production version');
+    if (production.kind === 'unmeasured') return check(gate.text, 'FAIL', production.reason);
+    const productionFault = faultIn(
+      production.metrics,
+      needed('production'),
+      'The Production version',
+    );
     if (productionFault) return check(gate.text, 'FAIL', productionFault);
-    metrics.production = production;
+    metrics.production = production.metrics;
+    metrics.candidate = { ...candidate, ...production.candidate };
+    if (production.candidate) where = `, on the ${production.rows} rows that neither learned from`;
   }
 
   const left = evaluate(gate.left, metrics);
@@ -57,7 +70,7 @@ export function judgeGate(gate: Gate, { candidate, production }: Contest): Check
   return check(
     gate.text,
     passed ? 'PASS' : 'FAIL',
-    `${brief(left)} ${gate.comparator} ${brief(right)}`,
+    `${brief(left)} ${gate.comparator} ${brief(right)}${where}`,
   );
 }
 

@@ -1,15 +1,17 @@
 import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
-import type { Session } from '../lakehouse/duckdb.ts';
 import type { ModelSpec } from '../project/project.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
-import type { Check, ModelVersion, Promotion, Validation } from '../protocol/models.ts';
+import type { Finding } from '../protocol/findings.ts';
+import type { Check, GateRows, ModelVersion, Promotion, Validation } from '../protocol/models.ts';
 import type { Metrics } from '../protocol/runs.ts';
 import { evaluateModel } from '../training/predict.ts';
 import { originRows } from '../training/splits.ts';
+import { withCommas } from '../training/wording.ts';
 import { candidateVersion, knownModel } from './choose-version.ts';
+import { compareWithProduction } from './compare-versions.ts';
 import { baselineOn, readGateRows } from './gate-rows.ts';
-import { check, judgeGate } from './gates.ts';
+import { check, judgeGate, type ProductionMetrics } from './gates.ts';
 import { loadVersion } from './load-version.ts';
 import type { Services } from './services.ts';
 import { knownFindings } from './version-findings.ts';
@@ -62,8 +64,15 @@ export async function promoteModel(
   }
   const validation = await validateModel(services, model, version, task);
   if (!validation.passed && !force) return { ...validation, promoted: false, archived: null };
+  return promoteValidated(services, validation, reason);
+}
 
-  const { archived } = services.registry.promote(model.name, validation.version, {
+export function promoteValidated(
+  { registry }: Services,
+  validation: Validation,
+  reason?: string,
+): Promotion {
+  const { archived } = registry.promote(validation.model, validation.version, {
     replacing: validation.production?.version ?? null,
     checks: validation.checks,
     reason,
@@ -89,71 +98,95 @@ async function judge(
   { candidate, rival }: Contestants,
   task: Task,
 ): Promise<Verdict> {
-  const { lakehouse } = services;
+  const { lakehouse, registry } = services;
   using session = await lakehouse.session(task.signal);
   const model = await loadVersion(services, candidate, task);
-  const reading = { lakehouse, session, model, task };
+  const reading = { lakehouse, registry, session, task };
   // What a user's own run logged was measured on unknown rows, and must not pass a gate.
   const isOurs = !(model.fitted.kind === 'python' && model.fitted.logged);
 
-  let rows = await originRows(lakehouse, session, model, 'test');
-  let metrics = await evaluateModel(session, model, rows, task);
+  const tested = model.tested ?? model;
+  const testRows = await originRows(lakehouse, session, tested, 'test');
+  const testMetrics = await evaluateModel(session, tested, testRows, task);
   const checks = [
     isOurs
-      ? checkReproduces(candidate.metrics, metrics)
+      ? checkReproduces(candidate.metrics, testMetrics)
       : check(REPRODUCES, 'NOT_APPLICABLE', 'Medallion did not train this version.'),
   ];
-  const later = spec.validate && (await readGateRows(reading, spec));
-  if (later) {
-    const { rows: count, table, where } = later.described;
-    const found = `${count} in ${table}${where === null ? '' : ` where ${where}`}.`;
-    checks.push(check(HAS_ROWS, count > 0 ? 'PASS' : 'FAIL', found));
-    rows = later.sql;
-    metrics = await evaluateModel(session, model, rows, task);
-  }
+  const later = spec.validate && (await readGateRows(reading, { version: candidate, model }, spec));
+  if (later) checks.push(checkHasRows(later.described, later.learned));
+  const judged = later
+    ? { model, sql: later.sql, rows: later.described.rows }
+    : {
+        model: tested,
+        sql: testRows,
+        rows: await session.count(testRows),
+        group: model.origin.split.group,
+      };
+  const metrics = later ? await evaluateModel(session, model, later.sql, task) : testMetrics;
+
+  const needsBaseline = spec.gates.some(({ text }) => text.includes('baseline_'));
+  const baselineOf = async (rows: string): Promise<Metrics> =>
+    needsBaseline ? baselineOn(reading, judged.model, rows, spec.baseline) : {};
+  const measure = async (rows: string): Promise<Metrics> => ({
+    ...(await evaluateModel(session, judged.model, rows, task)),
+    ...(await baselineOf(rows)),
+  });
+  const production: ProductionMetrics = rival
+    ? await compareWithProduction(services, reading, rival, { ...judged, measure })
+    : { kind: 'none' };
 
   const logged = isOurs ? candidate.metrics : {};
-  const needsBaseline =
-    (later !== undefined || !isOurs) && spec.gates.some(({ text }) => text.includes('baseline_'));
-  const contest = {
+  const measurements = {
     candidate: {
       ...(later ? ofTraining(logged) : logged),
-      ...(needsBaseline && (await baselineOn(reading, rows, spec.baseline))),
+      ...((later !== undefined || !isOurs) && (await baselineOf(judged.sql))),
       ...metrics,
     },
-    production: rival ? await measureRival(services, session, rival, rows, task) : null,
+    production,
   };
-  const rivalMetrics = (typeof contest.production === 'object' && contest.production) || {};
+  const findings = [
+    ...(await knownFindings(services, spec, candidate)),
+    ...seenRows(later?.learned),
+  ];
   return {
-    checks: [...checks, ...spec.gates.map((gate) => judgeGate(gate, contest))],
-    findings: await knownFindings(services, spec, candidate),
+    checks: [...checks, ...spec.gates.map((gate) => judgeGate(gate, measurements))],
+    findings,
     metrics,
-    production: rival ? { version: rival.version, metrics: rivalMetrics } : null,
+    rows: judged.rows,
+    learned_rows: later?.learned ?? 0,
+    production: rival ? { version: rival.version, ...figuresOf(production) } : null,
     ...(later && { judged_on: later.described }),
   };
+}
+
+function figuresOf(
+  production: ProductionMetrics,
+): Omit<NonNullable<Validation['production']>, 'version'> {
+  if (production.kind !== 'measured') return { metrics: {}, rows: 0 };
+  const { metrics, rows, candidate } = production;
+  return { metrics, rows, ...(candidate && { candidate }) };
+}
+
+function checkHasRows({ rows, table, where }: GateRows, learned: number): Check {
+  const found = `${rows} in ${table}${where === null ? '' : ` where ${where}`}`;
+  const others = learned > 0 ? `, besides ${learned} that this version learned from` : '';
+  return check(HAS_ROWS, rows > 0 ? 'PASS' : 'FAIL', `${found}${others}.`);
+}
+
+function seenRows(learned = 0): Finding[] {
+  if (learned === 0) return [];
+  const message =
+    `This version learned from ${withCommas(learned)} of the rows that "validate" picks, so the gates ` +
+    'were judged without those. To judge it on them too, keep them out of training with "where".';
+  return [{ kind: 'seen_rows', severity: 'note', columns: [], message }];
 }
 
 /** Leaves out all that was measured on the test rows. */
 function ofTraining(metrics: Metrics): Metrics {
   return Object.fromEntries(
-    Object.entries(metrics).filter(([name]) => /^(train|valid|cv)_/.test(name)),
+    Object.entries(metrics).filter(([name]) => /^(train_|valid_|cv_|threshold$)/.test(name)),
   );
-}
-
-/** An old version may need a column that is gone. That fails only the gates that mention it. */
-async function measureRival(
-  services: Services,
-  session: Session,
-  rival: ModelVersion,
-  rows: string,
-  task: Task,
-): Promise<Metrics | string> {
-  try {
-    return await evaluateModel(session, await loadVersion(services, rival, task), rows, task);
-  } catch (error) {
-    if (!(error instanceof MedallionError) || error.reason === 'cancelled') throw error;
-    return `Version ${rival.version} could not be measured on these rows. ${error.message}`;
-  }
 }
 
 function checkReproduces(logged: Metrics, measured: Metrics): Check {

@@ -3,14 +3,17 @@ import { quoteName, quoteText } from '../core/sql-text.ts';
 import type { Task } from '../core/task.ts';
 import { columnNamed, findColumn } from '../lakehouse/columns.ts';
 import type { ModelSpec } from '../project/project.ts';
-import type { ErrorSummary, ScoringRequest } from '../protocol/registry.ts';
+import type { ErrorGroup, ErrorSummary, ScoringRequest } from '../protocol/registry.ts';
 import type { Column } from '../protocol/tables.ts';
+import { unseenLabelledRows } from '../registry/learned-rows.ts';
 import type { Services } from '../registry/services.ts';
 import { kindOf } from '../training/column-kinds.ts';
+import { predictRows } from '../training/predict.ts';
 import type { StoredModel } from '../training/stored-model.ts';
-import { ownColumns } from './score-columns.ts';
+import { withCommas } from '../training/wording.ts';
+import { bandsSql } from './risk-bands.ts';
+import { actualSql, errorSql, ownColumns } from './score-columns.ts';
 import { planScores } from './score-plan.ts';
-import { fillSheet } from './score-sheet.ts';
 
 const MOST_GROUPS = 100;
 const RANGES = 10;
@@ -57,7 +60,10 @@ function summarySql(scores: string, by: Column, measures: Record<string, string>
     FROM placed GROUP BY place ORDER BY place`;
 }
 
-/** Predicts the rows to score afresh, so labels count however late they came. It writes nothing. */
+/**
+ * Predicts afresh those of the rows to score that the version did not learn from, so labels count
+ * however late they came.
+ */
 export async function summariseErrors(
   services: Services,
   spec: ModelSpec,
@@ -76,11 +82,27 @@ export async function summariseErrors(
 
   const own = ownColumns(model, { bands: edges !== undefined, labelled: true });
   const by = columnNamed(request.by, [...own, ...read.columns], table, { reason: 'usage' });
-  const carried = findColumn(by.name, own) ? [] : [by];
-  using sheet = await fillSheet(services.lakehouse, session, { ...plan, carried }, task);
-  const groups = await sheet.session.rows<ErrorSummary['groups'][number]>(
-    summarySql(sheet.scores, by, measuresOf(model)),
-  );
-  if (groups.length === 0) throw unlabelled;
-  return { model: spec.name, version: plan.version.version, by: by.name, groups };
+  const carried = findColumn(by.name, own) ? [] : [by.name];
+  const { lakehouse, registry } = services;
+  const reading = { lakehouse, registry, session, task };
+  const { sql, rows, learned } = await unseenLabelledRows(reading, plan, read.sql, {
+    target,
+    table,
+  });
+  const { version } = plan.version;
+  if (rows === 0 && learned === 0) throw unlabelled;
+  if (rows === 0) {
+    throw new MedallionError(
+      'data',
+      `Version ${version} learned from all ${withCommas(learned)} of these labelled rows, so its errors ` +
+        'on them would flatter it. Pick newer rows with --where.',
+    );
+  }
+
+  const label = { name: '#label', type: target.type };
+  const keep = [...carried, { sql: quoteName(target.name), as: label.name }];
+  const added = [actualSql(model, label), errorSql(model.task), ...(edges ? bandsSql(edges) : [])];
+  const scores = `SELECT *, ${added.join(', ')} FROM (${await predictRows(session, model, sql, { keep, task })})`;
+  const groups = await session.rows<ErrorGroup>(summarySql(scores, by, measuresOf(model)));
+  return { model: spec.name, version, by: by.name, rows, learned_rows: learned, groups };
 }

@@ -12,6 +12,8 @@ export interface Joining {
   /** The rows whose target is known, and their table's name. */
   labelled: string;
   labels: string;
+  /** Those of them that neither version learned from. */
+  unseen: string;
   key: Column[];
   sticky: Column[];
 }
@@ -21,7 +23,7 @@ export async function joinLabels(
   session: Session,
   into: string,
   model: Target,
-  { served, labelled, labels, key, sticky }: Joining,
+  { served, labelled, unseen, labels, key, sticky }: Joining,
 ): Promise<Omit<ArmSummary, 'version'>> {
   const keys = nameList(key);
   const hasKey = key.map(({ name }) => `${quoteName(name)} IS NOT NULL`).join(' AND ');
@@ -35,7 +37,7 @@ export async function joinLabels(
      SELECT hash(${nameList(sticky)}) AS unit, __actual AS actual, __labels AS labels,
             (${targetSql({ ...model, target: 'prediction' })})::DOUBLE AS predicted,
             ${model.task === 'binary' ? 'probability' : 'NULL'} AS probability
-     FROM (${latest}) JOIN (${truth}) USING (${keys})`,
+     FROM (${latest}) JOIN (${truth}) USING (${keys}) SEMI JOIN (${unseen}) USING (${keys})`,
   );
 
   const count = (condition: string): Promise<number> =>
@@ -55,9 +57,12 @@ export async function joinLabels(
         'Make them null until the outcome is known.',
     );
   }
+  const judged = await count('true');
+  const known = await session.count(`FROM (${latest}) SEMI JOIN (${labelled}) USING (${keys})`);
   return {
     predictions: await session.count(served),
     keys: await session.count(latest),
-    labelled: await count('true'),
+    labelled: judged,
+    learned: known - judged,
   };
 }

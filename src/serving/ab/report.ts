@@ -5,10 +5,11 @@ import { columnNamed } from '../../lakehouse/columns.ts';
 import type { Session } from '../../lakehouse/duckdb.ts';
 import { scoreSpecOf, type ModelSpec } from '../../project/project.ts';
 import { predictionLogOf } from '../../project/serve-schema.ts';
-import type { AbReport, Arm, MetricComparison } from '../../protocol/serving.ts';
+import type { AbReport, Arm, ArmSummary, MetricComparison } from '../../protocol/serving.ts';
 import type { Column } from '../../protocol/tables.ts';
 import type { ModelTask } from '../../protocol/training.ts';
 import { candidateVersion } from '../../registry/choose-version.ts';
+import { unseenLabelledRows, type LoadedVersion } from '../../registry/learned-rows.ts';
 import { loadVersion } from '../../registry/load-version.ts';
 import type { Services } from '../../registry/services.ts';
 import { kindOf } from '../../training/column-kinds.ts';
@@ -48,20 +49,12 @@ export async function abReport(
   refuseUnlikeKeys(key, spec.key.map(inLabels), labels);
   const stuckTo = spec.serve?.sticky_by?.map(inLog) ?? [];
 
-  async function readArm(arm: Arm, version: number) {
-    const model = await loadVersion(services, candidateVersion(registry, spec.name, version), task);
-    const counts = await joinLabels(session, arm, model, {
-      served: `${own} AND ab_test = ${quoteText(test ?? '')} AND arm = '${arm}'`,
-      labelled: labelledRows(known.sql, inLabels(model.target)),
-      labels,
-      key,
-      sticky: stuckTo.length > 0 ? stuckTo : key,
-    });
-    return { model, summary: { version, ...counts } };
+  async function load(number: number): Promise<LoadedVersion> {
+    const version = candidateVersion(registry, spec.name, number);
+    return { version, model: await loadVersion(services, version, task) };
   }
   const [first, second] = versionsOf(test);
-  const champion = await readArm('champion', first);
-  const challenger = await readArm('challenger', second);
+  const [champion, challenger] = [await load(first), await load(second)];
   if (
     champion.model.task !== challenger.model.task ||
     champion.model.target !== challenger.model.target
@@ -72,7 +65,28 @@ export async function abReport(
     );
   }
 
-  const hasLabels = champion.summary.labelled > 0 && challenger.summary.labelled > 0;
+  // Both arms lose the keys that either version learned from, or they would hold different rows.
+  const target = inLabels(champion.model.target);
+  const labelled = labelledRows(known.sql, target);
+  let unseen = labelled;
+  for (const loaded of [champion, challenger]) {
+    const reading = { lakehouse, registry, session, task };
+    unseen = (await unseenLabelledRows(reading, loaded, unseen, { target })).sql;
+  }
+  const readArm = async (arm: Arm, { version, model }: LoadedVersion): Promise<ArmSummary> => ({
+    version: version.version,
+    ...(await joinLabels(session, arm, model, {
+      served: `${own} AND ab_test = ${quoteText(test)} AND arm = '${arm}'`,
+      ...{ labelled, unseen, labels, key },
+      sticky: stuckTo.length > 0 ? stuckTo : key,
+    })),
+  });
+  const arms = {
+    champion: await readArm('champion', champion),
+    challenger: await readArm('challenger', challenger),
+  };
+
+  const hasLabels = arms.champion.labelled > 0 && arms.challenger.labelled > 0;
   const metrics = hasLabels ? await compareMetrics(session, champion.model.task, spec.metric) : [];
   return {
     model: spec.name,
@@ -80,8 +94,7 @@ export async function abReport(
     labels,
     inputs: { ...logged.inputs, ...known.inputs },
     confidence: CONFIDENCE,
-    champion: champion.summary,
-    challenger: challenger.summary,
+    ...arms,
     metrics,
     winner: metrics[0]?.better ?? null,
   };
