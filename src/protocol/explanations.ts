@@ -1,4 +1,4 @@
-import type { ModelTask } from './training.ts';
+import type { Intervals, ModelTask } from './training.ts';
 
 /** A cell as a plot shows it. Dates, times and categories are text. */
 export type PlotValue = number | string | null;
@@ -106,6 +106,8 @@ export interface ClassificationPlots {
 /** What a run's page draws, all measured on the test rows. */
 export type RunPlots = (RegressionPlots | ClassificationPlots) & {
   rows: number;
+  /** Absent from the runs of release 0.1.0. */
+  intervals?: Intervals;
   /** Shares that add up to 1, largest first. */
   importance: { name: string; importance: number }[];
   /** Error by segment, for the most important columns. */

@@ -40,6 +40,11 @@ export const PYTHON_TAG = 'medallion.python';
 /** On a parent run: the id of the child that won. */
 export const BEST_RUN_TAG = 'medallion.best_run';
 
+export type Interval = [low: number, high: number];
+
+/** The 95% interval of each test metric that has one. */
+export type Intervals = Record<string, Interval>;
+
 /** One learner with one choice of parameters. */
 export interface TrainedRun {
   run_id: string;
@@ -49,6 +54,8 @@ export interface TrainedRun {
   status: RunStatus;
   params: Params;
   metrics: Metrics;
+  /** Set on the run of each learner that was tested. */
+  intervals?: Intervals;
 }
 
 export interface TrainingResult {

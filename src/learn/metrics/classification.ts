@@ -36,15 +36,17 @@ export function confusionMatrix(
   return matrix;
 }
 
-function logLoss(actual: Float64Array, predicted: Float64Array): number {
+export function rowLogLoss(actual: Float64Array, predicted: Float64Array, row: number): number {
   const width = predicted.length / actual.length;
+  const label = actual[row]!;
+  const given = predicted[width === 1 ? row : row * width + label]!;
+  const probability = width === 1 && label === 0 ? 1 - given : given;
+  return -Math.log(Math.min(Math.max(probability, Number.EPSILON), 1 - Number.EPSILON));
+}
+
+function logLoss(actual: Float64Array, predicted: Float64Array): number {
   let total = 0;
-  for (let row = 0; row < actual.length; row++) {
-    const label = actual[row]!;
-    const given = predicted[width === 1 ? row : row * width + label]!;
-    const probability = width === 1 && label === 0 ? 1 - given : given;
-    total -= Math.log(Math.min(Math.max(probability, Number.EPSILON), 1 - Number.EPSILON));
-  }
+  for (let row = 0; row < actual.length; row++) total += rowLogLoss(actual, predicted, row);
   return total / actual.length;
 }
 

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { metricIntervals } from '../../learn/metrics/intervals.ts';
 import { measure, naivePrediction } from '../../learn/metrics/measure.ts';
 import { median } from '../../learn/metrics/regression.ts';
 import { pick, thinned } from '../../learn/row-batches.ts';
@@ -120,8 +121,12 @@ export async function finishTrial(
     decision,
   );
   const importance = await importanceIn(fit, dataset.encoding);
+  const settings = { tolerance: model.tolerance, threshold: decision.threshold };
+  const groups = dataset.groups && pick(dataset.groups, dataset.testRows);
+  run.intervals = metricIntervals(dataset.objective, test, settings, groups);
 
-  await writeRunPlots(tracking.artifactFolder(run.run_id), plotData(dataset, test, importance));
+  const plots = { ...plotData(dataset, test, importance), intervals: run.intervals };
+  await writeRunPlots(tracking.artifactFolder(run.run_id), plots);
   if (context) {
     warnOfPrecision(training, trial);
     const folder = modelFolder(tracking, run.run_id);
