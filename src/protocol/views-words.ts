@@ -57,3 +57,10 @@ export const countRows = (count: number): string => plural(count, '{0} row', '{0
 export const countColumns = (count: number): string => plural(count, '{0} column', '{0} columns');
 export const countFiles = (count: number): string => plural(count, '{0} file', '{0} files');
 export const countRuns = (count: number): string => plural(count, '{0} run', '{0} runs');
+
+export const describeLearned = (count: number): string =>
+  plural(
+    count,
+    '{0} row is left out, because the version learned from it.',
+    '{0} rows are left out, because the version learned from them.',
+  );

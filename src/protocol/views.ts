@@ -1,5 +1,6 @@
 import type { DriftReport } from './drift.ts';
 import type { Explanation, RunPlots } from './explanations.ts';
+import type { Finding } from './findings.ts';
 import type { ModelVersion } from './models.ts';
 import type { Method, Params, Result } from './requests.ts';
 import type { ListedRun, RunColumn, RunListQuery, Summary } from './run-browsing.ts';
@@ -30,6 +31,8 @@ export interface RunPage {
   winner: Run | null;
   curves: Curves;
   plots: RunPlots | null;
+  /** Null for a run that was never examined, which is not to say that it is sound. */
+  findings: Finding[] | null;
   version: ModelVersion | null;
   /** A server's runs have no tables to open and cannot be reproduced. */
   isRemote: boolean;

@@ -2,6 +2,7 @@ import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { FEWEST_KEYS, outcomeOf, type AbReport } from '../../src/protocol/serving.ts';
 import { formatNumber, formatShare } from '../../src/protocol/views-format.ts';
+import { plural } from '../../src/protocol/views-language.ts';
 import { Button } from '../shared/controls.tsx';
 import { Header, Notice, Tile } from '../shared/layout.tsx';
 import { mount } from '../shared/mount.tsx';
@@ -64,6 +65,15 @@ function Report({ report }: { report: AbReport }): VNode {
                 ),
               )}
             </p>
+            {report[arm].learned > 0 && (
+              <p class="muted">
+                {plural(
+                  report[arm].learned,
+                  '{0} more labelled key is left out, because a version learned from it.',
+                  '{0} more labelled keys are left out, because a version learned from them.',
+                )}
+              </p>
+            )}
           </Tile>
         ))}
       </div>

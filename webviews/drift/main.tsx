@@ -17,8 +17,18 @@ import { TrendCard } from './trend.tsx';
 
 const check = (): void => void host.ask('check', null);
 
+function Sentences({ of }: { of: string[] }): VNode {
+  return (
+    <ul class="reasons">
+      {of.map((sentence) => (
+        <li>{sentence}</li>
+      ))}
+    </ul>
+  );
+}
+
 function Report({ report }: { report: DriftReport }): VNode {
-  const { status, reasons, performance, period, periods } = report;
+  const { status, reasons, notes = [], period, periods } = report;
   const facts = [...reportFacts(report), formatTime(report.checked_at)];
   const names = report.features.map(({ name }) => name);
   return (
@@ -47,20 +57,20 @@ function Report({ report }: { report: DriftReport }): VNode {
           </Button>
         )}
       </Header>
-      <Notice tone={TONES[status]}>
-        <strong>{adviceOn(status)}</strong>
-        {reasons.length > 0 && (
-          <ul class="reasons">
-            {reasons.map((reason) => (
-              <li>{reason}</li>
-            ))}
-          </ul>
-        )}
+      <Notice tone={status === 'GREEN' && report.unjudged_labels ? 'neutral' : TONES[status]}>
+        <strong>{adviceOn(status, report.unjudged_labels)}</strong>
+        {reasons.length > 0 && <Sentences of={reasons} />}
       </Notice>
+      {notes.length > 0 && (
+        <Notice tone="neutral">
+          <strong>{t('Notes')}</strong>
+          <Sentences of={notes} />
+        </Notice>
+      )}
       <FeatureCards features={report.features} />
       <div class="cards">
-        <Distribution title={t('Predictions')} column={report.score} />
-        {performance && <PerformanceCard performance={performance} />}
+        <Distribution title={t('Predictions')} column={report.score} testRows={report.test_rows} />
+        <PerformanceCard report={report} />
         {period !== null && periods.length > 1 && (
           <TrendCard by={period} periods={periods} features={names} />
         )}

@@ -9,10 +9,12 @@ import {
   formatPsi,
 } from '../../src/protocol/views-drift.ts';
 import { formatNumber } from '../../src/protocol/views-format.ts';
+import { sentences } from '../../src/protocol/views-words.ts';
 import { Chart, titled } from '../shared/chart.tsx';
 import { Dropdown } from '../shared/controls.tsx';
 import { Card } from '../shared/layout.tsx';
 import { SortedTable, type TableColumn } from '../shared/sorted-table.tsx';
+import { flagWords } from './flags.ts';
 import { DriftBadge, severity, TONES } from './status.tsx';
 
 interface Props {
@@ -24,12 +26,26 @@ interface Props {
 /** A period as seen through one feature, whose figures and status stand in for the scores'. */
 function throughFeature(period: PeriodDrift, feature: string): PeriodDrift {
   const score = period.features.find(({ name }) => name === feature) ?? null;
-  return { ...period, score, status: score?.status ?? null, reasons: [], performance: null };
+  return {
+    ...period,
+    score,
+    status: score?.status ?? null,
+    reasons: score ? flagWords(score) : [],
+    notes: [],
+    estimate: null,
+    performance: null,
+  };
 }
 
-function notesOn({ score, reasons }: PeriodDrift): string {
+function notesOn({ score, reasons, notes = [], performance }: PeriodDrift): string {
   const unseen = score?.new_categories.join(', ');
-  return [...reasons, ...(unseen ? [t('Never seen in training: {0}', unseen)] : [])].join(' ');
+  const issuers = performance?.issued_by?.join(', ');
+  return sentences(
+    ...reasons,
+    ...notes,
+    !!issuers && t('Judged on the scores that version {0} issued.', issuers),
+    !!unseen && t('Never seen in training: {0}', unseen),
+  );
 }
 
 function columnsFor(by: string, periods: PeriodDrift[]): TableColumn<PeriodDrift>[] {
@@ -43,15 +59,15 @@ function columnsFor(by: string, periods: PeriodDrift[]): TableColumn<PeriodDrift
     value: ({ score }) => (score ? value(score) : undefined),
     cell: ({ score }) => score && cell(score),
   });
-  const metrics = ['ks', 'auc', 'rmse']
-    .filter((name) => periods.some(({ performance }) => performance?.actual[name] !== undefined))
-    .map((name): TableColumn<PeriodDrift> => ({
-      title: name,
-      hint: t('On the rows whose outcome is already known.'),
-      numeric: true,
-      value: ({ performance }) => performance?.actual[name],
-      cell: ({ performance }) => formatNumber(performance?.actual[name]),
-    }));
+  /** A column that is left out where no period has a figure for it. */
+  const optional = (
+    title: string,
+    hint: string,
+    value: (period: PeriodDrift) => number | undefined,
+  ): TableColumn<PeriodDrift>[] =>
+    periods.some((period) => value(period) !== undefined)
+      ? [{ title, hint, numeric: true, value, cell: (period) => formatNumber(value(period)) }]
+      : [];
   const hasMissing = periods.some(({ score }) => score && describeMissing(score.missing));
   return [
     { title: by, value: ({ period }) => period, cell: ({ period }) => period },
@@ -61,6 +77,11 @@ function columnsFor(by: string, periods: PeriodDrift[]): TableColumn<PeriodDrift
       value: ({ rows }) => rows,
       cell: ({ rows }) => formatNumber(rows),
     },
+    ...optional(
+      t('Left out'),
+      t('Rows that the version learned from.'),
+      (it) => it.learned_rows || undefined,
+    ),
     {
       title: t('Status'),
       value: severity,
@@ -85,7 +106,19 @@ function columnsFor(by: string, periods: PeriodDrift[]): TableColumn<PeriodDrift
           ),
         ]
       : []),
-    ...metrics,
+    ...optional(
+      t('Labelled'),
+      t('Rows whose outcome is already known.'),
+      (it) => it.performance?.rows,
+    ),
+    ...['ks', 'auc', 'rmse'].flatMap((name) =>
+      optional(
+        name,
+        t('On the rows whose outcome is already known.'),
+        (it) => it.performance?.actual[name],
+      ),
+    ),
+    ...optional(t('Estimated auc'), t('Worked out with no labels.'), (it) => it.estimate?.auc),
     { title: t('Notes'), value: notesOn, cell: notesOn },
   ];
 }

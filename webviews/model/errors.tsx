@@ -4,6 +4,7 @@ import { useState } from 'preact/hooks';
 import type { ModelVersion } from '../../src/protocol/models.ts';
 import type { ErrorGroup, ErrorSummary } from '../../src/protocol/registry.ts';
 import { formatNumber } from '../../src/protocol/views-format.ts';
+import { countRows, describeLearned, sentences } from '../../src/protocol/views-words.ts';
 import { CellText } from '../shared/cell-text.tsx';
 import { Dropdown, TextField } from '../shared/controls.tsx';
 import { SortedTable, type TableColumn } from '../shared/sorted-table.tsx';
@@ -17,7 +18,7 @@ function numbers(
   return { title, numeric: true, value, cell: (group) => formatNumber(value(group)) };
 }
 
-function Groups({ by, groups }: ErrorSummary): VNode {
+function Groups({ by, rows, learned_rows, groups }: ErrorSummary): VNode {
   const names = Object.keys(groups[0]?.metrics ?? {});
   const columns: TableColumn<ErrorGroup>[] = [
     {
@@ -28,7 +29,19 @@ function Groups({ by, groups }: ErrorSummary): VNode {
     numbers(t('Rows'), ({ rows }) => rows),
     ...names.map((name) => numbers(name, ({ metrics }) => metrics[name])),
   ];
-  return <SortedTable label={t('Errors by {0}', by)} rows={groups} columns={columns} />;
+  return (
+    <>
+      <p class="muted">
+        {sentences(
+          t('Measured on {0}.', countRows(rows)),
+          learned_rows > 0 && describeLearned(learned_rows),
+        )}
+      </p>
+      {groups.length > 0 && (
+        <SortedTable label={t('Errors by {0}', by)} rows={groups} columns={columns} />
+      )}
+    </>
+  );
 }
 
 interface Props {

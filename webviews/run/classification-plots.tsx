@@ -3,6 +3,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { ClassificationPlots } from '../../src/protocol/explanations.ts';
 import { formatNumber } from '../../src/protocol/views-format.ts';
+import { sentences } from '../../src/protocol/views-words.ts';
 import { Dropdown } from '../shared/controls.tsx';
 import { Card } from '../shared/layout.tsx';
 import { XyPlot, zip } from '../shared/plots.tsx';
@@ -60,9 +61,18 @@ function ConfusionRow({ name, counts, at }: { name: string; counts: number[]; at
   );
 }
 
-function ConfusionCard({ plots: { classes, confusion } }: Props): VNode {
+function ConfusionCard({ plots: { task, classes, confusion, threshold = 0.5 } }: Props): VNode {
+  const hint = sentences(
+    t('Right answers lie on the diagonal.'),
+    task === 'binary' &&
+      t(
+        'A row is predicted {0} above a probability of {1}.',
+        classes[1] ?? '',
+        formatNumber(threshold),
+      ),
+  );
   return (
-    <Card title={t('Confusion matrix')} hint={t('Right answers lie on the diagonal.')}>
+    <Card title={t('Confusion matrix')} hint={hint}>
       <div class="scrolls confusion" tabIndex={0}>
         <table>
           <thead>

@@ -52,16 +52,22 @@ function ImportanceCard({ plots: { importance } }: { plots: RunPlots }): VNode {
   );
 }
 
+export function TestRows({ rows }: { rows: number }): VNode {
+  return (
+    <p class="muted">
+      {plural(
+        rows,
+        'Measured on {0} test row, which the model never saw.',
+        'Measured on {0} test rows, which the model never saw.',
+      )}
+    </p>
+  );
+}
+
 export function Evaluation({ plots }: { plots: RunPlots }): VNode {
   return (
     <div class="stack">
-      <p class="muted">
-        {plural(
-          plots.rows,
-          'Measured on {0} test row, which the model never saw.',
-          'Measured on {0} test rows, which the model never saw.',
-        )}
-      </p>
+      <TestRows rows={plots.rows} />
       <div class="cards">
         {plots.task === 'regression' ? (
           <RegressionCards plots={plots} />

@@ -3,6 +3,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { MLFLOW_TAGS, RUN_TAGS } from '../../src/protocol/runs.ts';
 import { FITTED_ON_TAG } from '../../src/protocol/training.ts';
+import { isSerious } from '../../src/protocol/views-findings.ts';
 import { formatDuration, formatTime } from '../../src/protocol/views-format.ts';
 import { driftWord, stageWord } from '../../src/protocol/views-words.ts';
 import type { RunPage } from '../../src/protocol/views.ts';
@@ -16,6 +17,7 @@ import { Artifacts } from './artifacts.tsx';
 import { Details } from './details.tsx';
 import { Evaluation } from './evaluation.tsx';
 import { Explanations } from './explanations.tsx';
+import { Findings } from './findings.tsx';
 import { host } from './host.ts';
 import { Overview } from './overview.tsx';
 import './run.css';
@@ -32,7 +34,7 @@ const tabTitle = (tab: (typeof TABS)[number]): string =>
     details: t('Details'),
   })[tab];
 
-function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode {
+function RunHeader({ page: { run, winner, version, findings } }: { page: RunPage }): VNode {
   const taken = duration(run);
   const fittedOn = (winner ?? run).tags[FITTED_ON_TAG];
   const monitored = run.tags[RUN_TAGS.monitored];
@@ -64,7 +66,11 @@ function RunHeader({ page: { run, winner, version } }: { page: RunPage }): VNode
         </Button>
       )}
       {version && version.stage !== 'Production' && (
-        <Button icon="rocket" onClick={() => void host.ask('promote', version)}>
+        <Button
+          secondary={findings?.some(isSerious)}
+          icon="rocket"
+          onClick={() => void host.ask('promote', version)}
+        >
           {t('Promote…')}
         </Button>
       )}
@@ -95,7 +101,7 @@ function NoExplanations({ running }: { running: boolean }): VNode {
 }
 
 function RunView({ page }: { page: RunPage }): VNode {
-  const { run, winner, plots } = page;
+  const { run, winner, plots, findings } = page;
   const [tab, setTab] = useState<(typeof TABS)[number]>('overview');
   const error = run.tags[RUN_TAGS.error];
   const running = run.status === 'RUNNING';
@@ -117,6 +123,7 @@ function RunView({ page }: { page: RunPage }): VNode {
     <div class="page stack">
       <RunHeader page={page} />
       {error && <Notice tone={run.status === 'FAILED' ? 'bad' : 'warning'}>{error}</Notice>}
+      {findings && <Findings findings={findings} />}
       {note && (
         <Notice tone="neutral">
           <p class="note">{note}</p>

@@ -1,28 +1,45 @@
 import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import type { Metrics } from '../../src/protocol/runs.ts';
+import type { Interval, Intervals } from '../../src/protocol/training.ts';
 import { formatNumber } from '../../src/protocol/views-format.ts';
 import { bareMetric, lowerIsBetter } from '../../src/protocol/views-metrics.ts';
 import { Icon } from '../shared/controls.tsx';
-import { Tile } from '../shared/layout.tsx';
+import { Tile, type Tone } from '../shared/layout.tsx';
 import { meaningOf, orderMetrics, testMetrics } from '../shared/metric-words.ts';
 
-function Verdict(props: { metric: string; value: number; baseline: number }): VNode {
-  const gain = (props.value - props.baseline) * (lowerIsBetter(props.metric) ? -1 : 1);
+interface Comparison {
+  metric: string;
+  value: number;
+  baseline: number;
+  interval: Interval | undefined;
+}
+
+function judge({
+  metric,
+  value,
+  baseline,
+  interval,
+}: Comparison): [Tone, icon: string, words: string] {
+  const gain = (value - baseline) * (lowerIsBetter(metric) ? -1 : 1);
   // A baseline's r2 is zero but for the luck of the split.
-  const negligible = props.metric === 'r2' && Math.abs(props.baseline) < 0.001;
-  const baseline = negligible ? '≈ 0' : formatNumber(props.baseline);
-  const [tone, icon, words] =
-    gain > 0
-      ? ['good', 'check', t('Better than baseline {0}', baseline)]
-      : gain < 0
-        ? ['warning', 'warning', t('Worse than baseline {0}', baseline)]
-        : ['neutral', 'dash', t('No better than baseline {0}', baseline)];
+  const shown = metric === 'r2' && Math.abs(baseline) < 0.001 ? '≈ 0' : formatNumber(baseline);
+  if (!gain) return ['neutral', 'dash', t('No better than baseline {0}', shown)];
+  if (interval && interval[0] <= baseline && baseline <= interval[1]) {
+    return ['neutral', 'dash', t('The interval includes baseline {0}', shown)];
+  }
+  return gain > 0
+    ? ['good', 'check', t('Better than baseline {0}', shown)]
+    : ['warning', 'warning', t('Worse than baseline {0}', shown)];
+}
+
+function Verdict(comparison: Comparison): VNode {
+  const [tone, icon, words] = judge(comparison);
   return (
     <p
       class={`verdict ${tone}`}
       title={t(
-        'The baseline is the average answer, or the column that the model names as its baseline.',
+        'The baseline is the average answer (the median for mae), or the column that the model names as its baseline.',
       )}
     >
       <Icon name={icon} /> {words}
@@ -34,13 +51,14 @@ const MOST_TILES = 24;
 
 interface Props {
   metrics: Metrics;
+  intervals?: Intervals;
   first?: string;
   /** A script names its metrics as it likes, so none can be left out by its name. */
   all: boolean;
 }
 
 /** The test metrics, or for a run that was never tested, those it was judged by. */
-export function MetricTiles({ metrics, first, all }: Props): VNode {
+export function MetricTiles({ metrics, intervals = {}, first, all }: Props): VNode {
   const keys = Object.keys(metrics);
   const tested = all ? keys : testMetrics(keys);
   const judged = keys.filter((key) => /^(cv|valid)_/.test(key));
@@ -51,9 +69,13 @@ export function MetricTiles({ metrics, first, all }: Props): VNode {
         .map((key) => {
           const value = metrics[key] ?? NaN;
           const baseline = metrics[`baseline_${key}`];
+          const interval = intervals[key];
           return (
             <Tile name={key} figure={formatNumber(value)}>
-              {baseline !== undefined && <Verdict metric={key} value={value} baseline={baseline} />}
+              {interval && <p>{t('95% interval: {0} to {1}', ...interval.map(formatNumber))}</p>}
+              {baseline !== undefined && (
+                <Verdict metric={key} value={value} baseline={baseline} interval={interval} />
+              )}
               <p class="muted meaning">{meaningOf(bareMetric(key))}</p>
             </Tile>
           );

@@ -7,6 +7,7 @@ import { Card } from '../shared/layout.tsx';
 import { XyPlot } from '../shared/plots.tsx';
 import { RunsTable } from '../shared/runs-table.tsx';
 import { Entries, TablesRead } from './entries.tsx';
+import { TestRows } from './evaluation.tsx';
 import { host } from './host.ts';
 import { MetricTiles } from './metric-tiles.tsx';
 
@@ -41,12 +42,18 @@ function Parameters({ title, run }: { title: string; run: Run }): VNode {
 }
 
 export function Overview({ page }: { page: RunPage }): VNode {
-  const { run, children, winner, curves } = page;
+  const { run, children, winner, curves, plots } = page;
   const builtIn = RUN_TAGS.model in run.tags;
   const metrics = { ...run.metrics, ...winner?.metrics };
   return (
     <div class="stack">
-      <MetricTiles metrics={metrics} first={run.tags[RUN_TAGS.metric]} all={!builtIn} />
+      {plots && <TestRows rows={plots.rows} />}
+      <MetricTiles
+        metrics={metrics}
+        intervals={plots?.intervals}
+        first={run.tags[RUN_TAGS.metric]}
+        all={!builtIn}
+      />
       {children.length > 0 && (
         <Card
           title={builtIn ? t('What was tried') : t('Nested runs')}

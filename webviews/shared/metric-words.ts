@@ -17,6 +17,8 @@ const meanings = (): Map<string, string> =>
       auc: t('How well rows are ranked. 0.5 is chance.'),
       ks: t("The widest gap between the classes' scores."),
       score_psi: t('How far predictions have moved since training. 0 is not at all.'),
+      pr_auc: t('Average precision. Chance is the share of positive rows.'),
+      brier: t('The mean squared error of the probabilities.'),
       gini: t('AUC rescaled so that 0 is chance.'),
     }),
   );

@@ -30,9 +30,10 @@ async function loadRunPage(project: Project, runId: string): Promise<RunPage> {
   ]);
   const winner = [...children, run].find(({ tags }) => tags[RUN_TAGS.best] === 'true') ?? null;
   const { run_id } = winner ?? run;
-  const [curves, plots] = await Promise.all([
+  const [curves, plots, findings] = await Promise.all([
     project.ask('runs/curves', { run_id }),
     project.ask('runs/plots', { run_id }),
+    project.ask('runs/findings', { run_id }),
   ]);
   const version = models.flatMap(({ versions }) => versions).find((it) => it.run_id === run_id);
   return {
@@ -41,6 +42,7 @@ async function loadRunPage(project: Project, runId: string): Promise<RunPage> {
     winner,
     curves,
     plots,
+    findings,
     version: version ?? null,
     isRemote: project.isServer,
   };

@@ -2,6 +2,7 @@ import { t } from '@vscode/l10n';
 import * as vscode from 'vscode';
 import { MedallionError } from '../../core/errors.ts';
 import type { ModelVersion, StageChange } from '../../protocol/models.ts';
+import { isSerious } from '../../protocol/views-findings.ts';
 import { sentences } from '../../protocol/views-words.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { runJob } from '../jobs.ts';
@@ -11,6 +12,7 @@ import type { Project } from '../projects/project.ts';
 import { hasUnityCatalog, promoteByAlias } from '../remote/unity-models.ts';
 import { describeVersion, stageIcon } from './describe-version.ts';
 import { pickLiveModel } from './pick-model.ts';
+import { showFindings } from './review-findings.ts';
 import { reviewGates } from './review-gates.ts';
 
 /** Versions in Staging come first, and the newest first among them. */
@@ -75,6 +77,12 @@ export async function promote(services: Services, subject: Subject): Promise<voi
     candidate,
   );
   if (!(await reviewGates(validation, services.media))) return;
+  // A failed check asks for a reason below. A finding that no gate counts must not slip past either.
+  const serious = validation.findings.filter(isSerious);
+  if (validation.passed && serious.length > 0) {
+    const question = t('Promote {0} though its metrics are in doubt?', name);
+    if (!(await showFindings(question, serious, t('Promote Anyway')))) return;
+  }
 
   const forcing = validation.passed
     ? {}

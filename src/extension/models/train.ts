@@ -1,6 +1,8 @@
 import { t } from '@vscode/l10n';
 import { MedallionError } from '../../core/errors.ts';
+import { warnOfFindings } from '../../protocol/views-findings.ts';
 import { firstMetric, formatMetric } from '../../protocol/views-metrics.ts';
+import { sentences } from '../../protocol/views-words.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { runJob, saveProjectFiles } from '../jobs.ts';
 import { columnIcon } from '../lakehouse/column-icon.ts';
@@ -35,9 +37,11 @@ export async function train(services: Services, subject: Subject): Promise<void>
   const figure = firstMetric(best.metrics, [result.metric]);
   const winner = best.learner + (figure ? `, ${formatMetric(figure)}` : '');
   await execute('openRun', { project, runId });
-  tell('info', t('{0} version {1} is in Staging ({2}).', model, version, winner), {
-    [t('Promote…')]: () => execute('promote', { project, model, version }),
-  });
+  const staged = t('{0} version {1} is in Staging ({2}).', model, version, winner);
+  const warning = warnOfFindings(result.findings);
+  const promote = { [t('Promote…')]: () => execute('promote', { project, model, version }) };
+  if (warning) tell('warning', sentences(staged, warning));
+  else tell('info', staged, promote);
 }
 
 async function pickTarget(project: Project, table: string): Promise<string> {

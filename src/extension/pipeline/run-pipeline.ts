@@ -1,6 +1,8 @@
 import { t } from '@vscode/l10n';
+import { isSerious } from '../../protocol/views-findings.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { runJob } from '../jobs.ts';
+import { showFindings } from '../models/review-findings.ts';
 import { tell, type Actions } from '../notifications.ts';
 import { pickProject } from '../pickers.ts';
 import { summariseBuild, summarisePipeline } from './summaries.ts';
@@ -27,11 +29,20 @@ export async function runPipeline(services: Services, subject: Subject): Promise
   );
   const drift = result.drift.find(({ status }) => status !== 'GREEN') ?? result.drift[0];
   const actions: Actions = {};
+  const doubted = result.models.filter(({ findings }) => findings.some(isSerious));
+  if (doubted.length > 0) {
+    actions[t('Show Findings')] = async () => {
+      for (const { name, version, findings } of doubted) {
+        await showFindings(t('{0} version {1}', name, version), findings);
+      }
+    };
+  }
   if (result.models.some((it) => it.validation && it.production !== it.version)) {
     actions[t('Promote…')] = () => execute('promote', { project });
   }
   if (drift)
     actions[t('Drift Report')] = () => execute('openDrift', { project, model: drift.model });
-  const level = result.passed && drift?.status !== 'RED' ? 'info' : 'warning';
+  const level =
+    result.passed && doubted.length === 0 && drift?.status !== 'RED' ? 'info' : 'warning';
   tell(level, summarisePipeline(result), actions);
 }

@@ -1,5 +1,6 @@
 import { t } from '@vscode/l10n';
 import type { BuildResult, ModelOutcome, PipelineResult } from '../../protocol/pipeline.ts';
+import { isSerious, warnOfFindings } from '../../protocol/views-findings.ts';
 import { plural } from '../../protocol/views-language.ts';
 import { driftWord, sentences } from '../../protocol/views-words.ts';
 
@@ -23,9 +24,12 @@ export function summariseBuild({ tables, waiting }: BuildResult): string {
   );
 }
 
-function summariseModel({ name, version, validation, production }: ModelOutcome): string {
+function summariseModel({ name, version, validation, findings, production }: ModelOutcome): string {
   if (production === version) return t('{0} version {1} is in Production.', name, version);
   if (!validation) return t('{0} is unchanged.', name);
+  if (validation.passed && findings.some(isSerious)) {
+    return t('{0} version {1} is in Staging.', name, version);
+  }
   const failed = validation.checks.filter((check) => !check.passed).map((check) => check.name);
   return validation.passed
     ? t('{0} version {1} is ready to promote.', name, version)
@@ -36,7 +40,7 @@ export function summarisePipeline(result: PipelineResult): string {
   const scored = result.scores.reduce((sum, it) => sum + (it.skipped ? 0 : it.rows), 0);
   return sentences(
     summariseBuild(result),
-    ...result.models.map(summariseModel),
+    ...result.models.flatMap((model) => [summariseModel(model), warnOfFindings(model.findings)]),
     scored > 0 && plural(scored, 'Scored {0} row.', 'Scored {0} rows.'),
     ...result.drift.map(({ model, status }) => t('Drift of {0} is {1}.', model, driftWord(status))),
   );
