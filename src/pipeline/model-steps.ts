@@ -4,14 +4,16 @@ import { keepBaseline } from '../monitoring/baseline.ts';
 import { checkDrift, currentReport } from '../monitoring/drift.ts';
 import type { ModelSpec } from '../project/project.ts';
 import type { DriftReport } from '../protocol/drift.ts';
-import type { ModelVersion, Validation } from '../protocol/models.ts';
+import type { ModelVersion, Promotion, Validation } from '../protocol/models.ts';
 import type { ModelOutcome, PipelineResult } from '../protocol/pipeline.ts';
 import { setAlias } from '../registry/aliases.ts';
 import { candidateVersion } from '../registry/choose-version.ts';
+import { loadVersion } from '../registry/load-version.ts';
 import type { Services } from '../registry/services.ts';
 import { currentVersion, trainVersion } from '../registry/train-version.ts';
-import { promoteModel, validateModel } from '../registry/validate.ts';
+import { promoteValidated, validateModel } from '../registry/validate.ts';
 import { knownFindings } from '../registry/version-findings.ts';
+import { isFormatOne } from '../training/stored-model.ts';
 import { currentScores, scoreModel } from '../scoring/score.ts';
 
 /**
@@ -33,15 +35,50 @@ export async function advanceModel(
   if (candidate.stage === 'Staging') {
     const challenges =
       spec.promote === 'challenger' && registry.production(spec.name) !== undefined;
-    validation = await (spec.promote === 'manual' || challenges
-      ? validateModel(services, spec, version, task)
-      : promoteModel(services, spec, { version }, task));
-    if (challenges && validation.passed) enterChallenger(services, spec.name, version);
+    validation = await validateModel(services, spec, version, task);
+    if (challenges) {
+      if (validation.passed) enterChallenger(services, spec.name, version);
+    } else if (spec.promote !== 'manual') {
+      validation = await promoteIfDue(services, spec, { candidate, validation }, task);
+    }
   }
   const production = registry.production(spec.name)?.version ?? null;
   if (validation && production === version) await keepBaseline(services, spec.name, task);
   const findings = validation?.findings ?? (await knownFindings(services, spec, candidate));
   return { name: spec.name, version, trained: !current, validation, findings, production };
+}
+
+/** Whether release 0.1.0 would have measured something else for one of the gates. */
+function isJudgedAnew(
+  { gates, validate }: ModelSpec,
+  { learned_rows = 0, production }: Validation,
+): boolean {
+  const mentions = (pattern: RegExp): boolean => gates.some(({ text }) => pattern.test(text));
+  return (
+    mentions(/pr_auc|brier/) ||
+    (validate !== undefined && mentions(/baseline_mae/)) ||
+    (learned_rows > 0 && gates.length > 0) ||
+    (production?.candidate !== undefined && mentions(/production\./))
+  );
+}
+
+/** An upgrade alone never changes Production, even where it corrects the verdict of a gate. */
+async function promoteIfDue(
+  services: Services,
+  spec: ModelSpec,
+  { candidate, validation }: { candidate: ModelVersion; validation: Validation },
+  task: Task,
+): Promise<Promotion> {
+  const heldBack = { ...validation, promoted: false, archived: null };
+  if (!validation.passed) return heldBack;
+  if (isJudgedAnew(spec, validation) && isFormatOne(await loadVersion(services, candidate, task))) {
+    task.warn(
+      `${spec.name} version ${candidate.version} passes its gates as this release measures them, but an ` +
+        `earlier release trained it, so it stays in Staging. Use "medallion promote ${spec.name}".`,
+    );
+    return heldBack;
+  }
+  return promoteValidated(services, validation);
 }
 
 /** A version gets one turn, so a challenger that someone withdrew stays withdrawn. */

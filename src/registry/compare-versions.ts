@@ -24,6 +24,8 @@ interface Judged {
   model: StoredModel;
   /** Set where the rows are of groups that the candidate never met. */
   group?: string[];
+  /** Whether they are from a sample that a cluster drew. */
+  isSample?: boolean;
   measure: (rows: string) => Promise<Metrics>;
 }
 
@@ -65,6 +67,14 @@ async function compare(
   return { kind: 'measured', metrics, rows, candidate };
 }
 
+/** Samples of one table are drawn alike, so only its own sample need be searched for those rows. */
+function withinSample(model: StoredModel): StoredModel {
+  const { sample, split, versions } = model.origin;
+  return sample === undefined
+    ? model
+    : { ...model, origin: { table: sample, lookups: [], split, versions } };
+}
+
 /** An old version may need a column that is gone. That fails only the gates that mention it. */
 export async function compareWithProduction(
   services: Services,
@@ -83,7 +93,11 @@ export async function compareWithProduction(
           `gives that of "${before}". Set "positive" to the one that you mean.`,
       );
     }
-    return await compare(reading, { version, model }, judged);
+    return await compare(
+      reading,
+      { version, model: judged.isSample ? withinSample(model) : model },
+      judged,
+    );
   } catch (error) {
     if (!(error instanceof MedallionError) || error.reason === 'cancelled') throw error;
     const reason = `Version ${version.version} could not be measured on these rows. ${error.message}`;

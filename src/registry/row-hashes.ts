@@ -18,18 +18,20 @@ import { kindOf } from '../training/column-kinds.ts';
 import { originRows } from '../training/splits.ts';
 import { readStored, writeStored } from '../training/stored-file.ts';
 import type { StoredModel } from '../training/stored-model.ts';
-import { labelledRows, targetSql } from '../training/target.ts';
+import { type Target, targetSql } from '../training/target.ts';
+import type { RowHashes } from './learned-rule.ts';
 
 const FORMAT = 1;
 /** DuckDB may change its hash in any release. This tells when it has. */
 const HASH_PROBE = `SELECT hash(hash(1.5::DOUBLE, 'a text of over twelve letters', 'a', true, NULL), 7::BIGINT)::VARCHAR AS probe`;
 
-/** SQL for the hashes of a row. Each is undefined where the rows lack one of its columns. */
-export interface RowHashes {
-  key?: string;
-  inputs?: string;
-  /** Null for a row whose label is not known. */
-  label?: string;
+/** How an engine spells the parts of a row's hashes. */
+export interface HashDialect {
+  hash: (expressions: string[]) => string;
+  input: (column: Column) => string;
+  key: (column: Column) => string;
+  /** A number, which is null for a label that is not known. */
+  label: (target: Target) => string;
 }
 
 /** A value reads the same in every type that the model would accept for it. */
@@ -47,43 +49,50 @@ function keySql(column: Column): string {
   return `if(${name} = trunc(${name}), TRY_CAST(${name} AS HUGEINT)::VARCHAR, ${valueSql(column)}::VARCHAR)`;
 }
 
-export function rowHashes(model: StoredModel, columns: Column[]): RowHashes {
+export const DUCKDB: HashDialect = {
+  hash: (expressions) => `hash(${expressions.join(', ')})`,
+  input: valueSql,
+  key: keySql,
+  label(target) {
+    const label = `(${targetSql(target)})::DOUBLE`;
+    return `if(isfinite(${label}), ${label}, NULL)`;
+  },
+};
+
+export function rowHashes(model: StoredModel, columns: Column[], dialect: HashDialect): RowHashes {
   function hashOf(names: string[], sqlOf: (column: Column) => string): string | undefined {
     const found = names.flatMap((name) => findColumn(name, columns) ?? []);
-    const isWhole = names.length > 0 && found.length === names.length;
-    return isWhole ? `hash(${found.map(sqlOf).join(', ')})` : undefined;
+    return names.length > 0 && found.length === names.length
+      ? dialect.hash(found.map(sqlOf))
+      : undefined;
   }
   const target = findColumn(model.target, columns);
   const hasLabels =
     target && kindOf(target) === kindOf({ name: model.target, type: model.targetType });
-  const label = `(${targetSql(model)})::DOUBLE`;
   return {
-    key: hashOf(model.key, keySql),
+    key: hashOf(model.key, dialect.key),
     inputs: hashOf(
       model.inputs.map(({ name }) => name),
-      valueSql,
+      dialect.input,
     ),
-    label: hasLabels ? `if(isfinite(${label}), hash(${label}), NULL)` : undefined,
+    label: hasLabels ? dialect.label(model) : undefined,
   };
 }
 
-/** A sample stands for a table that a cluster learned from: all of it, but for the test rows. */
 async function learnedRowsSql(
   lakehouse: Lakehouse,
   session: Session,
   model: StoredModel,
 ): Promise<string> {
-  const hashed = async (sql: string): Promise<string> => {
-    const { key = '0::UBIGINT', inputs, label } = rowHashes(model, await session.columns(sql));
-    return `SELECT ${key} AS key, ${inputs} AS inputs, ${label} AS label FROM (${sql})`;
-  };
-  const { sample, table, lookups, where, versions } = model.origin;
-  if (sample === undefined) return hashed(await originRows(lakehouse, session, model, 'learned'));
-
-  const { sql } = await lakehouse.read(session, table, { lookups, where, versions });
-  const all = await hashed(labelledRows(sql, { name: model.target, type: model.targetType }));
-  if (model.refit) return all;
-  return `${all} EXCEPT ALL ${await hashed(await originRows(lakehouse, session, model, 'test'))}`;
+  // A cluster learns from the whole table, even where only a sample of it was measured here.
+  const whole = { ...model, origin: { ...model.origin, sample: undefined } };
+  const sql = await originRows(lakehouse, session, whole, 'learned');
+  const {
+    key = '0::UBIGINT',
+    inputs,
+    label,
+  } = rowHashes(model, await session.columns(sql), DUCKDB);
+  return `SELECT ${key} AS key, ${inputs} AS inputs, ${label} AS label FROM (${sql})`;
 }
 
 /** A damaged file is simply made again. */
@@ -98,7 +107,7 @@ async function isIntact(file: string, index: string): Promise<boolean> {
   }
 }
 
-/** A relation with the `key`, `inputs` and `label` hashes of each row that the model learned from. */
+/** A relation with the `key` and `inputs` hashes and the `label` of each row that the model learned from. */
 export async function learnedHashes(
   lakehouse: Lakehouse,
   session: Session,
@@ -128,5 +137,5 @@ export async function learnedHashes(
       await rm(draft, { force: true });
     }
   }
-  return `FROM ${readParquetSql(file)}`;
+  return `SELECT * FROM ${readParquetSql(file)}`;
 }

@@ -122,6 +122,7 @@ async function judge(
         sql: testRows,
         rows: await session.count(testRows),
         group: model.origin.split.group,
+        isSample: model.origin.sample !== undefined,
       };
   const metrics = later ? await evaluateModel(session, model, later.sql, task) : testMetrics;
 

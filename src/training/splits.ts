@@ -69,6 +69,35 @@ export async function readSplit(
   return { targets, trainRows, testRows: heldRows, groups, order: () => Promise.resolve(order) };
 }
 
+async function originPopulation(
+  lakehouse: Lakehouse,
+  session: Session,
+  model: StoredModel,
+): Promise<Population> {
+  const { columns, parts } = await readOrigin(lakehouse, session, model.origin);
+  const target = { name: model.target, type: model.targetType };
+  const [first, second] = parts.map((each) => labelledRows(each, target)) as [string, string?];
+  const sql = second ? `(${first}) UNION ALL (${second})` : first;
+  const training = second ? { sql: first, count: await session.count(first) } : undefined;
+  return {
+    ...model,
+    sql,
+    count: await session.count(sql),
+    columns,
+    split: model.origin.split,
+    training,
+  };
+}
+
+/** The split of a stored model, as its training made it. */
+export async function originSplit(
+  lakehouse: Lakehouse,
+  session: Session,
+  model: StoredModel,
+): Promise<Split> {
+  return readSplit(session, await originPopulation(lakehouse, session, model), []);
+}
+
 /**
  * The very rows that a model was trained or tested on, with every column of their table. It has
  * `learned` from its training rows or, if it was fitted again after its test, from all of them.
@@ -79,21 +108,22 @@ export async function originRows(
   model: StoredModel,
   part: 'train' | 'test' | 'learned',
 ): Promise<string> {
+  const takesAll = part === 'learned' && model.refit;
   const { split } = model.origin;
-  const { columns, parts } = await readOrigin(lakehouse, session, model.origin);
-  const target = { name: model.target, type: model.targetType };
-  const [first, second] = parts.map((each) => labelledRows(each, target)) as [string, string?];
-  const sql = second ? `(${first}) UNION ALL (${second})` : first;
-  if (part === 'learned' && model.refit) return sql;
-  if (second && part === 'test') return second;
-  if (second && !dropsRows(split)) return first;
+  if (split.test_where !== undefined && !takesAll && (part === 'test' || !dropsRows(split))) {
+    const { parts } = await readOrigin(lakehouse, session, model.origin);
+    return labelledRows(parts[Number(part === 'test')]!, {
+      name: model.target,
+      type: model.targetType,
+    });
+  }
+  const rows = await originPopulation(lakehouse, session, model);
+  const { sql, count, columns } = rows;
+  if (takesAll) return sql;
 
-  const count = await session.count(sql);
-  const training = second ? { sql: first, count: await session.count(first) } : undefined;
   const witnesses = [model.target, ...model.key, ...model.inputs.slice(0, 3).map((c) => c.name)];
   const checksum = checksumSql(witnesses.map(quoteName));
   const checksums = new Float64Array(count);
-  const rows = { ...model, sql, count, columns, split, training };
   const { trainRows, testRows } = await readSplit(session, rows, [collector(checksum, checksums)]);
 
   const chosen = new Float64Array(count);

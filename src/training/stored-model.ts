@@ -41,6 +41,11 @@ export interface StoredModel<Fitted = FittedModel | OutsideModel> extends ModelC
   tested?: StoredModel;
 }
 
+/** Whether release 0.1.0 trained it. */
+export function isFormatOne({ missing, fitted }: StoredModel): boolean {
+  return missing === undefined && !(fitted.kind === 'python' && fitted.logged);
+}
+
 /** Undefined where Medallion did not train what the folder holds. No model's code runs yet. */
 export async function findModel(
   folder: string,

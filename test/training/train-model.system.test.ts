@@ -148,7 +148,7 @@ describe('what a run stores', () => {
     expect(sum((await readRunPlots(localRuns(tracking), best.run_id)).residuals.counts)).toBe(40);
     const { signature } = parse(readFileSync(path.join(folder, 'MLmodel'), 'utf8'));
     expect(JSON.parse(signature.inputs).map(({ name }) => name)).toEqual(FEATURES);
-    writeFileSync(path.join(folder, 'model.json'), '{"format": 2}');
+    writeFileSync(path.join(folder, 'model.json'), '{"format": 3}');
     await expect(loadModel(folder)).rejects.toThrow('newer Medallion');
     writeFileSync(path.join(folder, 'model.json'), '{"form');
     await expect(loadModel(folder)).rejects.toThrow('damaged');

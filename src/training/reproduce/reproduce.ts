@@ -11,6 +11,9 @@ import { trainModel } from '../train-model.ts';
 import { readRunSettings, SETTINGS_FILE } from './run-settings.ts';
 import { checkTablesRemain, projectAsItWas } from './tables-as-read.ts';
 
+/** Release 0.1.0 did not log the first two, and took the mean for the third. */
+const REVISED_METRICS = /(pr_auc|brier|^baseline_mae)$/;
+
 /** Repeats the whole training that a run is part of, from what it recorded. Nothing is registered. */
 export async function reproduceRun(
   {
@@ -40,6 +43,8 @@ export async function reproduceRun(
   const model: ModelSpec = {
     ...declared,
     ...{ name, locate: () => location, gates: [], score: undefined, monitor: undefined },
+    // The rule for a positive class that is not declared has changed between releases.
+    positive: declared.positive ?? original.params.positive,
     search: search && { ...search, max_seconds: undefined },
   };
   const before = childrenOf(tracking, original);
@@ -53,7 +58,7 @@ export async function reproduceRun(
   const differences = [
     ...differing([original], [again]),
     ...differing(before, childrenOf(tracking, again)),
-  ];
+  ].filter(({ key }) => settings.metrics_revision !== undefined || !REVISED_METRICS.test(key));
   return {
     run_id: parent_run_id,
     original_run_id: original.run_id,

@@ -19,6 +19,8 @@ const FORMAT = 2;
 const settingsSchema = z.object({
   name: z.string(),
   model: modelSchema,
+  /** Counts the changes to which metrics are logged, and how. Format 1 does not have it. */
+  metrics_revision: z.int().optional(),
   tables: z.record(
     z.string(),
     z.object({
@@ -70,6 +72,7 @@ export function writeRunSettings(
   return writeStored(path.join(artifactFolder, SETTINGS_FILE), FORMAT, {
     name: spec.name,
     model,
+    metrics_revision: 1,
     tables,
   });
 }

@@ -1,9 +1,10 @@
 import { locatedAt, MedallionError } from '../../../core/errors.ts';
 import type { Task } from '../../../core/task.ts';
 import { findTable } from '../../../lakehouse/catalog.ts';
+import { columnNamed } from '../../../lakehouse/columns.ts';
 import { platformOf } from '../../../project/learner-schema.ts';
 import type { ModelSpec } from '../../../project/project.ts';
-import { checkModel, FILE_COLUMN } from '../../../training/check-model.ts';
+import { checkModel, FILE_COLUMN, refuse } from '../../../training/check-model.ts';
 import { kindOf } from '../../../training/column-kinds.ts';
 import type { Origin } from '../../../training/data/origin.ts';
 import { withCommas } from '../../../training/wording.ts';
@@ -49,6 +50,14 @@ export async function planOrigin(
 ): Promise<Origin> {
   const { spark } = places;
   const { where, split } = origin;
+  if (split.group && (split.time ?? split.test_where) !== undefined) {
+    const other = split.time === undefined ? 'test_where' : 'time';
+    refuse(
+      model,
+      ['split', 'group'],
+      `Spark's learners take "group" or "${other}", but not both. Remove one, or use a built-in learner.`,
+    );
+  }
   const rows = await locatedAt(model.locate('table'), () => clusterRows(places, origin));
   const { target, key } = checkModel(model, rows.columns);
   const wanted = await locatedAt(model.locate('where'), () => rows.condition(where));
@@ -68,7 +77,12 @@ export async function planOrigin(
   );
   const unique = counts.keys === counts.labelled;
   const drawn = unique ? key : rows.columns.filter((it) => kindOf(it) && it.name !== FILE_COLUMN);
-  const draw = { columns: drawn.map(({ name }) => name).sort(), unique };
+  const group = split.group?.map((name) => columnNamed(name, rows.columns, origin.table));
+  // The rows of a group share one draw, so they are not told apart as copies are.
+  const draw = {
+    columns: (group ?? drawn).map(({ name }) => name).sort(),
+    unique: unique || !!group,
+  };
   const planned = {
     ...origin,
     split: { ...split, draw },

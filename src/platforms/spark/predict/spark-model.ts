@@ -1,10 +1,12 @@
 import { joinPlace } from '../../../core/object-address.ts';
 import type { Task } from '../../../core/task.ts';
 import type { Lakehouse } from '../../../lakehouse/lakehouse.ts';
+import { DEFAULT_THRESHOLD } from '../../../learn/metrics/classification.ts';
 import type { CheckedRows, ClusterChecker, Selection } from '../../../monitoring/checked-rows.ts';
 import type { ClusterScorer } from '../../../scoring/cluster-scorer.ts';
 import type { ScorePlan } from '../../../scoring/score-plan.ts';
 import type { ScoreTable } from '../../../scoring/write-scores.ts';
+import type { Decision } from '../../../training/decision.ts';
 import type { StoredModel } from '../../../training/stored-model.ts';
 import type { Relation } from '../connect/protocol.generated.ts';
 import { relationOf, type SparkSession } from '../connect/session.ts';
@@ -13,8 +15,10 @@ import { inputsSql } from '../learn/inputs.ts';
 import { loadStage, transform, type Stage } from '../learn/mllib.ts';
 import { pipelinePlace, type SavedPipeline } from '../learn/saved-pipeline.ts';
 import { clusterRows } from '../rows/cluster-rows.ts';
+import { double } from '../sql-text.ts';
 import { rowsOnCluster } from './drift.ts';
 import { writeScoresOnCluster } from './score.ts';
+import { unseenOnCluster } from './unseen-rows.ts';
 
 /** Some rows on the cluster, and a model that is ready to predict them. */
 export interface Predictable {
@@ -28,14 +32,34 @@ export interface Predictable {
   predict: (kept: string[]) => Promise<string>;
 }
 
+const column = (expression: string) => ({ expressionString: { expression } });
+
 function withProbabilities(input: Relation): Relation {
-  const column = (expression: string) => ({ expressionString: { expression } });
   // SQL text has no name for this function.
   const call = {
     functionName: 'vector_to_array',
     arguments: [column('probability'), column("'float64'")],
   };
   const aliases = [{ name: ['probabilities'], expr: { unresolvedFunction: call } }];
+  return { withColumns: { input, aliases } };
+}
+
+/** Applies a binary model's calibration and threshold, of which MLlib's copy knows nothing. */
+function decided(input: Relation, { calibration, threshold }: Decision): Relation {
+  if (!calibration && threshold === undefined) return input;
+  let p = 'probabilities[1]';
+  if (calibration) {
+    const { slope, intercept, margin } = calibration;
+    const inside = `(${double(margin)} + ${double(1 - 2 * margin)} * ${p})`;
+    p = `1 / (1 + exp(-(${double(slope)} * ln(${inside} / (1 - ${inside})) + ${double(intercept)})))`;
+  }
+  const aliases = [
+    {
+      name: ['prediction'],
+      expr: column(`double(${p} > ${double(threshold ?? DEFAULT_THRESHOLD)})`),
+    },
+    { name: ['probabilities'], expr: column(`array(1 - ${p}, ${p})`) },
+  ];
   return { withColumns: { input, aliases } };
 }
 
@@ -60,36 +84,49 @@ export class SparkModel implements ClusterScorer, ClusterChecker {
     using session = await this.#lakehouse.session(this.#task.signal);
     return await writeScoresOnCluster(
       session,
-      await this.#open(plan.model, plan),
+      this.#predictable(plan.model, await this.#rowsOf(plan.model, plan)),
       plan,
       destination,
     );
   }
 
   async checkedRows(model: StoredModel, selection: Selection): Promise<CheckedRows> {
-    return rowsOnCluster(await this.#open(model, selection), model, selection, this.#task);
+    const [spark, lakehouse, task] = [this.#spark, this.#lakehouse, this.#task];
+    const { table, read } = selection;
+    using session = await lakehouse.session(task.signal);
+    const relation = `SELECT * FROM ${await this.#rowsOf(model, selection)}`;
+    const all = { relation, columns: read.columns, table };
+    const { sql, learned } = await unseenOnCluster({ spark, lakehouse, session }, model, all, task);
+    const unseen = this.#predictable(model, `(${sql}) AS unseen`);
+    return Object.assign(await rowsOnCluster(unseen, model, selection, task), { learned });
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.#spark[Symbol.asyncDispose]();
   }
 
-  async #open(
+  /** What follows FROM, with its WHERE. */
+  async #rowsOf(
     model: StoredModel,
     { table, where, read }: Omit<Selection, 'period'>,
-  ): Promise<Predictable> {
+  ): Promise<string> {
     const [spark, lakehouse] = [this.#spark, this.#lakehouse];
     using session = await lakehouse.session(this.#task.signal);
     const source = { table, lookups: model.origin.lookups, versions: read.inputs };
     const rows = await clusterRows({ spark, lakehouse, session }, source);
-    const from = `${rows.from} WHERE ${await rows.condition(where)}`;
+    return `${rows.from} WHERE ${await rows.condition(where)}`;
+  }
 
+  #predictable(model: StoredModel, from: string): Predictable {
+    const spark = this.#spark;
     const predict = async (kept: string[]): Promise<string> => {
       const { family, fills } = this.#pipeline;
       const selected = [...kept, ...inputsSql(model.encoding, family, fills)];
       const inputs = relationOf(`SELECT ${selected.join(', ')} FROM ${from}`);
       const predicted = transform(inputs, ...(await this.#loadStages()));
-      return spark.view(model.task === 'regression' ? predicted : withProbabilities(predicted));
+      return spark.view(
+        model.task === 'regression' ? predicted : decided(withProbabilities(predicted), model),
+      );
     };
     return { spark, from, predict };
   }
