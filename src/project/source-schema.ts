@@ -57,6 +57,7 @@ export const sourceOptions = z
     bad_rows: z
       .enum(['fail', 'skip', 'pad'])
       .describe('For a row with the wrong number of fields: stop, leave it out, or add nulls.'),
+    mirror: z.boolean().describe('Whether the table holds only the files that are there now.'),
   })
   .partial()
   .refine(({ decimal, thousands }) => decimal === undefined || decimal !== thousands, {
