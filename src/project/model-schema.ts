@@ -56,7 +56,7 @@ const cost = z.number().positive();
 
 const threshold = z.union(
   [
-    z.number().gt(0).lt(1),
+    z.number().refine((value) => value > 0 && value < 1, 'Expected a probability between 0 and 1'),
     z.literal('f1'),
     z.strictObject({ recall: share }),
     z.strictObject({ precision: share }),

@@ -19,17 +19,23 @@ export function readBandEdges(modelFolder: string): Promise<BandEdges | undefine
   return readStored<BandEdges>(fileOf(modelFolder), FORMAT, fix);
 }
 
+/** Equal scores, which trees give, share a band. So the cut goes to whichever end of them is nearer. */
+function cutNearest(sorted: Float64Array, rows: number): number {
+  const score = sorted[Math.min(Math.floor(rows), sorted.length - 1)]!;
+  const [start, end] = [sorted.indexOf(score), sorted.lastIndexOf(score) + 1];
+  const below = start > 0 && rows - start <= end - rows ? start : end;
+  return (sorted[below - 1]! + (sorted[below] ?? score)) / 2;
+}
+
 /** Stores the quintiles of the probabilities of rows that the model did not learn from. */
 export async function storeBandEdges(
   modelFolder: string,
   heldOut: Float64Array,
 ): Promise<BandEdges> {
   const sorted = heldOut.toSorted();
-  const edges = Array.from({ length: BAND_COUNT - 1 }, (_, index) => {
-    const place = ((sorted.length - 1) * (index + 1)) / BAND_COUNT;
-    const [below = NaN, above = below] = sorted.subarray(Math.floor(place));
-    return below + (above - below) * (place % 1);
-  });
+  const edges = Array.from({ length: BAND_COUNT - 1 }, (_, index) =>
+    cutNearest(sorted, (sorted.length * (index + 1)) / BAND_COUNT),
+  );
   const bands = { edges, rows: sorted.length };
   await writeStored(fileOf(modelFolder), FORMAT, bands);
   return bands;

@@ -46,6 +46,13 @@ const MODELS = Object.entries(LEARNERS).flatMap(([learner, params]) =>
   })),
 );
 
+const DECIDED = { threshold: 'f1', calibrate: true, refit: true };
+MODELS.push(
+  ...MODELS.filter(({ name }) => /linear_churn|boosting_gone|forest_gone/.test(name)).map(
+    ({ name, settings }) => ({ name: `${name}_decided`, settings: { ...settings, ...DECIDED } }),
+  ),
+);
+
 const nearly = (row) =>
   Object.fromEntries(
     Object.entries(row).map(([name, v]) => [
@@ -72,8 +79,10 @@ describeWith([PYTHON], 'exported models', () => {
         const folder = path.join(project.folder, format, model);
         return (await project.ask('models/export', { model, version: 1, format, folder })).folder;
       };
+      const isCalibratedForest = model === 'random_forest_gone_decided';
+      if (isCalibratedForest) await expect(exported('lightgbm')).rejects.toThrow('"calibrate"');
       cases.push(
-        model.startsWith('linear')
+        model.startsWith('linear') || isCalibratedForest
           ? { uri: `models:/${model}/Staging` }
           : { uri: await exported('mlflow'), trees: await exported('lightgbm') },
       );

@@ -64,12 +64,13 @@ describe('scoring', () => {
     expect((await project.ask('pipeline/run')).scores).toMatchObject([{ skipped: true }]);
   });
 
-  test('bands part the training rows into fifths, and keep their edges for other rows', async () => {
-    const { ask, sql } = await promoted({ ...CHURN, score: { bands: true } });
-    await ask('score', { where: 'month < 2' });
+  test('bands part the test rows into fifths, and keep their edges for other rows', async () => {
+    const { ask, sql, change } = await promoted(CHURN);
+    change({ score: { bands: true } });
+    await ask('score', { where: 'month = 2' });
     const bands = 'SELECT risk_band, count(*) AS n, max(probability) AS top FROM gold.m_scores';
     const fifths = await sql(`${bands} GROUP BY 1 ORDER BY top`);
-    expect(fifths).toMatchObject([...'ABCDE'].map((risk_band) => ({ risk_band, n: 400 })));
+    expect(fifths).toMatchObject([...'ABCDE'].map((risk_band) => ({ risk_band, n: 200 })));
 
     await ask('score', { where: 'month > 2 AND x > 0.9' });
     const risky = await sql(`${bands} WHERE id >= 3000 GROUP BY 1 ORDER BY n DESC`);
@@ -95,7 +96,7 @@ describe('scoring', () => {
     ]);
     const expected = await sql(`
       SELECT city, count(*) AS n, avg(prediction - y) AS bias, sqrt(avg((prediction - y) ** 2)) AS rmse
-      FROM gold.m_scores JOIN gold.rows USING (id) WHERE month < 3 GROUP BY 1 ORDER BY 1`);
+      FROM gold.m_scores JOIN gold.rows USING (id) WHERE month = 2 GROUP BY 1 ORDER BY 1`);
     const groups = async (by, where?) => (await ask('errors', { by, where })).groups;
     expect(await groups('CITY')).toMatchObject(
       expected.map(({ city, n, bias, rmse }) => ({
@@ -105,11 +106,13 @@ describe('scoring', () => {
       })),
     );
     expect((await groups('id')).slice(0, 2)).toMatchObject([
-      { value: '0 to 299', rows: 300 },
-      { value: '300 to 599', rows: 300 },
+      { value: '2000 to 2099', rows: 100 },
+      { value: '2100 to 2199', rows: 100 },
     ]);
-    expect((await groups('patchy')).at(-1)).toMatchObject({ value: null, rows: 429 });
-    expect((await groups('code')).slice(99)).toMatchObject([{ value: '(other)', rows: 51 * 20 }]);
+    expect((await groups('patchy')).at(-1)).toMatchObject({ value: null, rows: 143 });
+    expect((await groups('code')).slice(99)).toMatchObject([
+      { value: '(other)', rows: 1000 - 99 * 7 },
+    ]);
     await expect(groups('cty')).rejects.toThrow('Did you mean "city"');
     await expect(groups('city', 'month > 2')).rejects.toThrow('has a known "y"');
 
@@ -168,7 +171,14 @@ describe('gates on a later period', () => {
     ]);
 
     change({ validate: { where: 'month = 1' } });
-    await ask('validate');
-    expect(project.warnings).toEqual([expect.stringContaining('was trained on some of the rows')]);
+    expect(await ask('validate')).toMatchObject({ passed: false, rows: 0, learned_rows: 1000 });
+    change({ validate: { where: 'month IN (1, 3)' } });
+    const mixed = await ask('validate');
+    expect(mixed).toMatchObject({
+      metrics: { rmse: expect.closeTo(metrics.rmse, 9) },
+      rows: 1000,
+      learned_rows: 1000,
+    });
+    expect(mixed.findings).toContainEqual(expect.objectContaining({ kind: 'seen_rows' }));
   });
 });
