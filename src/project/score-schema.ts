@@ -16,6 +16,9 @@ export const scoreSchema = z
     alias: z.string().min(1).describe('Score with the version that has this alias.'),
     version: z.int().min(1).describe('Score with this version.'),
     bands: z.boolean().describe('Add credit_score (0 to 1000) and risk_band (A to E).'),
+    rescore: z
+      .boolean()
+      .describe('Replace final scores too, for a table that is no record of what was issued.'),
   })
   .partial()
   .refine(({ stage, alias, version }) => [stage, alias, version].filter(Boolean).length < 2, {

@@ -133,7 +133,15 @@ export interface Scoring {
   table: string;
   /** The version of the score table. */
   version: number;
-  /** How many rows were scored this time. */
+  /** How many rows were picked for scoring this time, the `kept` ones too. */
   rows: number;
   model_version: number;
+  /** How many of those rows kept the score that they had, because it is final. */
+  kept: number;
+  /** How many scores of other versions gave way to this version's. */
+  replaced: number;
+  /** How many old scores left the table with no new one in their place. */
+  removed: number;
+  /** The table that the replaced and removed scores went to, or null if none went. */
+  replaced_into: string | null;
 }

@@ -1,10 +1,13 @@
 import type { Task } from '../core/task.ts';
+import type { MissingCounts } from './missing-features.ts';
 import type { ScorePlan } from './score-plan.ts';
-import type { ScoreTable } from './write-scores.ts';
+import type { ScoreTable, Written } from './write-scores.ts';
+
+export type Scored = Written & { missing: MissingCounts };
 
 /** Reads, predicts and commits on a cluster, so that no row comes to this machine. */
 export interface ClusterScorer extends AsyncDisposable {
-  score(plan: ScorePlan, destination: ScoreTable): Promise<{ version: number; rows: number }>;
+  score(plan: ScorePlan, destination: ScoreTable): Promise<Scored>;
 }
 
 export interface ClusterScoring {

@@ -15,6 +15,12 @@ const PROVENANCE: Column[] = [
   { name: 'scored_at', type: 'TIMESTAMP WITH TIME ZONE' },
 ];
 
+/** A score table gains it when the first outcome arrives after its score. */
+export const ACTUAL_ADDED_AT: Column = {
+  name: 'actual_added_at',
+  type: 'TIMESTAMP WITH TIME ZONE',
+};
+
 type Predicting = Pick<Target, 'task' | 'targetType'>;
 
 /** What scoring adds to the carried columns, apart from the provenance. */

@@ -11,6 +11,7 @@ import { predictedClass } from '../learn/metrics/classification.ts';
 import { predictions } from '../training/predict-stream.ts';
 import { predictionSql } from '../training/predict.ts';
 import { checksumSql } from '../training/side-table.ts';
+import { isMissingSql, watchedInputs } from './missing-features.ts';
 import { bandsSql } from './risk-bands.ts';
 import { actualSql, errorSql } from './score-columns.ts';
 import type { ScorePlan } from './score-plan.ts';
@@ -27,7 +28,11 @@ export interface ScoreSheet extends Disposable {
   /** A relation of that session, with all of a score table's columns but its provenance. */
   scores: string;
   rows: number;
+  /** How many rows lack a feature that training nearly always had. */
+  incomplete: number;
 }
+
+type Tally = Pick<ScoreSheet, 'rows' | 'incomplete'>;
 
 /** `session` is the one that the plan was made in. */
 export async function fillSheet(
@@ -44,8 +49,8 @@ export async function fillSheet(
     database.closeSync();
   };
   try {
-    const rows = await predictInto(own, { lakehouse, session }, plan, task);
-    return { session: own, scores: scoresSql(plan), rows, [Symbol.dispose]: dispose };
+    const tally = await predictInto(own, { lakehouse, session }, plan, task);
+    return { session: own, scores: scoresSql(plan), ...tally, [Symbol.dispose]: dispose };
   } catch (error) {
     dispose();
     throw error;
@@ -69,9 +74,10 @@ function scoresSql({ model, carried, target, edges }: ScorePlan): string {
 async function predictInto(
   sheet: Session,
   { lakehouse, session }: { lakehouse: Lakehouse; session: Session },
-  { model, table, where, read, carried, target }: ScorePlan,
+  plan: ScorePlan,
   task: Task,
-): Promise<number> {
+): Promise<Tally> {
+  const { model, table, where, read, carried, target } = plan;
   const names = carried.map(({ name }) => quoteName(name));
   const checksum = checksumSql(target ? [...names, quoteName(target.name)] : names);
   const selected = [`(${checksum})::DOUBLE AS ${VALUE}`, ...names];
@@ -85,7 +91,10 @@ async function predictInto(
 
   const appender = await sheet.connection.createAppender('sheet');
   try {
-    const batches = predictions(session, model, { relation: read.sql, alongside: checksum }, task);
+    // An incomplete row has its checksum's bits flipped, so that counting them takes no pass of its own.
+    const isIncomplete = watchedInputs(plan).map(isMissingSql).join(' OR ') || 'false';
+    const alongside = `xor((${checksum})::INTEGER, -(${isIncomplete})::INTEGER)`;
+    const batches = predictions(session, model, { relation: read.sql, alongside }, task);
     const classes = model.task === 'multiclass' ? model.classes.length : undefined;
     return await merge(batches, beside.chunks(query), appender, classes);
   } finally {
@@ -98,10 +107,11 @@ async function merge(
   chunks: AsyncGenerator<DuckDBDataChunk>,
   appender: DuckDBAppender,
   classes: number | undefined,
-): Promise<number> {
+): Promise<Tally> {
   let batch: { predicted: Float64Array; other: Float64Array } | undefined;
   let at = 0;
   let rows = 0;
+  let incomplete = 0;
   try {
     for await (const chunk of chunks) {
       const vector = bindings.data_chunk_get_vector(chunk.chunk, 0);
@@ -116,7 +126,9 @@ async function merge(
           batch = (await batches.next()).value as typeof batch;
           at = 0;
         }
-        if (!batch || batch.other[at] !== values[row]) throw outOfStep();
+        if (!batch) throw outOfStep();
+        if (batch.other[at] === ~values[row]!) incomplete++;
+        else if (batch.other[at] !== values[row]) throw outOfStep();
         values[row] = classes
           ? predictedClass(batch.predicted, at, classes)
           : (batch.predicted[at] ?? NaN);
@@ -126,7 +138,7 @@ async function merge(
       rows += values.length;
     }
     if (at < (batch?.other.length ?? 0) || !(await batches.next()).done) throw outOfStep();
-    return rows;
+    return { rows, incomplete };
   } finally {
     await batches.return(undefined);
   }

@@ -1,28 +1,48 @@
 import { isDeepStrictEqual } from 'node:util';
 import { MedallionError } from '../core/errors.ts';
-import { quoteText } from '../core/sql-text.ts';
 import type { Task } from '../core/task.ts';
 import { findTable, sameName } from '../lakehouse/catalog.ts';
+import type { DeltaTable } from '../lakehouse/delta/table.ts';
+import { storedColumns } from '../lakehouse/delta/write.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import { areLatest } from '../lakehouse/latest-versions.ts';
+import { fingerprinted, type Rules } from '../project/fingerprint.ts';
 import { tableName } from '../project/names.ts';
 import { scoreSpecOf, type ModelSpec, type Project } from '../project/project.ts';
+import type { ScoreSettings } from '../project/score-schema.ts';
 import { predictionLogOf } from '../project/serve-schema.ts';
 import type { ModelVersion, Scoring } from '../protocol/models.ts';
-import type { ScoringRequest } from '../protocol/registry.ts';
+import type { ScoreWriting, ScoringRequest } from '../protocol/registry.ts';
 import { findVersion } from '../registry/choose-version.ts';
 import type { Services } from '../registry/services.ts';
-import type { ClusterScoring } from './cluster-scorer.ts';
+import type { ClusterScoring, Scored } from './cluster-scorer.ts';
+import type { Protection } from './final-scores.ts';
+import { localEngine } from './local-engine.ts';
+import { countMissing, mayWarn, warnOfMissing, watchedInputs } from './missing-features.ts';
 import { periodColumn } from './score-columns.ts';
 import { planScores, refuseNoRows, scoringVersion, type ScorePlan } from './score-plan.ts';
 import { fillSheet } from './score-sheet.ts';
 import { writeScores, type ScoreTable } from './write-scores.ts';
 
+const ARCHIVE_SUFFIX = '__replaced';
+
+const SCORE_RULES: Rules<ScoreSettings> = {
+  table: 'as released',
+  where: 'as released',
+  bands: 'as released',
+  rescore: { unless: false },
+  // The note is stored in this table, and holds the version that these chose.
+  into: 'never',
+  stage: 'never',
+  alias: 'never',
+  version: 'never',
+};
+
 /** Whatever the request gives stands in for the same setting of `score`. */
 export async function scoreModel(
   services: Services & ClusterScoring,
   spec: ModelSpec,
-  request: ScoringRequest & { into?: string },
+  request: ScoringRequest & ScoreWriting,
   task: Task,
 ): Promise<Scoring> {
   const { project, lakehouse, registry } = services;
@@ -43,36 +63,67 @@ export async function scoreModel(
   if (spec.key.length === 0) {
     task.warn(`${spec.name} has no key, so its scores cannot be joined to their rows. Add "key".`);
   }
-  const destination = {
+  const { version, model } = plan;
+  const archive = `${into}${ARCHIVE_SUFFIX}`;
+  const destination: ScoreTable = {
     name: into,
     table,
+    archive: { name: archive, table: lakehouse.writableTable(archive) },
     key: spec.key,
     period: periodColumn(spec, plan.read.columns)?.name,
-    note: { inputs: plan.read.inputs, scoring: recipe(spec, plan.version, plan.where) },
+    model: { name: version.name, version: version.version, task: model.task },
+    protection: await protectionOf(services, spec, request, { plan, table }),
+    isPartial: plan.where !== scoreSpecOf(spec).where,
+    note: {
+      inputs: plan.read.inputs,
+      scoring: recipe(spec, version, plan.where),
+      target: model.target,
+    },
   };
-  const written = await (cluster?.score(plan, destination) ??
+  const { missing, ...written } = await (cluster?.score(plan, destination) ??
     predictAndWrite(services, session, plan, destination, task));
-  return { table: into, ...written, model_version: plan.version.version };
+  await warnOfMissing({ lakehouse, session }, plan, { rows: written.rows, missing }, task);
+  return { table: into, ...written, model_version: version.version };
 }
 
-/** The commit's note gains the number of `rows`. */
+async function protectionOf(
+  { registry }: Services,
+  spec: ModelSpec,
+  request: ScoringRequest & ScoreWriting,
+  { plan, table }: { plan: ScorePlan; table: DeltaTable },
+): Promise<Protection> {
+  const declared = scoreSpecOf(spec);
+  const lastTarget = (await table.exists()) ? (await table.latestNote())?.target : undefined;
+  // The outcomes of one target say nothing about the scores of another.
+  const isNewTarget = typeof lastTarget === 'string' && !sameName(lastTarget, plan.model.target);
+  const outcomes = !(request.rescore ?? declared.rescore) && !isNewTarget;
+  const usual = findVersion(registry, spec.name, declared)?.version;
+  const isNamed = request.version !== undefined || plan.version.version !== usual;
+  const pastPeriods = outcomes && !isNamed;
+  return { outcomes, pastPeriods, backtests: pastPeriods && request.where === undefined };
+}
+
 async function predictAndWrite(
   { lakehouse }: Services,
   session: Session,
   plan: ScorePlan,
   destination: ScoreTable,
   task: Task,
-): Promise<{ version: number; rows: number }> {
+): Promise<Scored> {
   using sheet = await fillSheet(lakehouse, session, plan, task);
-  const { rows } = sheet;
+  const { rows, incomplete } = sheet;
   refuseNoRows(plan, rows);
+  const missing = mayWarn(incomplete, rows)
+    ? await countMissing(session, plan.read.sql, watchedInputs(plan))
+    : {};
   task.progress({ message: `Writing ${destination.name}` });
-  const scores = `SELECT *, ${quoteText(plan.version.name)} AS model_name,
-                         ${plan.version.version}::BIGINT AS model_version,
-                         TIMESTAMPTZ '${new Date().toISOString()}' AS scored_at
-                  FROM (${sheet.scores})`;
-  const note = { ...destination.note, rows };
-  return { version: await writeScores(sheet.session, scores, { ...destination, note }), rows };
+  const engine = localEngine(sheet.session);
+  const query = `SELECT *, ${engine.text(plan.version.name)} AS model_name,
+                        ${plan.version.version}::BIGINT AS model_version,
+                        ${engine.instant(new Date().toISOString())} AS scored_at
+                 FROM (${sheet.scores})`;
+  const scores = { query, columns: storedColumns(await sheet.session.columns(query)), rows };
+  return { ...(await writeScores(sheet.session, engine, scores, destination)), missing };
 }
 
 function checkInto(project: Project, spec: ModelSpec, into: string): void {
@@ -107,21 +158,27 @@ export async function currentScores(
     isDeepStrictEqual(note.scoring, recipe(spec, chosen, where)) &&
     (await areLatest(lakehouse, note.inputs ?? {}));
   if (!holds) return undefined;
-  const rows = Number(note.rows);
-  return { table: into, version: stored.version, rows, model_version: chosen.version };
+  // Release 0.1.0 noted only the rows.
+  const {
+    rows,
+    kept = 0,
+    replaced = 0,
+    removed = 0,
+    replaced_into = null,
+  } = note as Partial<Scoring>;
+  const counts = { rows: Number(rows), kept, replaced, removed, replaced_into };
+  return { table: into, version: stored.version, ...counts, model_version: chosen.version };
 }
 
 /** All that decides the scores, apart from the rows of the input tables. */
 function recipe(spec: ModelSpec, { version, run_id }: ModelVersion, where?: string): object {
-  const { table, bands = false } = scoreSpecOf(spec);
+  const { bands = false, ...declared } = scoreSpecOf(spec);
   return {
     model: spec.name,
     version,
     run_id,
-    table,
-    where: where ?? null,
     key: spec.key,
     period: spec.monitor?.period ?? null,
-    bands,
+    ...fingerprinted({ ...declared, where: where ?? null, bands }, SCORE_RULES),
   };
 }

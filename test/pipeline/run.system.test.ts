@@ -118,9 +118,9 @@ describe('scores', () => {
     return groups.map(({ n }) => n);
   };
 
-  test('replace just their period', async () => {
+  test('replace just their rows of a period', async () => {
     const project = await afterRun();
-    expect(await rescore(project, 'month = 2 AND id % 4 = 0')).toEqual([400, 100]);
+    expect(await rescore(project, 'month = 2 AND id % 4 = 0')).toEqual([700, 100]);
     const [row] = await project.sql('FROM gold.scores WHERE month = 1 LIMIT 1');
     expect(Object.keys(row).join()).toBe(
       'id,month,prediction,actual,error,model_name,model_version,scored_at',

@@ -127,8 +127,7 @@ describe('scoring', () => {
     expect((await ask('score')).version).toBe(0);
     expect(await sql(counts)).toEqual([{ n: 5000, ids: 5000 }]);
     expect((await ask('score', { where: 'id < 40' })).version).toBe(1);
-    const n = 40 + 30 * 71;
-    expect(await sql(counts)).toEqual([{ n, ids: n }]);
+    expect(await sql(counts)).toEqual([{ n: 5000, ids: 5000 }]);
   });
 
   test('each row of many batches keeps its own key, of whatever type', async () => {

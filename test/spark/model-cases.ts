@@ -1,6 +1,8 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
+import { OpenProject } from '../../src/engine/open-project.ts';
+import { writeTable } from '../../src/lakehouse/delta/write.ts';
 import { medallionJson } from '../support/cli.ts';
 import { scratchProject } from '../support/engine.ts';
 import { loansCsv } from './loans.ts';
@@ -143,9 +145,40 @@ export const modelCases = (spies: { compared: string[]; mostRowsAtHome: number }
         expect(existsSync(path.join(project.folder, 'exported', 'MLmodel'))).toBe(true);
       }));
 
-    test('score on the cluster in a later process, and replace only the periods scored again', async () => {
+    test('score on the cluster in a later process, and replace only the rows scored again', async () => {
       expect(await expectSameScores('risk')).toMatchObject({ rows: 400, version: 0 });
       await expectSameScores('risk', 'month = 202403 AND id < 100');
+      expect(await scoresOf('gold.risk_scores')).toHaveLength(400);
+    });
+
+    test('keep, replace and archive the same scores on the cluster as on this machine', async () => {
+      // Another version gave these before any outcome was known, but for the second month's odd ids.
+      const known = 'month = 202403 AND id % 2 = 1';
+      const issued = `SELECT * REPLACE (7::BIGINT AS model_version, if(${known}, actual, NULL) AS actual,
+                                        if(${known}, error, NULL) AS error)`;
+      using open = new OpenProject(project.folder);
+      using session = await open.lakehouse.session();
+      const { sql } = await open.lakehouse.read(session, 'gold.risk_here');
+      for (const name of ['gold.there', 'gold.here']) {
+        const layout = { mode: 'overwrite', partitionBy: ['month'] } as const;
+        await writeTable(session, open.lakehouse.table(name), `${issued} FROM (${sql})`, layout);
+      }
+      const untimed = (table: string) =>
+        project.sql(`SELECT COLUMNS(name -> name NOT LIKE '%_at') FROM ${table} ORDER BY ALL`);
+
+      for (const [request, counts] of [
+        [{ version: 1 }, { kept: 300, replaced: 100 }],
+        [{ rescore: true }, { kept: 0, replaced: 300 }],
+      ]) {
+        const score = (into: string) =>
+          project.ask('models/score', { model: 'risk', into, ...request });
+        expect(await score('gold.there')).toMatchObject(counts!);
+        expect(await withoutSpark(() => score('gold.here'))).toMatchObject(counts!);
+        for (const suffix of ['', '__replaced']) {
+          const here = await untimed(`gold.here${suffix}`);
+          expect(await untimed(`gold.there${suffix}`)).toEqual(nearly(here, 9));
+        }
+      }
     });
 
     test('check drift on the cluster, with the figures that this machine finds', async () => {

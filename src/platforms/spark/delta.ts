@@ -134,3 +134,8 @@ export async function replacePartitions(
   await spark.set({ 'spark.sql.sources.partitionOverwriteMode': 'dynamic' });
   return commit(spark, `INSERT OVERWRITE ${tableAt(writing.table.folder)} ${query}`, writing);
 }
+
+/** Adds a query's rows. Its columns must be the table's. */
+export function appendRows(spark: SparkSession, query: string, writing: Writing): Promise<number> {
+  return commit(spark, `INSERT INTO ${tableAt(writing.table.folder)} ${query}`, writing);
+}

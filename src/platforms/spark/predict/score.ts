@@ -1,20 +1,21 @@
-import { isDeepStrictEqual } from 'node:util';
-import { findColumn } from '../../../lakehouse/columns.ts';
-import type { Snapshot } from '../../../lakehouse/delta/table.ts';
 import type { Session } from '../../../lakehouse/duckdb.ts';
-import type { Column } from '../../../protocol/tables.ts';
+import type { Scored } from '../../../scoring/cluster-scorer.ts';
+import { watchedInputs } from '../../../scoring/missing-features.ts';
 import { bandsSql } from '../../../scoring/risk-bands.ts';
 import { errorSql } from '../../../scoring/score-columns.ts';
+import type { ScoreEngine } from '../../../scoring/score-engine.ts';
 import { refuseNoRows, type ScorePlan } from '../../../scoring/score-plan.ts';
-import { earlierScores, type ScoreTable } from '../../../scoring/write-scores.ts';
+import { writeScores, type ScoreTable } from '../../../scoring/write-scores.ts';
 import type { SparkSession } from '../connect/session.ts';
-import { replacePartitions, replaceTable, viewOf } from '../delta.ts';
+import { appendRows, replacePartitions, replaceTable, viewOf } from '../delta.ts';
 import { classValues, hasLabel } from '../rows/values.ts';
 import { name, sparkType, text } from '../sql-text.ts';
 import type { Predictable } from './spark-model.ts';
 
 /** The edges were found at home, and Spark's last digit must not take a row on one across it. */
 const EDGE_SLACK = 1 + 1e-12;
+
+const instant = (iso: string): string => `TIMESTAMP_LTZ ${text(iso)}`;
 
 /** A query for the columns that `fillSheet` and `scoreModel` give a score table. */
 async function scoresQuery(
@@ -42,62 +43,58 @@ async function scoresQuery(
     ...(target ? ['actual', errorSql(model.task)] : []),
     `${text(version.name)} AS model_name`,
     `${version.version}L AS model_version`,
-    `TIMESTAMP_LTZ '${new Date().toISOString()}' AS scored_at`,
+    `${instant(new Date().toISOString())} AS scored_at`,
   ];
   if (target) predicted.push('__actual AS actual');
   return `SELECT ${selected.join(', ')} FROM (SELECT ${predicted.join(', ')} FROM ${await predict(kept)})`;
 }
 
-/** The new scores, and the old ones that none of them replaces. */
-async function withSurvivors(
-  spark: SparkSession,
-  { scores, columns }: { scores: string; columns: Column[] },
-  base: Snapshot,
-  identity: string[],
-): Promise<string> {
-  if (identity.length === 0 || !identity.every((it) => findColumn(it, base.columns))) return scores;
-  const all = [...columns, ...base.columns.filter((it) => !findColumn(it.name, columns))];
-  const from = (own: Column[]): string =>
-    all
-      .map((it) => `${findColumn(it.name, own) ? name(it.name) : 'NULL'} AS ${name(it.name)}`)
-      .join(', ');
-  const same = identity.map((column) => `old.${name(column)} <=> new.${name(column)}`);
-  return `SELECT ${from(columns)} FROM (${scores})
-    UNION ALL
-    SELECT ${from(base.columns)} FROM ${await viewOf(spark, base, 'the earlier scores')} AS old
-    ANTI JOIN (${scores}) AS new ON ${same.join(' AND ')}`;
+function sparkEngine(spark: SparkSession, doing: string): ScoreEngine {
+  return {
+    name,
+    text,
+    instant,
+    // A null of a nested type takes its type from the other side of a union.
+    nullOf: (type) => (sparkType(type) ? `CAST(NULL AS ${sparkType(type)})` : 'NULL'),
+    async counts<Name extends string>(query: string) {
+      const cells = Object.entries(await spark.row<object>(query, doing));
+      const counts = cells.map(([column, count]) => [column, Number(count)]);
+      return Object.fromEntries(counts) as Record<Name, number>;
+    },
+    cache: async (query) => `SELECT * FROM ${await spark.keptView(query)}`,
+    scan: async (snapshot) =>
+      `SELECT * FROM ${await viewOf(spark, snapshot, 'the earlier scores')}`,
+    write(table, { query, columns }, { mode, base, period, note }) {
+      const writing = { table, note, doing };
+      if (mode === 'append') return appendRows(spark, query, writing);
+      if (mode === 'replace-partitions') return replacePartitions(spark, query, writing);
+      const partitionBy = period === undefined ? [] : [period];
+      const layout = { columns, partitionBy, current: base ?? undefined };
+      return replaceTable(spark, query, { ...writing, ...layout });
+    },
+  };
 }
 
-/** Replaces the same scores as `writeScores` does. */
 export async function writeScoresOnCluster(
   session: Session,
   rowsToScore: Predictable,
   plan: ScorePlan,
   destination: ScoreTable,
-): Promise<{ version: number; rows: number }> {
+): Promise<Scored> {
   const { spark, from } = rowsToScore;
-  const { table, key, period } = destination;
-  const base = await earlierScores(session, destination);
-  const { rows } = await spark.row<{ rows: number }>(`SELECT count(*) AS rows FROM ${from}`);
+  const engine = sparkEngine(spark, `Scoring ${plan.table} on Spark`);
+  const watched = watchedInputs(plan);
+  const lacking = watched.map((input, at) => `count_if(NOT (${hasLabel(input)})) AS missing${at}`);
+  const counts = await engine.counts(
+    `SELECT ${['count(*) AS rows', ...lacking].join(', ')} FROM ${from}`,
+  );
+  const rows = counts.rows!;
   refuseNoRows(plan, rows);
 
-  const scores = await scoresQuery(rowsToScore, plan);
-  const columns = await spark.columns(scores);
-  const partitionBy = period === undefined ? [] : [period];
-  const writing = {
-    table,
-    note: { ...destination.note, rows },
-    doing: `Scoring ${plan.table} on Spark`,
+  const query = await scoresQuery(rowsToScore, plan);
+  const scores = { query, columns: await spark.columns(query), rows };
+  return {
+    ...(await writeScores(session, engine, scores, destination)),
+    missing: Object.fromEntries(watched.map((input, at) => [input.name, counts[`missing${at}`]!])),
   };
-  const layoutHolds = isDeepStrictEqual(
-    [base?.columns, base?.partitionColumns],
-    [columns, partitionBy],
-  );
-  if (period !== undefined && layoutHolds) {
-    return { version: await replacePartitions(spark, scores, writing), rows };
-  }
-  const identity = period === undefined ? key : partitionBy;
-  const all = base ? await withSurvivors(spark, { scores, columns }, base, identity) : scores;
-  const layout = { columns, partitionBy, current: base ?? undefined };
-  return { version: await replaceTable(spark, all, { ...writing, ...layout }), rows };
 }

@@ -3,7 +3,7 @@ import type { Task } from '../../../core/task.ts';
 import type { Lakehouse } from '../../../lakehouse/lakehouse.ts';
 import { DEFAULT_THRESHOLD } from '../../../learn/metrics/classification.ts';
 import type { CheckedRows, ClusterChecker, Selection } from '../../../monitoring/checked-rows.ts';
-import type { ClusterScorer } from '../../../scoring/cluster-scorer.ts';
+import type { ClusterScorer, Scored } from '../../../scoring/cluster-scorer.ts';
 import type { ScorePlan } from '../../../scoring/score-plan.ts';
 import type { ScoreTable } from '../../../scoring/write-scores.ts';
 import type { Decision } from '../../../training/decision.ts';
@@ -77,10 +77,7 @@ export class SparkModel implements ClusterScorer, ClusterChecker {
     this.#task = task;
   }
 
-  async score(
-    plan: ScorePlan,
-    destination: ScoreTable,
-  ): Promise<{ version: number; rows: number }> {
+  async score(plan: ScorePlan, destination: ScoreTable): Promise<Scored> {
     using session = await this.#lakehouse.session(this.#task.signal);
     return await writeScoresOnCluster(
       session,
