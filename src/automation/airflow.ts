@@ -25,7 +25,7 @@ export async function generateAirflow(
   const environment = currentEnvironment();
   const id = asIdentifier(environment ? `${name}_${environment}` : name);
   const needs = steps.map((step) => {
-    const before = new Set(graph.stepsBefore(step).map((needed) => needed.id));
+    const before = new Set(graph.stepsAhead(step).map((needed) => needed.id));
     // Side by side, both tasks would check drift and respond to it.
     if (step.kind === 'scores' && step.model.monitor?.on_red) before.add(driftId(step.model));
     return `    ${literal(step.id)}: ${literal([...before])},\n`;

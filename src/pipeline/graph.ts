@@ -71,6 +71,17 @@ export class Graph {
     return step.needs.flatMap(({ id }) => this.find(id) ?? []);
   }
 
+  /**
+   * The steps that come first where they are in the same run. Before a monitored model trains, its
+   * Production version is judged on the scored table. That makes no cycle, since all that reads the
+   * model needs that table too.
+   */
+  stepsAhead(step: Step): Step[] {
+    const isJudged = step.kind === 'model' && step.model.monitor !== undefined;
+    const scored = isJudged ? this.find(scoreSpecOf(step.model).table) : undefined;
+    return [...this.stepsBefore(step), ...(scored ? [scored] : [])];
+  }
+
   /** The targets and what they need, each after its needs. `follow` can cut the search short. */
   plan(targets: Step[], follow: (step: Step) => boolean = () => true): Step[] {
     const ordered = new Set<Step>();

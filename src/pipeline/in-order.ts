@@ -27,14 +27,16 @@ export async function performInOrder(
     }
   }
 
-  for (const step of plan) {
-    const needs = graph.stepsBefore(step).flatMap((needed) => done.get(needed) ?? []);
+  function start(step: Step): Promise<void> {
+    const started = done.get(step);
+    if (started) return started;
+    const ahead = graph.stepsAhead(step).filter((it) => plan.includes(it));
     const slot = step.kind === 'table' ? tableSlots : modelSlot;
-    done.set(
-      step,
-      Promise.all(needs).then(() => slot(attempt, step)),
-    );
+    const doing = Promise.all(ahead.map(start)).then(() => slot(attempt, step));
+    done.set(step, doing);
+    return doing;
   }
-  await Promise.all(done.values());
+
+  await Promise.all(plan.map(start));
   if (failures.length > 0) throw failures[0];
 }

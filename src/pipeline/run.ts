@@ -1,8 +1,8 @@
-import { locatedAt } from '../core/errors.ts';
+import { locatedAt, MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
 import { inTurn } from '../core/turns.ts';
 import { buildTable } from '../lakehouse/build/build-table.ts';
-import type { ModelSpec } from '../project/project.ts';
+import { scoreSpecOf, type ModelSpec, type TableSpec } from '../project/project.ts';
 import type { ModelVersion } from '../protocol/models.ts';
 import type { PipelineResult, RunOptions } from '../protocol/pipeline.ts';
 import { findVersion } from '../registry/choose-version.ts';
@@ -13,6 +13,9 @@ import { checkPlan } from './check.ts';
 import { Graph, isDeclared, type Step } from './graph.ts';
 import { performInOrder } from './in-order.ts';
 import { advanceModel, ensureDrift, ensureScores, isUnanswered } from './model-steps.ts';
+import { adviceNow } from './replaced-version.ts';
+
+type Report = PipelineResult['drift'][number];
 
 /** Does every step of the project that is out of date, or with `force` every step. */
 export async function runPipeline(
@@ -42,11 +45,13 @@ class PipelineRun {
   readonly #services: Services;
   readonly #graph: Graph;
   readonly #options: RunOptions;
+  readonly #force: boolean;
   readonly #task: Task;
   readonly #tables = new Map<Step, PipelineResult['tables'][number]>();
   readonly #models = new Map<Step, PipelineResult['models'][number]>();
   readonly #scores = new Map<Step, PipelineResult['scores'][number]>();
-  readonly #drift: PipelineResult['drift'] = [];
+  readonly #drift: Report[] = [];
+  readonly #checked = new Set<string>();
   readonly #due = new Set<Step>();
   readonly #paused = new Set<string>();
   readonly #waitsFor = new Map<Step, string>();
@@ -55,6 +60,7 @@ class PipelineRun {
     this.#services = services;
     this.#graph = graph;
     this.#options = options;
+    this.#force = options.force ?? false;
     this.#task = task;
   }
 
@@ -75,9 +81,10 @@ class PipelineRun {
     for (const step of steps) {
       if (step.kind !== 'model' || this.#models.get(step)?.trained) continue;
       const { model } = step;
-      const red = this.#drift.find((it) => it.model === model.name && it.status === 'RED');
-      if (!red || !this.#onRed(model, 'retrain')) continue;
-      if (!red.skipped || (await isUnanswered(this.#services, model, red))) this.#due.add(step);
+      const report = this.#productionReport(model);
+      if (report?.status !== 'RED' || !this.#onRed(model, 'retrain')) continue;
+      if (!report.skipped || (await isUnanswered(this.#services, model, report)))
+        this.#due.add(step);
     }
     return [...this.#due];
   }
@@ -91,7 +98,7 @@ class PipelineRun {
       tables: inOrder(this.#tables),
       models,
       scores: inOrder(this.#scores),
-      drift: this.#drift,
+      drift: this.#drift.map((report) => this.#asItStands(report)),
       paused: [...this.#paused],
       waiting: waitingSteps(order, this.#waitsFor),
     };
@@ -113,28 +120,73 @@ class PipelineRun {
   }
 
   async #do(step: Step): Promise<void> {
-    const [services, task, force = false] = [this.#services, this.#task, this.#options.force];
     const awaited = awaitedBefore(this.#graph, step, this.#waitsFor) ?? this.#lacksProduction(step);
     if (awaited) {
       this.#waitsFor.set(step, awaited);
-    } else if (step.kind === 'table') {
-      const built = await buildTable(services.lakehouse, step.table, task, { force });
-      if (!built.skipped || !this.#tables.has(step)) this.#tables.set(step, built);
-    } else if (step.kind === 'model') {
-      const current =
-        force || this.#due.has(step) ? undefined : await this.#versionToKeep(step.model);
-      this.#models.set(step, await advanceModel(services, step.model, current, task));
-    } else if (step.kind === 'drift') {
-      await this.#driftOf(step.model);
-    } else if (this.#onRed(step.model, 'pause') && (await this.#driftOf(step.model)) === 'RED') {
-      this.#paused.add(step.model.name);
-      const exists = await services.lakehouse.table(step.id).exists();
-      if (!exists) this.#waitsFor.set(step, step.model.name);
-    } else {
-      this.#paused.delete(step.model.name);
-      const scores = await ensureScores(services, step.model, force, task);
-      if (!scores.skipped || !this.#scores.has(step)) this.#scores.set(step, scores);
+      return;
     }
+    switch (step.kind) {
+      case 'table':
+        return this.#build(step, step.table);
+      case 'model':
+        return this.#advance(step, step.model);
+      case 'scores':
+        return this.#score(step, step.model);
+      case 'drift':
+        return this.#checkDrift(step.model);
+    }
+  }
+
+  async #build(step: Step, table: TableSpec): Promise<void> {
+    const options = { force: this.#force };
+    const built = await buildTable(this.#services.lakehouse, table, this.#task, options);
+    if (!built.skipped || !this.#tables.has(step)) this.#tables.set(step, built);
+  }
+
+  async #advance(step: Step, model: ModelSpec): Promise<void> {
+    const current =
+      this.#force || this.#due.has(step) ? undefined : await this.#versionToKeep(model);
+    const mayBePromoted = current?.stage === 'Staging' && model.promote === 'auto';
+    if (!current || mayBePromoted) await this.#judgeProduction(model);
+    this.#models.set(step, await advanceModel(this.#services, model, current, this.#task));
+  }
+
+  /**
+   * The labels that a new version is about to learn from are the last word on the old one, which
+   * is never checked again once it has left Production.
+   */
+  async #judgeProduction(model: ModelSpec): Promise<void> {
+    const { registry, lakehouse } = this.#services;
+    const production = registry.production(model.name);
+    if (!model.monitor || !production) return;
+    if (!(await lakehouse.table(scoreSpecOf(model).table).exists())) return;
+    try {
+      await this.#checkDrift(model);
+    } catch (error) {
+      // A version that no longer fits its tables must not stand in the way of its successor.
+      if (!(error instanceof MedallionError) || this.#task.signal.aborted) throw error;
+      this.#task.warn(
+        `${model.name} version ${production.version} could not be judged on the new rows. ${error.message}`,
+      );
+    }
+  }
+
+  async #score(step: Step, model: ModelSpec): Promise<void> {
+    if (await this.#isPaused(model)) {
+      this.#paused.add(model.name);
+      const exists = await this.#services.lakehouse.table(step.id).exists();
+      if (!exists) this.#waitsFor.set(step, model.name);
+      return;
+    }
+    this.#paused.delete(model.name);
+    const scores = await ensureScores(this.#services, model, this.#force, this.#task);
+    if (!scores.skipped || !this.#scores.has(step)) this.#scores.set(step, scores);
+  }
+
+  async #isPaused(model: ModelSpec): Promise<boolean> {
+    if (!this.#onRed(model, 'pause')) return false;
+    await this.#checkDrift(model);
+    return this.#productionReport(model)?.status === 'RED';
   }
 
   #onRed({ monitor }: ModelSpec, response: 'retrain' | 'pause'): boolean {
@@ -156,14 +208,25 @@ class PipelineRun {
       : currentVersion(this.#services, model);
   }
 
-  /** Checks each Production version once, though both pausing and the drift step ask. */
-  async #driftOf(model: ModelSpec): Promise<string | undefined> {
+  /** Checks each Production version once, though training, pausing and the drift step all ask. */
+  async #checkDrift(model: ModelSpec): Promise<void> {
     const version = this.#services.registry.production(model.name)?.version;
-    const known = this.#drift.find((it) => it.model === model.name && it.version === version);
-    if (known) return known.status;
-    const { force = false } = this.#options;
-    const report = await ensureDrift(this.#services, model, force, this.#task);
+    const checked = `${model.name} ${version}`;
+    if (this.#checked.has(checked)) return;
+    const report = await ensureDrift(this.#services, model, this.#force, this.#task);
+    this.#checked.add(checked);
     if (report) this.#drift.push(report);
-    return report?.status;
+  }
+
+  /** The report of a version that has been replaced says nothing of its successor. */
+  #productionReport({ name }: ModelSpec): Report | undefined {
+    const version = this.#services.registry.production(name)?.version;
+    return this.#drift.find((it) => it.model === name && it.version === version);
+  }
+
+  #asItStands(report: Report): Report {
+    const production = this.#services.registry.production(report.model)?.version;
+    if (production === undefined || production === report.version) return report;
+    return { ...report, advice: adviceNow(report, production), replaced_by: production };
   }
 }

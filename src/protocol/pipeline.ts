@@ -42,8 +42,11 @@ export interface PipelineResult extends BuildResult {
   passed: boolean;
   models: ModelOutcome[];
   scores: (Scoring & { skipped: boolean })[];
-  /** A model that was retrained on RED has the report of its old version, and then of its new. */
-  drift: (DriftReport & { skipped: boolean })[];
+  /**
+   * Where the Production version changed, the report of the old one comes first, and its
+   * `replaced_by` names the new one.
+   */
+  drift: (DriftReport & { skipped: boolean; replaced_by?: number })[];
   /** The models whose scoring was held back by RED drift. */
   paused: string[];
 }
