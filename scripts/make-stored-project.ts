@@ -5,7 +5,6 @@
 import { cpSync, existsSync, globSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { alertsOf } from '../src/automation/compose-alerts.ts';
 import { raiseAlerts } from '../src/automation/raise-alerts.ts';
 import { temporaryFolder } from '../src/core/drafts.ts';
 import { installedPath, installedVersion } from '../src/core/installation.ts';
@@ -78,7 +77,7 @@ await ask(folder, 'models/edit', { model: 'risk', version: 2, tag: 'team', value
 await ask(folder, 'models/edit', { model: 'risk', description: 'Who pays late. Synthetic.' });
 {
   using open = new OpenProject(folder);
-  await raiseAlerts(open, open.project, alertsOf(open.project.name, { result }), silentTask());
+  await raiseAlerts(open, open.project, { outcome: { result } }, silentTask());
   using session = await open.lakehouse.session();
   await writeCheckpoint(session, await open.lakehouse.table('silver.loans').snapshot(session));
   // Freed pages may still name this machine.

@@ -7,8 +7,11 @@ const TIME_LIMIT_MS = 10_000;
 
 export interface Channel {
   name: string;
-  send: (alert: Alert) => Promise<void> | void;
+  send: (alert: Alert) => Promise<void>;
 }
+
+/** Some recipients have the alert, and trying again would send them a second copy. */
+export class PartlySent extends MedallionError {}
 
 /** Both addresses hold secrets, so they come from the environment and no message repeats them. */
 export function channelsOf(settings: AlertSettings): Channel[] {
@@ -89,8 +92,7 @@ async function mail(alert: Alert, { email, from = email[0] }: AlertSettings): Pr
       throw refuse(MAIL_FAILURES[code] ?? `did not take the message (${code})`);
     });
   if (rejected.length > 0) {
-    // Not a failure of the connection: trying again would send the others a second copy.
     const message = `${url.host} refused ${rejected.length} of the addresses. Check "alerts.email".`;
-    throw new MedallionError('project', message);
+    throw new PartlySent('project', message);
   }
 }

@@ -1,6 +1,8 @@
 import { currentEnvironment } from '../core/environment.ts';
 import type { Problem } from '../core/errors.ts';
+import { adviceNow } from '../pipeline/replaced-version.ts';
 import type { Alert } from '../protocol/automation.ts';
+import type { DriftReport } from '../protocol/drift.ts';
 import type { ModelOutcome, PipelineResult } from '../protocol/pipeline.ts';
 
 export type Outcome = { result: PipelineResult } | { problem: Problem };
@@ -16,29 +18,33 @@ export function newAlert(
   return { event, project, environment, model: model ?? null, title, details, time };
 }
 
-/** How the run ended, and then each drift that it was the first to see. */
-export function alertsOf(project: string, outcome: Outcome): Alert[] {
+export function endingAlert(project: string, outcome: Outcome): Alert {
   if ('problem' in outcome) {
     const details = [outcome.problem.message];
-    return [newAlert(project, 'failure', { headline: 'the run failed', details })];
+    return newAlert(project, 'failure', { headline: 'the run failed', details });
   }
   const { result } = outcome;
-  const ending = result.passed
+  return result.passed
     ? newAlert(project, 'success', { headline: 'the run succeeded', details: workDone(result) })
     : newAlert(project, 'failure', {
         headline: 'a new version failed its gates',
         details: result.models.flatMap(failedChecks),
       });
-  const drift = result.drift
-    .filter(({ skipped, status }) => !skipped && status !== 'GREEN')
-    .map(({ model, version, status, reasons, advice }) =>
-      newAlert(project, 'drift', {
-        headline: `drift of ${model} version ${version} is ${status}`,
-        details: [...reasons, advice, ...responsesTo({ model, version }, result)],
-        model,
-      }),
-    );
-  return [ending, ...drift];
+}
+
+/** `production` is the version that is in Production now, and `outcome` that of the last run. */
+export function driftAlert(
+  project: string,
+  report: DriftReport,
+  { production, outcome }: { production: number | undefined; outcome: Outcome },
+): Alert {
+  const { model, version, status, reasons } = report;
+  const responses = 'result' in outcome ? responsesTo(report, outcome.result) : [];
+  return newAlert(project, 'drift', {
+    headline: `drift of ${model} version ${version} is ${status}`,
+    details: [...reasons, adviceNow(report, production), ...responses],
+    model,
+  });
 }
 
 function failedChecks({ name, version, validation }: ModelOutcome): string[] {

@@ -8,8 +8,7 @@ import type { Task } from '../core/task.ts';
 import type { Schedule } from '../project/automation-schema.ts';
 import type { Project } from '../project/project.ts';
 import type { Alert } from '../protocol/automation.ts';
-import type { PipelineResult } from '../protocol/pipeline.ts';
-import { alertsOf, type Outcome } from './compose-alerts.ts';
+import type { Outcome } from './compose-alerts.ts';
 
 /** Timers stand still while a machine sleeps, so the clock and the settings are read this often. */
 const LOOK_EVERY_MS = 10_000;
@@ -23,7 +22,8 @@ export interface SchedulerHost {
   load: () => Project;
   /** Runs the pipeline in a process of its own, so that a crash can be retried and reported. */
   run: () => Promise<Outcome>;
-  raise: (project: Project, alerts: Alert[]) => Promise<void>;
+  /** Sends what there is to tell after a run, and gives the new alerts. */
+  raise: (project: Project, outcome: Outcome) => Promise<Alert[]>;
 }
 
 type Scheduled = Project & { schedule: Schedule };
@@ -51,11 +51,10 @@ export async function keepSchedule(
     for (; ; now = false) {
       if (!now) await nextTime(() => latest().schedule, task);
       runs++;
-      const alerts = alertsOf(project.name, await runWithRetries(host, project.schedule, task));
-      for (const { time, title, details } of alerts) {
+      const outcome = await runWithRetries(host, project.schedule, task);
+      for (const { time, title, details } of await host.raise(project, outcome)) {
         task.progress({ message: `${time} ${title}. ${details.join(' ')}`, lasting: true });
       }
-      await host.raise(project, alerts);
     }
   } catch (error) {
     if (task.signal.aborted) return runs;
@@ -113,19 +112,12 @@ async function runWithRetries(
   task: Task,
 ): Promise<Outcome> {
   const { retries, retry_seconds } = schedule;
-  const began = Date.now();
   for (let retry = 1; ; retry++) {
     const outcome = await host.run();
     task.signal.throwIfAborted();
-    if ('result' in outcome) return { result: withDriftSince(began, outcome.result) };
+    if ('result' in outcome) return outcome;
     if (retry > retries || NOT_RETRIED.includes(outcome.problem.reason)) return outcome;
     task.warn(`${outcome.problem.message} Retry ${retry} of ${retries} is in ${retry_seconds} s.`);
     await sleep(retry_seconds * 1000, null, { signal: task.signal });
   }
-}
-
-/** A retry skips the reports that a failed try made, though nobody has been told of them. */
-function withDriftSince(time: number, result: PipelineResult): PipelineResult {
-  const drift = result.drift.map((it) => (it.checked_at >= time ? { ...it, skipped: false } : it));
-  return { ...result, drift };
 }

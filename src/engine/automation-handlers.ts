@@ -22,9 +22,10 @@ export const automationJobs: Handlers<keyof AutomationJobs> = {
       {
         load: () => loadProject(open.folder, open.overrides),
         run: () => runApart(open, {}, task),
-        async raise(project, alerts) {
-          await raiseAlerts(open, project, alerts, task);
+        async raise(project, outcome) {
+          const alerts = await raiseAlerts(open, project, { outcome }, task);
           open.closeTracking();
+          return alerts;
         },
       },
       options,
@@ -34,15 +35,10 @@ export const automationJobs: Handlers<keyof AutomationJobs> = {
   },
 
   async 'schedule/once'(open, options, task) {
-    const { alertsOf } = await import('../automation/compose-alerts.ts');
     const { raiseAlerts } = await import('../automation/raise-alerts.ts');
     const outcome = await runApart(open, options, task);
     task.signal.throwIfAborted();
-    // The success of a part is no news.
-    const alerts = alertsOf(open.project.name, outcome).filter(
-      ({ event }) => !options.only || event !== 'success',
-    );
-    await raiseAlerts(open, open.project, alerts, task);
+    await raiseAlerts(open, open.project, { outcome, isPart: !!options.only }, task);
     if ('problem' in outcome) throw fromProblem(outcome.problem);
     return outcome.result;
   },

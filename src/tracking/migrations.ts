@@ -187,4 +187,22 @@ export const MIGRATIONS: readonly string[] = [
 
   CREATE TABLE alerts (id INTEGER PRIMARY KEY, alert TEXT NOT NULL) STRICT;
   `,
+  `
+  CREATE TABLE alerted_reports (
+    run_id TEXT PRIMARY KEY,
+    -- A digest of what the report found and on which rows, by which a repeated check is known.
+    verdict TEXT
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX alerted_by_verdict ON alerted_reports (verdict);
+  -- The reports that are already there have had their alerts, or are old news.
+  INSERT INTO alerted_reports (run_id)
+  SELECT run_id FROM runs JOIN tags ON owner = runs.id WHERE key = 'medallion.drift';
+
+  CREATE TABLE unsent_alerts (
+    id INTEGER PRIMARY KEY,
+    channel TEXT NOT NULL,
+    alert TEXT NOT NULL,
+    failures INTEGER NOT NULL DEFAULT 0
+  ) STRICT;
+  `,
 ];

@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { endingAlert } from '../../src/automation/compose-alerts.ts';
 import { keepSchedule } from '../../src/automation/scheduler.ts';
 import { silentTask } from '../../src/core/task.ts';
 import { loadProject } from '../../src/project/load.ts';
@@ -35,7 +36,11 @@ function start(schedule: string, run: () => any = () => ({ result: NOTHING }), o
         seen.starts.push(new Date().toISOString().slice(11, 19));
         return run();
       },
-      raise: async (_, alerts) => void seen.events.push(...alerts.map(({ event }) => event)),
+      async raise({ name }, outcome) {
+        const alert = endingAlert(name, outcome);
+        seen.events.push(alert.event);
+        return [alert];
+      },
     },
     options,
     { ...silentTask(stopping.signal), warn: (message) => seen.warnings.push(message) },
@@ -92,15 +97,6 @@ test('a failure is retried, and told only if it lasts', async () => {
     starts: ['08:05:00', '08:05:20', '08:10:00', '08:10:20', '08:10:40'],
     events: ['success', 'failure'],
   });
-});
-
-test('drift that a failed try found is told after the retry, and only then', async () => {
-  const checked_at = Date.parse('2026-03-02T08:05:00Z');
-  const drift = [{ model: 'm', version: 1, status: 'RED', reasons: [], checked_at, skipped: true }];
-  const outcomes = [failure('system')];
-  const run = () => outcomes.shift() ?? { result: { ...NOTHING, drift } };
-  const { events } = await start('{ cron: "*/5 * * * *" }', run).stopAfter(11);
-  expect(events).toEqual(['success', 'drift', 'success']);
 });
 
 test('a mistake in the project is not retried', async () => {
