@@ -81,3 +81,26 @@ describe.for(RELEASES)('a project that release %s stored', (release) => {
     ]);
   });
 });
+
+describe('an upgrade from release 0.1.0', () => {
+  const upgraded = () => copyOf(path.join(FIXTURES, '0.1.0', 'project'));
+
+  test('does not promote a version whose gate could not pass before', async () => {
+    const project = upgraded();
+    await project.ask('models/rollback', { model: 'risk' });
+    await project.ask('models/edit', { model: 'risk', version: 2, stage: 'Staging' });
+    project.replace('medallion.yaml', 'auc >= 0.6', 'pr_auc >= 0.1');
+    const { models } = await project.ask('pipeline/run', { only: ['model risk'] });
+    expect(models).toMatchObject([{ trained: false, validation: { passed: true }, production: 1 }]);
+    expect(project.warnings.join()).toContain('stays in Staging');
+    expect(await project.ask('models/promote', { model: 'risk' })).toMatchObject({
+      promoted: true,
+    });
+  });
+
+  test('says that a version keeps its risk bands', async () => {
+    const project = upgraded();
+    await project.ask('models/score', { model: 'risk', into: 'gold.again' });
+    expect(project.warnings.join()).toContain('keeps the risk bands');
+  });
+});

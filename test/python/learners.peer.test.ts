@@ -41,6 +41,37 @@ class Rule:
 describeWith([PYTHON], 'python: learners', () => {
   beforeAll(() => void vi.stubEnv('MEDALLION_PYTHON', PEER_PYTHON));
 
+  it('take a group, a threshold, a calibration and a refit', async () => {
+    const learners = {
+      lgbm: use('lightgbm.LGBMClassifier', {
+        n_estimators: 10,
+        n_jobs: 1,
+        class_weight: { yes: 8 },
+      }),
+    };
+    const decided = {
+      split: { group: 'day' },
+      threshold: { recall: 0.9 },
+      calibrate: true,
+      refit: true,
+    };
+    const project = pythonProject({ m: { ...CHURN, learners, ...decided } });
+    const ask = (method, params = {}) => project.ask(`models/${method}`, { model: 'm', ...params });
+    const { best } = await ask('train');
+    expect(await ask('promote')).toMatchObject({
+      promoted: true,
+      metrics: { recall: best.metrics.recall },
+    });
+    await ask('score');
+    const [found] = await project.sql(
+      `SELECT avg(probability) - avg((actual = 'yes')::INT) AS bias, min(probability) FILTER (id = 0) AS first,
+              bool_and((prediction = 'yes') = (probability > ${best.metrics.threshold})) AS agrees FROM gold.m_scores`,
+    );
+    expect(found).toMatchObject({ bias: expect.closeTo(0, 1), agrees: true });
+    expect(await servedProbability(project, 'm')).toBeCloseTo(found.first, 9);
+    expectAdditive(await ask('explain', { rows: 10 }), 6);
+  });
+
   it('compete with built-in learners, and repeat themselves', async () => {
     const rounds = { n_estimators: 20 };
     const learners = {

@@ -53,6 +53,24 @@ describeWith([PYTHON], 'a model that a user logged', () => {
     expect([drift.status, drift.features[0].name]).toEqual(['RED', 'x']);
   });
 
+  it('takes a threshold that is a number, and refuses what needs a training', async () => {
+    const validate = (from, to) => {
+      project.replace('medallion.yaml', from, to);
+      return project.ask('models/validate', { model: 'churn' });
+    };
+    const eager = await validate('positive: no', 'positive: no\n    threshold: 0.0001');
+    expect(eager.metrics.recall).toBe(1);
+    await expect(validate('threshold: 0.0001', 'threshold: f1')).rejects.toThrow(
+      'choose a "threshold"',
+    );
+    await expect(validate('threshold: f1', 'calibrate: true')).rejects.toThrow(
+      '"calibrate" cannot apply',
+    );
+    await expect(validate('calibrate: true', 'refit: true')).rejects.toThrow(
+      '"refit" cannot apply',
+    );
+  });
+
   it('needs no signature, and can fail a gate', async () => {
     const { passed, metrics } = await project.ask('models/validate', { model: 'amount' });
     expect(metrics.rmse).toBeCloseTo(expected.rmse, 9);

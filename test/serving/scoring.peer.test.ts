@@ -44,7 +44,8 @@ describeWith([PYTHON], 'serving', () => {
         rows: await shop.sql(
           `SELECT DISTINCT id::VARCHAR AS id, o.${unit}::VARCHAR AS unit, arm, ${model} AS actual,
                   COLUMNS('^(prediction|probability)$')
-           FROM gold.${model}_predictions JOIN gold.orders o USING (id) WHERE ab_test = '1 vs 2'`,
+           FROM gold.${model}_predictions JOIN gold.orders o USING (id) 
+           WHERE ab_test = '1 vs 2' AND i >= 300`,
         ),
       });
       const expected = await askPeer('ab_statistics.py', [
@@ -54,12 +55,15 @@ describeWith([PYTHON], 'serving', () => {
       const [late, cost] = [await report('late'), await report('cost')];
       expect([late.metrics, cost.metrics]).toMatchObject(closeTo(expected));
       expect([late.winner, cost.winner]).toEqual(['challenger', 'champion']);
+      const learned = shop.orders.filter(({ i }) => i < 300).length;
       const total = (count) => late.champion[count] + late.challenger[count] - shop.orders.length;
-      expect(['predictions', 'keys', 'labelled'].map(total)).toEqual([100, 0, 0]);
+      expect(['predictions', 'keys', 'labelled'].map(total)).toEqual([100, 0, -learned]);
+      expect(late.champion.learned + late.challenger.learned).toBe(learned);
     });
 
     test('judges nothing on few labels, and refuses ambiguous ones', async () => {
-      const labels = '  gold.labels:\n    sql: SELECT id, late FROM gold.orders LIMIT 0\n';
+      const labels =
+        '  gold.labels:\n    sql: SELECT id, late FROM gold.orders WHERE i >= 280 LIMIT 0\n';
       shop.replace('medallion.yaml', 'models:', `${labels}models:`);
       shop.replace('medallion.yaml', 'share: 0.4', 'share: 0.4, labels: gold.labels');
       const reportAfter = async (from, to) => {
@@ -68,10 +72,11 @@ describeWith([PYTHON], 'serving', () => {
         return report('late');
       };
       expect(await reportAfter('LIMIT 0', 'LIMIT 0')).toMatchObject({ metrics: [], winner: null });
-      const few = await reportAfter('LIMIT 0', 'LIMIT 40');
+      const few = await reportAfter('LIMIT 0', 'LIMIT 60');
       expect(few.metrics[0]).toMatchObject({ difference: { low: null }, p_value: null });
+      expect(few.champion.learned + few.challenger.learned).toBe(20);
       expect(few.winner).toBeNull();
-      const twice = reportAfter('LIMIT 40', 'UNION SELECT id, NOT late FROM gold.orders');
+      const twice = reportAfter('LIMIT 60', 'UNION SELECT id, NOT late FROM gold.orders');
       await expect(twice).rejects.toThrow('more than one "late" for the same "id"');
     });
   });

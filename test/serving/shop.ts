@@ -34,6 +34,7 @@ models:
     target: late
     key: [id]
     features: [city, weight, gift, day, paid]
+    split: { test_where: i >= 300 }
     learners:
       gradient_boosting:
         n_estimators: 20
@@ -46,6 +47,7 @@ models:
     key: [id]
     lookups: [{ table: gold.customers }, { table: gold.prices, as_of: day }]
     features: [weight, gift, loyalty, price]
+    split: { test_where: i >= 300 }
     learners:
       linear:
         l2: \${depth}

@@ -31,6 +31,9 @@ models:
       boost: { use: "spark:gradient_boosting", ${TREES} }
       logit: { use: "spark:linear", l2: [0.01, 50] }
     search: { folds: 2 }
+    split: { group: town }
+    calibrate: true
+    threshold: f1
     gates: [auc > 0.8]
     promote: auto
     score: { where: '"month" >= 202402', bands: true }
@@ -51,6 +54,7 @@ models:
     task: regression
     target: loss
     features: [amount, town]
+    refit: true
     learners: { trees: { use: "spark:random_forest", ${TREES}, colsample: 0.5 } }
   tier:
     table: bronze.loans
@@ -58,7 +62,7 @@ models:
     target: tier
     key: [id]
     exclude: [month, bad, loss]
-    split: { time: signed at }
+    split: { time: signed at, gap: 2 }
     learners: { tree: { use: "spark:decision_tree" } }
 `;
 
@@ -194,16 +198,16 @@ export const modelCases = (spies: { compared: string[]; mostRowsAtHome: number }
       expect(ridge / home).toBeCloseTo(1, 1);
     });
 
-    test('bring home trees that predict a number', async () => {
+    test('bring home trees that predict a number, as tested and as fitted again', async () => {
       await train('fee');
-      expect(spies.compared).toEqual(['random_forest']);
+      expect(spies.compared).toEqual(['random_forest', 'random_forest']);
       project.replace(
         'medallion.yaml',
         'trees: { use: "spark:random_forest',
         'trees: { use: "spark:gradient_boosting',
       );
       await train('fee');
-      expect(spies.compared).toEqual(['gradient_boosting']);
+      expect(spies.compared).toEqual(['gradient_boosting', 'gradient_boosting']);
     });
 
     test('learn from every row of a large table, of which only a sample is read here', async () => {
