@@ -1,9 +1,9 @@
 import { t } from '@vscode/l10n';
-import { countRows } from '../../protocol/views-words.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { runJob } from '../jobs.ts';
 import { tell } from '../notifications.ts';
 import { pickProject } from '../pickers.ts';
+import { summariseScoring } from '../pipeline/summaries.ts';
 import { pickLiveModel, pickVersion } from './pick-model.ts';
 
 export async function score(services: Services, subject: Subject): Promise<void> {
@@ -13,15 +13,8 @@ export async function score(services: Services, subject: Subject): Promise<void>
     model,
     version: subject.version,
   });
-  const { table, rows, model_version } = scoring;
-  const message = t(
-    '{0} version {1} scored {2} into {3}.',
-    model,
-    model_version,
-    countRows(rows),
-    table,
-  );
-  tell('info', message, {
+  const { table } = scoring;
+  tell('info', summariseScoring(model, scoring), {
     [t('Open Table')]: () => execute('openTable', { project, table }),
     [t('Check Drift')]: () => execute('checkDrift', { project, model }),
   });

@@ -1,4 +1,5 @@
 import { t } from '@vscode/l10n';
+import type { DriftStatus } from '../../protocol/drift.ts';
 import { isSerious } from '../../protocol/views-findings.ts';
 import { execute, type Services, type Subject } from '../command.ts';
 import { runJob } from '../jobs.ts';
@@ -27,7 +28,8 @@ export async function runPipeline(services: Services, subject: Subject): Promise
     'pipeline/run',
     {},
   );
-  const drift = result.drift.find(({ status }) => status !== 'GREEN') ?? result.drift[0];
+  const withStatus = (wanted: DriftStatus) => result.drift.find(({ status }) => status === wanted);
+  const drift = withStatus('RED') ?? withStatus('YELLOW') ?? result.drift[0];
   const actions: Actions = {};
   const doubted = result.models.filter(({ findings }) => findings.some(isSerious));
   if (doubted.length > 0) {
@@ -40,8 +42,12 @@ export async function runPipeline(services: Services, subject: Subject): Promise
   if (result.models.some((it) => it.validation && it.production !== it.version)) {
     actions[t('Promote…')] = () => execute('promote', { project });
   }
-  if (drift)
-    actions[t('Drift Report')] = () => execute('openDrift', { project, model: drift.model });
+  if (drift) {
+    // The model's latest report is not that of a version which was replaced.
+    const report =
+      drift.replaced_by === undefined ? { model: drift.model } : { runId: drift.run_id };
+    actions[t('Drift Report')] = () => execute('openDrift', { project, ...report });
+  }
   const level =
     result.passed && doubted.length === 0 && drift?.status !== 'RED' ? 'info' : 'warning';
   tell(level, summarisePipeline(result), actions);

@@ -1,8 +1,9 @@
 import { t } from '@vscode/l10n';
+import type { Scoring } from '../../protocol/models.ts';
 import type { BuildResult, ModelOutcome, PipelineResult } from '../../protocol/pipeline.ts';
 import { isSerious, warnOfFindings } from '../../protocol/views-findings.ts';
 import { plural } from '../../protocol/views-language.ts';
-import { driftWord, sentences } from '../../protocol/views-words.ts';
+import { countRows, driftWord, sentences } from '../../protocol/views-words.ts';
 
 const allOf = ([first = '', ...rest]: string[]): string =>
   rest.reduce((earlier, next) => t('{0} and {1}', earlier, next), first);
@@ -36,12 +37,54 @@ function summariseModel({ name, version, validation, findings, production }: Mod
     : t('{0} version {1} failed {2}.', name, version, allOf(failed));
 }
 
+/** What became of the scores that were there before. */
+function summariseOldScores({ kept, replaced, removed, replaced_into }: Scoring): string {
+  return sentences(
+    kept > 0 && plural(kept, '{0} row kept its final score.', '{0} rows kept their final scores.'),
+    replaced > 0 &&
+      plural(
+        replaced,
+        'Replaced {0} score of another version.',
+        'Replaced {0} scores of other versions.',
+      ),
+    removed > 0 && plural(removed, 'Removed {0} old score.', 'Removed {0} old scores.'),
+    replaced_into !== null && t('The old scores are in {0}.', replaced_into),
+  );
+}
+
+export function summariseScoring(model: string, scoring: Scoring): string {
+  const { table, rows, kept, model_version } = scoring;
+  return sentences(
+    t('{0} version {1} scored {2} into {3}.', model, model_version, countRows(rows - kept), table),
+    summariseOldScores(scoring),
+  );
+}
+
+function summariseDrift({
+  model,
+  version,
+  status,
+  replaced_by,
+}: PipelineResult['drift'][number]): string {
+  return replaced_by === undefined
+    ? t('Drift of {0} is {1}.', model, driftWord(status))
+    : t(
+        'Drift of {0} version {1} was {2} before version {3} replaced it.',
+        model,
+        version,
+        driftWord(status),
+        replaced_by,
+      );
+}
+
 export function summarisePipeline(result: PipelineResult): string {
-  const scored = result.scores.reduce((sum, it) => sum + (it.skipped ? 0 : it.rows), 0);
+  const scorings = result.scores.filter(({ skipped }) => !skipped);
+  const scored = scorings.reduce((sum, { rows, kept }) => sum + rows - kept, 0);
   return sentences(
     summariseBuild(result),
     ...result.models.flatMap((model) => [summariseModel(model), warnOfFindings(model.findings)]),
     scored > 0 && plural(scored, 'Scored {0} row.', 'Scored {0} rows.'),
-    ...result.drift.map(({ model, status }) => t('Drift of {0} is {1}.', model, driftWord(status))),
+    ...scorings.map(summariseOldScores),
+    ...result.drift.map(summariseDrift),
   );
 }
