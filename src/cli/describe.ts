@@ -29,9 +29,16 @@ export function describeChecks({ checks }: Validation): string {
   );
 }
 
-export function driftVerdict({ model, status, rows, reasons, advice }: DriftReport): string {
+export function driftVerdict({
+  model,
+  status,
+  rows,
+  reasons,
+  notes = [],
+  advice,
+}: DriftReport): string {
   const headline = `Drift of ${model} over ${counted(rows, 'row')}: ${status}. ${advice}`;
-  return [headline, ...reasons.map((reason) => `  ${reason}`)].join('\n');
+  return [headline, ...[...reasons, ...notes].map((line) => `  ${line}`)].join('\n');
 }
 
 function describeOutcome({ name, version, trained, validation, production }: ModelOutcome): string {

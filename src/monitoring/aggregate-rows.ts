@@ -13,13 +13,15 @@ import {
   type Divided,
   type Tally,
 } from './aggregates.ts';
+import { withFixedCalendar } from './calendar.ts';
+import { groupSizes } from './groups.ts';
 import { releaseTally, tallyNumbers } from './number-tally.ts';
-import { outcomeSql, measurePerformance } from './performance.ts';
+import { measureLabelling, measurePerformance, outcomeSql } from './performance.ts';
 import { rowsByPeriod, type Division } from './periods.ts';
 import { readColumns, readPredicted } from './read-columns.ts';
 
 /** 320 MB. The features that do not fit are read in further passes. */
-const MOST_HELD_VALUES = 40_000_000;
+const MAX_HELD_VALUES = 40_000_000;
 
 /** Rows that fit the model's signature. */
 export interface Rows extends Division {
@@ -30,56 +32,86 @@ export interface Rows extends Division {
   hasTarget: boolean;
 }
 
+const featuresPerPass = (rows: number): number => Math.max(1, Math.floor(MAX_HELD_VALUES / rows));
+
 /** Supplies the aggregates of rows that DuckDB can read. The model predicts each row once. */
 export async function aggregateRows(
   session: Session,
   model: StoredModel,
-  { relation, features, hasTarget, ...division }: Rows,
+  checked: Rows,
   task: Task,
 ): Promise<Aggregates> {
-  const { periods } = division;
-  const rows = { sql: relation, count: division.rows };
-  const perPass = Math.max(1, Math.floor(MOST_HELD_VALUES / rows.count));
-  const ordered = features.filter(isOrdered);
-
-  const early = ordered.slice(0, perPass).map(valueSql);
-  const expressions = [division.index, hasTarget ? outcomeSql(model) : 'NULL::DOUBLE', ...early];
+  const { relation, features, hasTarget, periods, index } = checked;
+  const rows = { sql: relation, count: checked.rows };
+  const label = hasTarget ? outcomeSql(model) : 'NULL::DOUBLE';
+  const early = features.filter(isOrdered).slice(0, featuresPerPass(rows.count)).map(valueSql);
+  const expressions = [index, label, ...early];
   const { predicted, columns } = await readPredicted(session, model, { rows, expressions }, task);
   const [places, labels] = columns.splice(0, 2) as [Float64Array, Float64Array];
   const members = rowsByPeriod(periods, places);
 
-  function divided<T>(values: Float64Array, tally: (values: Float64Array) => T): Divided<T> {
-    // The periods go first, since tallying uses the values up.
-    const several = members.length > 1 && members.map((own) => tally(pick(values, own)));
-    const all = tally(values);
-    return { all, byPeriod: several || members.map(() => all) };
-  }
+  const outcomes = { labels, predicted, members };
+  return {
+    rows: rows.count,
+    periods,
+    performance: measurePerformance(model, outcomes, task),
+    labelling: measureLabelling(outcomes),
+    // This comes after the others, since tallying uses the predictions up.
+    score: tallyScores(model, predicted, members),
+    groupSizes: await groupSizes(session, model, { relation, label, index, periods }),
+    async fixedScore(calendar) {
+      const fixed = { ...rows, sql: withFixedCalendar(relation, calendar) };
+      const reading = { rows: fixed, expressions: [] };
+      const again = await readPredicted(session, model.tested ?? model, reading, task);
+      return tallyScores(model, again.predicted, members);
+    },
+    features: tallyFeatures(session, checked, { members, columns }),
+  };
+}
 
-  async function* tallyFeatures(): Aggregates['features'] {
-    for (const [index, column] of ordered.entries()) {
-      if (columns.length === 0) {
-        const next = ordered.slice(index, index + perPass).map(valueSql);
-        columns.push(...(await readColumns(session, rows, next)));
-      }
-      const { all, byPeriod } = divided(columns.shift()!, tallyNumbers);
-      yield { column, all, byPeriod };
-      [all, ...byPeriod].forEach(releaseTally);
-    }
-    for (const column of features.filter((each) => !isOrdered(each))) {
-      yield { column, ...(await tallyCategories(session, relation, column, division)) };
-    }
-  }
+function divided<T>(
+  values: Float64Array,
+  members: Uint32Array[],
+  tally: (values: Float64Array) => T,
+): Divided<T> {
+  // The periods go first, since tallying uses the values up.
+  const several = members.length > 1 && members.map((own) => tally(pick(values, own)));
+  const all = tally(values);
+  return { all, byPeriod: several || members.map(() => all) };
+}
 
-  const performance = measurePerformance(model, { labels, predicted, members }, task);
-  const { classes } = model;
-  const score: Divided<Tally> =
-    model.task === 'multiclass'
-      ? divided(
-          labels.map((_, row) => predictedClass(predicted, row, classes.length)),
-          (codes) => tallyClasses(codes, classes),
-        )
-      : divided(predicted, tallyNumbers);
-  return { rows: rows.count, periods, score, performance, features: tallyFeatures() };
+function tallyScores(
+  { task, classes }: StoredModel,
+  predicted: Float64Array,
+  members: Uint32Array[],
+): Divided<Tally> {
+  if (task !== 'multiclass') return divided(predicted, members, tallyNumbers);
+  const codes = new Float64Array(predicted.length / classes.length).map((_, row) =>
+    predictedClass(predicted, row, classes.length),
+  );
+  return divided(codes, members, (some) => tallyClasses(some, classes));
+}
+
+/** `columns` has the values of the first ordered features, where they have been read already. */
+export async function* tallyFeatures(
+  session: Session,
+  { relation, features, ...division }: Omit<Rows, 'hasTarget'>,
+  { members = [], columns = [] }: { members?: Uint32Array[]; columns?: Float64Array[] } = {},
+): Aggregates['features'] {
+  const rows = { sql: relation, count: division.rows };
+  const ordered = features.filter(isOrdered);
+  for (const [index, column] of ordered.entries()) {
+    if (columns.length === 0) {
+      const next = ordered.slice(index, index + featuresPerPass(rows.count)).map(valueSql);
+      columns.push(...(await readColumns(session, rows, next)));
+    }
+    const { all, byPeriod } = divided(columns.shift()!, members, tallyNumbers);
+    yield { column, all, byPeriod };
+    [all, ...byPeriod].forEach(releaseTally);
+  }
+  for (const column of features.filter((each) => !isOrdered(each))) {
+    yield { column, ...(await tallyCategories(session, relation, column, division)) };
+  }
 }
 
 function valueSql(column: Column): string {

@@ -1,18 +1,23 @@
 import type { Task } from '../core/task.ts';
-import type { Session } from '../lakehouse/duckdb.ts';
 import type { TableRead } from '../lakehouse/read-table.ts';
 import type { DriftSettings } from '../protocol/drift.ts';
 import type { Column } from '../protocol/tables.ts';
+import { unseenRows, type LoadedVersion, type Reading } from '../registry/learned-rows.ts';
 import type { StoredModel } from '../training/stored-model.ts';
 import { aggregateRows } from './aggregate-rows.ts';
-import type { Aggregates } from './aggregates.ts';
+import type { Aggregates, Period } from './aggregates.ts';
 import type { Baseline } from './baseline-store.ts';
 import { fitRows } from './fit-rows.ts';
 import { divideRows } from './periods.ts';
 
 /** The rows that drift is asked about, wherever they are. */
 export interface CheckedRows {
+  /** The rows that the version did not learn from. Only they are aggregated. */
   count: number;
+  /** The rows that it did learn from. */
+  learned: number;
+  /** Every period, with the rows of both kinds. */
+  periods: Period[];
   /** A cluster counts its rows between the baseline's values, and so needs to know them. */
   aggregate(features: Column[], baseline: Baseline, settings: DriftSettings): Promise<Aggregates>;
 }
@@ -34,16 +39,20 @@ export interface ClusterChecking {
 }
 
 export async function rowsHere(
-  session: Session,
-  model: StoredModel,
-  { read, period }: Pick<Selection, 'read' | 'period'>,
-  task: Task,
+  reading: Reading,
+  loaded: LoadedVersion,
+  { table, read, period }: Selection,
 ): Promise<CheckedRows> {
-  const fitted = await fitRows(session, model, read, task);
-  const division = await divideRows(session, fitted.relation, period);
+  const { session, task } = reading;
+  const { model } = loaded;
+  const { relation: all, hasTarget } = await fitRows(session, model, read, task);
+  const { sql: relation, learned } = await unseenRows(reading, loaded, all, table);
+  const division = await divideRows(session, relation, period);
   return {
     count: division.rows,
+    learned,
+    periods: (learned > 0 ? await divideRows(session, all, period) : division).periods,
     aggregate: (features) =>
-      aggregateRows(session, model, { ...fitted, ...division, features }, task),
+      aggregateRows(session, model, { ...division, relation, hasTarget, features }, task),
   };
 }

@@ -4,15 +4,24 @@ import type { Task } from '../core/task.ts';
 import { areLatest } from '../lakehouse/latest-versions.ts';
 import { driftSettingsOf } from '../project/monitor-schema.ts';
 import { scoreSpecOf, type ModelSpec } from '../project/project.ts';
-import type { DriftReport } from '../protocol/drift.ts';
+import type { DriftReport, DriftSettings } from '../protocol/drift.ts';
+import { counted } from '../protocol/views-format.ts';
 import { productionVersion } from '../registry/choose-version.ts';
 import { loadVersion } from '../registry/load-version.ts';
 import type { Services } from '../registry/services.ts';
 import { periodColumn } from '../scoring/score-columns.ts';
+import type { Baseline } from './baseline-store.ts';
 import { baselineOf } from './baseline.ts';
-import { rowsHere, type ClusterChecking } from './checked-rows.ts';
+import { timeColumnsOf } from './calendar.ts';
+import { rowsHere, type CheckedRows, type ClusterChecking } from './checked-rows.ts';
+import { issuedPerformance } from './issued-scores.ts';
 import { measureDrift } from './measure-drift.ts';
 import { intactReport, saveReport } from './report-store.ts';
+import { writeUp } from './write-up.ts';
+
+const INCOMPLETE_BASELINE =
+  'The test rows of this version can no longer be read, so its calibration is not judged and its ' +
+  'performance is not estimated. The next version that you train will have both.';
 
 type Question = Pick<DriftReport, 'table' | 'where' | 'period' | 'settings'>;
 
@@ -47,39 +56,63 @@ export async function checkDrift(
   const options = { lookups, where: where ?? undefined, standIns: cluster && new Map() };
   const read = await lakehouse.read(session, table, options);
   const period = periodColumn(spec, read.columns);
-  const rows = await (cluster?.checkedRows(model, { table, where: options.where, read, period }) ??
-    rowsHere(session, model, { read, period }, task));
-  refuseTooFewRows(spec.name, question, rows.count);
+  const selection = { table, where: options.where, read, period };
+  const rows = await (cluster?.checkedRows(model, selection) ??
+    rowsHere({ lakehouse, registry, session, task }, { version: production, model }, selection));
+  refuseTooFewRows(spec.name, question, rows);
 
   const baseline = await baselineOf(services, production, model, task);
-  if (baseline.rows < settings.min_rows) {
-    task.warn(
-      `${spec.name} learned from only ${baseline.rows} rows, so chance alone can look like drift.`,
-    );
-  }
   // Every new period differs from training in the period itself, so that tells nothing.
   const features = model.inputs.filter(
     ({ name }) => name.toLowerCase() !== period?.name.toLowerCase(),
   );
   const checked = await rows.aggregate(features, baseline, settings);
+  const timeColumns = timeColumnsOf(model, spec);
+  const { version } = production;
+  const measured = await measureDrift(baseline, checked, { model, settings, timeColumns, task });
+  const issued = await issuedPerformance(
+    { services, session, task },
+    { ...selection, spec, production: version, settings, isElsewhere: cluster !== undefined },
+  );
+  const material = {
+    ...{ version, measured, issued, notes: notesOn(baseline, settings) },
+    ...{
+      unseen: checked.periods,
+      periods: rows.periods,
+      rows: rows.count,
+      learnedRows: rows.learned,
+    },
+  };
   return await saveReport(tracking, project.name, {
     model: spec.name,
-    version: production.version,
+    version,
     ...question,
     inputs: read.inputs,
     rows: checked.rows,
     training_rows: baseline.rows,
-    ...(await measureDrift(baseline, checked, { model, settings, task })),
+    test_rows: baseline.test.rows,
+    ...writeUp(material, settings),
   });
 }
 
-function refuseTooFewRows(model: string, { table, where, settings }: Question, rows: number): void {
-  if (rows >= settings.min_rows) return;
+function notesOn({ isComplete, test }: Baseline, { min_rows }: DriftSettings): string[] {
+  const few = `The version was tested on only ${counted(test.rows, 'row')}, so only a large change can show.`;
+  return [...(isComplete ? [] : [INCOMPLETE_BASELINE]), ...(test.rows < min_rows ? [few] : [])];
+}
+
+function refuseTooFewRows(
+  model: string,
+  { table, where, settings }: Question,
+  { count, learned }: CheckedRows,
+): void {
+  // Enough rows were asked about, so a report says what the unseen ones show, and how few they are.
+  if (count > 0 && count + learned >= settings.min_rows) return;
+  const besides = learned > 0 ? `, besides ${learned} that the model learned from` : '';
   throw new MedallionError(
     'data',
-    `Too few rows to judge the drift of ${model}: ${table} has ${rows}` +
-      `${where === null ? '' : ` where ${where}`}, and it takes ${settings.min_rows} ` +
-      '(monitor.min_rows). Check more rows.',
+    `Too few rows to judge the drift of ${model}: ${table} has ${count}` +
+      `${where === null ? '' : ` where ${where}`}${besides}, and it takes ${settings.min_rows} ` +
+      `(monitor.min_rows). Check ${learned > 0 ? 'newer' : 'more'} rows.`,
   );
 }
 

@@ -1,30 +1,48 @@
 import type { Task } from '../core/task.ts';
 import {
   DRIFT_STATUSES,
-  type ColumnDrift,
-  type ColumnFigures,
   type DriftReport,
   type DriftSettings,
   type FeatureDrift,
-  type PeriodDrift,
 } from '../protocol/drift.ts';
 import type { Column } from '../protocol/tables.ts';
-import { adviceOn, formatPsi } from '../protocol/views-drift.ts';
 import type { StoredModel } from '../training/stored-model.ts';
-import type { Aggregates, Divided, Measured, Tally } from './aggregates.ts';
+import type { Aggregates, Divided, Labelling, NumberTally, Tally } from './aggregates.ts';
 import type { Baseline } from './baseline-store.ts';
-import { compareColumn, type ColumnComparison } from './compare-column.ts';
+import { isCalendar } from './calendar.ts';
+import { FALSE_ALARM_RATE, mergeMoments } from './chance.ts';
+import {
+  compareColumn,
+  judgeFeature,
+  type Compared,
+  type Sample,
+  type WhereJudged,
+} from './compare-column.ts';
+import { estimatePerformance } from './estimate.ts';
+import { designEffect } from './groups.ts';
+import { performanceJudge, type PerformanceJudgement } from './judge-performance.ts';
+import {
+  judgeScore,
+  withoutCauses,
+  type HarmlessCause,
+  type ScoreJudgement,
+} from './judge-score.ts';
 import { releaseTally } from './number-tally.ts';
-import { judgePerformance, verdictOn } from './verdict.ts';
 
-type Findings = Pick<
-  DriftReport,
-  'status' | 'reasons' | 'advice' | 'score' | 'features' | 'performance' | 'periods'
->;
+/** What was found in all the checked rows, or in those of one period. */
+export interface Measurement {
+  scores: ScoreJudgement;
+  features: FeatureDrift[];
+  labels: PerformanceJudgement;
+  labelledRows: number;
+  estimate: Required<DriftReport>['estimate'];
+}
 
 interface Subject {
-  model: Pick<StoredModel, 'task' | 'importance'>;
+  model: StoredModel;
   settings: DriftSettings;
+  /** The columns that the project says are about time. */
+  timeColumns: string[];
   task: Task;
 }
 
@@ -34,96 +52,134 @@ const SCORE_COLUMNS: Record<StoredModel['task'], Column> = {
   multiclass: { name: 'prediction', type: 'VARCHAR' },
 };
 
-const UNJUDGED = { status: null, reasons: [], score: null, features: [], performance: null };
+/** A period's place, or undefined for all the rows. */
+type Place = number | undefined;
+
+const at = <T>({ all, byPeriod }: Divided<T | undefined>, place: Place): T =>
+  (place === undefined ? all : byPeriod[place])!;
 
 /** Compares scores, features and performance with the baseline: for all rows, and by period. */
 export async function measureDrift(
   baseline: Baseline,
   checked: Aggregates,
-  { model, settings, task }: Subject,
-): Promise<Findings> {
-  const { min_rows, thresholds } = settings;
-  const judgeable = ({ all, byPeriod }: Divided<Tally>) => ({
-    all,
-    byPeriod: checked.periods.map(({ rows }, at) => (rows < min_rows ? undefined : byPeriod[at])),
-  });
+  { model, settings, timeColumns, task }: Subject,
+): Promise<WhereJudged<Measurement>> {
+  const { grouping } = baseline;
+  function whereJudged<T>(make: (place: Place) => T): WhereJudged<T> {
+    const byPeriod = checked.periods.map(({ rows }, place) =>
+      rows < settings.min_rows ? undefined : make(place),
+    );
+    return { all: make(undefined), byPeriod };
+  }
 
-  const expected = await baseline.score();
-  const sides = { column: SCORE_COLUMNS[model.task], expected, actual: judgeable(checked.score) };
-  const scores = compareColumn(sides, settings, thresholds.score_psi);
-  const columns: ColumnComparison[] = [];
-  for await (const { column, ...tallies } of checked.features) {
+  function compare(column: Column, tallies: Tallies, groupSize = 1, correlation?: number) {
+    const expected = {
+      tally: tallies.expected,
+      designEffect: designEffect(groupSize, correlation),
+    };
+    const actual = whereJudged((place): Sample => ({
+      tally: at(tallies.actual, place),
+      designEffect: designEffect(at(checked.groupSizes, place).rows, correlation),
+    }));
+    return compareColumn(column, { expected, actual }, settings);
+  }
+
+  const correlations = new Map(grouping?.features);
+  const columns: { compared: WhereJudged<Compared>; isCalendar: boolean }[] = [];
+  for await (const { column, ...actual } of checked.features) {
     task.signal.throwIfAborted();
     task.progress({ message: `Comparing ${column.name}` });
     const expected = await baseline.feature(column.name);
-    const sides = { column, expected, actual: judgeable(tallies) };
-    columns.push(compareColumn(sides, settings, thresholds.feature_psi));
+    const correlation = correlations.get(column.name);
+    columns.push({
+      compared: compare(column, { expected, actual }, grouping?.trainingSize, correlation),
+      isCalendar: isCalendar(column, expected, timeColumns),
+    });
     releaseTally(expected);
   }
 
-  const importance = new Map(Object.entries(model.importance));
-  function findingsOf(score: ColumnDrift, compared: ColumnDrift[], measured: Measured | null) {
-    const features = compared
-      .map((feature) => ({ ...feature, importance: importance.get(feature.name) ?? 0 }))
-      .sort(byConcern);
-    const performance =
-      measured && measured.rows >= min_rows
-        ? judgePerformance(baseline.testMetrics, measured, thresholds)
-        : null;
-    const found = { score, features, performance };
-    return { ...verdictOn(found, thresholds), ...found };
+  function judgeScores(tallies: Tallies): WhereJudged<ScoreJudgement> {
+    const compared = compare(
+      SCORE_COLUMNS[model.task],
+      tallies,
+      grouping?.testSize,
+      grouping?.score,
+    );
+    return whereJudged((place) =>
+      judgeScore(at(compared, place), columns.length + 1, settings.thresholds),
+    );
   }
 
-  const periods = checked.periods.map(({ label: period, rows }, at): PeriodDrift => {
-    const score = scores.byPeriod[at];
-    if (!score) return { period, rows, ...UNJUDGED };
-    const compared = columns.map(({ byPeriod }) => byPeriod[at]!);
-    const found = findingsOf(score, compared, checked.performance.byPeriod[at] ?? null);
+  /** Of a move of the scores, only what the calendar or a refit does not explain is drift. */
+  async function discounted(scores: WhereJudged<ScoreJudgement>) {
+    const others = columns.filter((it) => !it.isCalendar).map(({ compared }) => compared);
+    const calendar = model.inputs.filter(({ name }) => !others.some((it) => it.all.name === name));
+    const causes: HarmlessCause[] = [];
+    if (calendar.length > 0) causes.push('calendar');
+    if (model.refit) causes.push('refit');
+    const hasMoved = [scores.all, ...scores.byPeriod].some((it) => it?.findings.length);
+    if (causes.length === 0 || !hasMoved) return scores;
+
+    const fixed = await baseline.fixedScore(calendar);
+    const actual = fixed && (await checked.fixedScore?.(fixed.calendar));
+    const remaining = actual && judgeScores({ expected: fixed.score, actual });
+    return whereJudged((place) => {
+      const judged = at(scores, place);
+      if (remaining) return withoutCauses(judged, at(remaining, place), causes);
+      // The rows cannot be predicted again. But if no other feature moved, nothing else moved them.
+      const level = FALSE_ALARM_RATE.warning / others.length;
+      const isReal = others.some((compared) => at(compared, place).chance < level);
+      return isReal ? judged : withoutCauses(judged, { findings: [] }, causes);
+    });
+  }
+
+  const expected = await baseline.score();
+  const scores = await discounted(judgeScores({ expected, actual: checked.score }));
+  const judge = performanceJudge(baseline, model, settings);
+  const importance = new Map(Object.entries(model.importance));
+  return whereJudged((place): Measurement => {
+    const features = columns.map(({ compared, isCalendar }) => ({
+      ...judgeFeature(at(compared, place), { isCalendar, features: columns.length }, settings),
+      importance: importance.get(compared.all.name) ?? 0,
+    }));
+    const labelling = place === undefined ? overall(checked.labelling) : checked.labelling[place]!;
+    const tally = at<Tally>(checked.score, place) as NumberTally;
     return {
-      period,
-      rows,
-      ...found,
-      score: figuresOf(score),
-      features: found.features.map(figuresOf),
+      scores: at(scores, place),
+      features: features.sort(byConcern),
+      labels: judge.judge({
+        measured: at(checked.performance, place),
+        labelling,
+        groupSize: at(checked.groupSizes, place).labelled,
+      }),
+      labelledRows: labelling.labelled.rows,
+      estimate: judge.calibration
+        ? estimatePerformance(tally, judge.calibration, model.threshold)
+        : null,
     };
   });
-  const compared = columns.map(({ all }) => all);
-  const overall = findingsOf(scores.all, compared, checked.performance.all);
-  if (scores.all.status !== 'GREEN') {
-    const actual = { all: await baseline.testScore(), byPeriod: [] };
-    const tested = compareColumn({ ...sides, actual }, settings, thresholds.score_psi).all;
-    const isChance = (tested.test?.p_value ?? 1) >= thresholds.score_ks.p_value;
-    if (tested.status !== 'GREEN' && !isChance) overall.reasons.push(alreadyApart(tested));
-  }
-  return { ...overall, advice: adviceOn(overall.status), periods };
 }
 
-/** A forest is far surer of its own training rows than of any others, drift or none. */
-function alreadyApart({ psi }: ColumnDrift): string {
-  return (
-    `The scores of the test rows were already at PSI ${formatPsi(psi)}, so some of this is not ` +
-    'new. A model that fits its training rows very closely can cause that.'
-  );
+interface Tallies {
+  expected: Tally;
+  actual: Divided<Tally>;
+}
+
+/** A period whose labels have not begun to arrive is not one that lacks some. */
+function overall(periods: Labelling[]): Labelling {
+  const begun = periods.filter(({ labelled }) => labelled.rows > 0);
+  return {
+    labelled: mergeMoments(begun.map((it) => it.labelled)),
+    unlabelled: mergeMoments(begun.map((it) => it.unlabelled)),
+  };
 }
 
 /** The worst status first. Within one, a move matters as much as the model leans on the feature. */
 function byConcern(a: FeatureDrift, b: FeatureDrift): number {
+  const move = ({ psi, flags }: FeatureDrift): number => (flags?.includes('calendar') ? 0 : psi);
   return (
     DRIFT_STATUSES.indexOf(b.status) - DRIFT_STATUSES.indexOf(a.status) ||
-    b.psi * b.importance - a.psi * a.importance ||
-    b.psi - a.psi
+    move(b) * b.importance - move(a) * a.importance ||
+    move(b) - move(a)
   );
-}
-
-/** Bins for every feature of every period would make a report several times as large. */
-function figuresOf({
-  name,
-  kind,
-  psi,
-  status,
-  test,
-  missing,
-  new_categories,
-}: ColumnDrift): ColumnFigures {
-  return { name, kind, psi, status, test, missing, new_categories };
 }

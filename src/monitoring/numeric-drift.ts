@@ -1,11 +1,21 @@
 import type { ColumnDrift, DriftBin } from '../protocol/drift.ts';
-import type { NumberTally } from './aggregates.ts';
+import { rowsOf, type NumberTally } from './aggregates.ts';
+import type { Sides } from './chance.ts';
 import { presentRows, quantile, rowsUpTo } from './number-tally.ts';
 import { kolmogorovSmirnov, populationStability } from './statistics.ts';
 
-export type Comparison = Omit<ColumnDrift, 'name' | 'status'>;
+export interface Comparison extends Omit<
+  ColumnDrift,
+  'name' | 'status' | 'flags' | 'out_of_range'
+> {
+  /** For numbers, the shares of the rows that are beyond the `fencesOf` the baseline. */
+  outside?: Sides<number>;
+}
 
 export const MISSING_LABEL = '(missing)';
+
+/** The training range leaves out this share at each end, so that one wild value cannot widen it. */
+const TAIL_SHARE = 0.001;
 
 /** A bin's upper end. */
 interface Cut {
@@ -25,6 +35,7 @@ export function numberComparer(
     .map((upper, index) => binLabel(cuts[index - 1], upper, format))
     .concat(MISSING_LABEL);
   const before = sharesOf(expected, cuts);
+  const fences = fencesOf(expected);
 
   return (actual) => {
     const now = sharesOf(actual, cuts);
@@ -38,8 +49,28 @@ export function numberComparer(
       missing: { expected: before.at(-1)!, actual: now.at(-1)! },
       new_categories: [],
       bins,
+      ...(fences && {
+        outside: { expected: shareBeyond(expected, fences), actual: shareBeyond(actual, fences) },
+      }),
     };
   };
+}
+
+type Fences = [low: number, high: number];
+
+/** A value is far outside the training range if it is further from it than the range is wide. */
+export function fencesOf(tally: NumberTally): Fences | undefined {
+  if (tally.values.length === 0) return undefined;
+  const rangeOf = (tail: number): Fences => [quantile(tally, tail), quantile(tally, 1 - tail)];
+  const trimmed = rangeOf(TAIL_SHARE);
+  // In a column that is nearly always the same, the rare values are all the range there is.
+  const [low, high] = trimmed[0] < trimmed[1] ? trimmed : rangeOf(0);
+  return [low - (high - low), high + (high - low)];
+}
+
+function shareBeyond(tally: NumberTally, [low, high]: Fences): number {
+  const within = rowsUpTo(tally, high, true) - rowsUpTo(tally, low, false);
+  return (presentRows(tally) - within) / rowsOf(tally);
 }
 
 /** The last bin is that of the missing values. */

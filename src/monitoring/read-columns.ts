@@ -2,7 +2,7 @@ import type { Task } from '../core/task.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import { outputCount } from '../learn/data.ts';
 import { featureSql } from '../training/encoding.ts';
-import { openPredictor } from '../training/fitted-model.ts';
+import { openModelPredictor } from '../training/fitted-model.ts';
 import {
   collector,
   readTogether,
@@ -19,6 +19,7 @@ export async function readColumns(
   rows: CountedRows,
   expressions: string[],
 ): Promise<Float64Array[]> {
+  if (expressions.length === 0) return [];
   const columns = expressions.map(() => new Float64Array(rows.count));
   const readers = expressions.map((sql, index) => collector(sql, columns[index]!));
   await readTogether(session, rows, readers);
@@ -44,7 +45,7 @@ export async function readPredicted(
     return { predicted, columns: await readColumns(session, rows, expressions) };
   }
 
-  await using predictor = await openPredictor(model.fitted);
+  await using predictor = await openModelPredictor(model);
   const features = model.encoding.map(featureSql);
   const distinct = [...new Set([...features, ...expressions])];
   const places = new Map(distinct.map((sql, place) => [sql, place]));

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { MedallionError } from '../core/errors.ts';
+import { driftSettingsOf } from '../project/monitor-schema.ts';
 import type { DriftReport } from '../protocol/drift.ts';
 import { RUN_TAGS } from '../protocol/runs.ts';
 import type { RunStore } from '../tracking/run-store.ts';
@@ -9,7 +10,7 @@ import type { TrackingStore } from '../tracking/tracking-store.ts';
 import { parseStored, writeStored } from '../training/stored-file.ts';
 import { reportHtml } from './html/report-html.ts';
 
-const FORMAT = 1;
+const FORMAT = 2;
 const REPORT_FILE = 'drift.json';
 const PAGE_FILE = 'drift.html';
 
@@ -69,12 +70,13 @@ function parseReport(run_id: string, bytes: Uint8Array): DriftReport {
     FORMAT,
     'Check drift again, with "medallion drift".',
   );
-  // JSON wrote NaN as null, and of a report's figures only the performance metrics can be NaN.
-  for (const { performance } of [report, ...report.periods]) {
-    for (const metrics of performance ? [performance.expected, performance.actual] : []) {
-      for (const name of Object.keys(metrics)) metrics[name] ??= NaN;
+  // JSON wrote NaN as null, and of a report's figures only the metrics can be NaN.
+  for (const { performance, estimate } of [report, ...report.periods]) {
+    for (const metrics of [performance?.expected, performance?.actual, estimate]) {
+      if (metrics) for (const name of Object.keys(metrics)) metrics[name] ??= NaN;
     }
   }
+  // A threshold that is newer than the report gets its default, so the report stays current.
   // A run that is pushed to a server gets another id there.
-  return { ...report, run_id };
+  return { ...report, settings: driftSettingsOf(report.settings), run_id };
 }

@@ -20,6 +20,13 @@ export interface DriftThresholds {
   ks_drop: number;
   auc_drop: number;
   rmse_rise: number;
+  log_loss_rise: number;
+  calibration_error: number;
+  bias_rise: number;
+  accuracy_drop: number;
+  out_of_range: number;
+  missing_rise: number;
+  label_coverage: number;
 }
 
 /** The settings under `monitor` that decide the figures and the verdict. */
@@ -80,7 +87,10 @@ export interface FeatureDrift extends ColumnDrift {
   importance: number;
 }
 
-/** Mean prediction and mean outcome. For a classifier, they are the rates of one class. */
+/**
+ * Mean prediction and mean outcome. For a classifier they are the rates of one class, and
+ * `predicted` is from probabilities that were calibrated on the test rows.
+ */
 export interface Calibration {
   /** The positive class, or of several the one that is furthest off. Null for a regression. */
   class: string | null;

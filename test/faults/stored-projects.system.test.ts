@@ -58,11 +58,23 @@ describe.for(RELEASES)('a project that release %s stored', (release) => {
     expect(readdirSync(folder)).toEqual(expect.arrayContaining(['MLmodel', 'code', 'model.json']));
   });
 
-  test('finds the same drift against its baseline', async () => {
-    const { status, score, features } = recorded.models.risk.drift;
-    expect(await project.ask('models/drift', { model: 'risk' })).toMatchObject(
-      nearly({ status, score, features }),
-    );
+  test('corrects its drift baseline at the next check, from the rows that it held out', async () => {
+    const before = recorded.models.risk.drift;
+    const report = await project.ask('models/drift', { model: 'risk' });
+    expect(report).toMatchObject({
+      // These are rows that it was trained and tested on, so nothing can have drifted.
+      status: 'GREEN',
+      training_rows: before.training_rows,
+      test_rows: 59,
+      estimate: { auc: expect.any(Number) },
+    });
+    expect(report.rows + report.learned_rows).toBe(before.rows);
+    const expected = ({ bins }) => bins.map((bin) => bin.expected);
+    expect(expected(report.score)).not.toEqual(expected(before.score));
+    for (const feature of before.features) {
+      const now = report.features.find(({ name }) => name === feature.name);
+      expect(expected(now)).toEqual(nearly(expected(feature)));
+    }
   });
 
   test('reproduces a run, rolls back, and takes in new rows', async () => {

@@ -7,7 +7,7 @@ import { numberComparer } from '../../src/monitoring/numeric-drift.ts';
 import { sortNumbers } from '../../src/monitoring/sort-numbers.ts';
 import { kolmogorovSmirnov } from '../../src/monitoring/statistics.ts';
 import { decodeTally, encodeTally } from '../../src/monitoring/tally-file.ts';
-import { judgePerformance, psiStatus, verdictOn } from '../../src/monitoring/verdict.ts';
+import { psiStatus } from '../../src/monitoring/verdict.ts';
 import { driftSettingsOf } from '../../src/project/monitor-schema.ts';
 
 const { thresholds } = driftSettingsOf();
@@ -137,36 +137,7 @@ describe('categories', () => {
   });
 });
 
-describe('the verdict', () => {
-  const column = (status, test: any = null): any => ({ name: 'x', psi: 0, status, test });
-  const ks = (statistic, p_value) => ({ name: 'ks', statistic, p_value });
-
-  const judged = (tested, metrics) => judgePerformance(tested, { rows: 100, metrics }, thresholds);
-
-  test('performance that cannot be compared gets no colour', () => {
-    expect(judged({ auc: 0.8 }, { auc: NaN, accuracy: 1 }).status).toBeNull();
-    expect(judged({}, { rmse: 1 }).status).toBeNull();
-  });
-
-  test('score PSI is GREEN below 0.10, YELLOW to 0.25 and RED above', () => {
-    const statuses = [0.099, 0.1, 0.25, 0.251].map((psi) => psiStatus(psi, thresholds.score_psi));
-    expect(statuses).toEqual(['GREEN', 'YELLOW', 'YELLOW', 'RED']);
-  });
-
-  test.each([
-    [column('GREEN'), [column('YELLOW')], null, 'GREEN'],
-    [column('GREEN'), [column('RED')], null, 'YELLOW'],
-    [column('GREEN', ks(0.1, 0.04)), [], null, 'YELLOW'],
-    [column('GREEN', ks(0.09, 0)), [], null, 'GREEN'],
-    [column('RED'), [column('RED')], null, 'RED'],
-    [column('GREEN'), [], judged({ auc: 0.8 }, { auc: 0.76 }), 'RED'],
-    [column('GREEN'), [], judged({ ks: 0.4 }, { ks: 0.35 }), 'GREEN'],
-    [column('GREEN'), [], judged({ ks: 0.4 }, { ks: 0.349 }), 'RED'],
-    [column('GREEN'), [], judged({ rmse: 2 }, { rmse: 2.5 }), 'GREEN'],
-    [column('YELLOW'), [], judged({ rmse: 1 }, { rmse: 1.3 }), 'RED'],
-  ])('case %#', (score, features, performance, status) => {
-    const verdict = verdictOn({ score, features, performance }, thresholds);
-    expect(verdict.status).toBe(status);
-    expect(verdict.reasons.length > 0).toBe(status !== 'GREEN');
-  });
+test('score PSI is GREEN below 0.10, YELLOW to 0.25 and RED above', () => {
+  const statuses = [0.099, 0.1, 0.25, 0.251].map((psi) => psiStatus(psi, thresholds.score_psi));
+  expect(statuses).toEqual(['GREEN', 'YELLOW', 'YELLOW', 'RED']);
 });

@@ -36,14 +36,19 @@ test('each period has every figure, and the same ones as when it is checked alon
   ]);
   const report = await project.check();
   const [steady, flipped, unlabelled, oneClass, tiny] = report.periods;
-  expect(statuses(report)).toEqual(['GREEN', 'RED', 'YELLOW', 'GREEN', null]);
+  expect(statuses(report)).toEqual(['GREEN', 'RED', 'YELLOW', 'RED', null]);
   expect(steady.performance.status).toBe('GREEN');
   expect([flipped.score.status, flipped.performance.status]).toEqual(['GREEN', 'RED']);
   expect(unlabelled.performance).toBeNull();
   expect(named(unlabelled, 'noise')).toMatchObject({ test: null, missing: { actual: 1 } });
   expect(named(unlabelled, 'city').new_categories).toEqual(['Bari']);
-  expect(oneClass.performance).toMatchObject({ status: null, actual: { auc: NaN } });
+  expect(oneClass.performance).toMatchObject({
+    worse: ['log_loss', 'calibration'],
+    actual: { auc: NaN },
+  });
+  expect(oneClass.notes.join()).toContain('AUC is not judged');
   expect(tiny).toMatchObject({ rows: 99, score: null, features: [] });
+  expect(tiny.notes).toEqual(['Too few rows to judge. It takes 100, and this period has 99.']);
 
   const { score, features, performance, reasons } = await project.check('month = 3');
   expect({ score, features, performance, reasons }).toMatchObject({

@@ -1,7 +1,13 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
-import type { DriftReport } from '../../protocol/drift.ts';
+import {
+  describeCalibration,
+  describeFlags,
+  describePerformance,
+  headlineOf,
+} from '../../monitoring/report-words.ts';
+import type { DriftReport, PeriodDrift } from '../../protocol/drift.ts';
 import { describeMissing, describeTest, formatPsi } from '../../protocol/views-drift.ts';
 import { counted } from '../../protocol/views-format.ts';
 import type { Context } from '../context.ts';
@@ -9,7 +15,9 @@ import { driftVerdict } from '../describe.ts';
 import { EXIT } from '../terminal.ts';
 import { figure, paragraphs, table } from '../text.ts';
 
-const MOST_FEATURES_SHOWN = 10;
+const MAX_FEATURES_SHOWN = 10;
+/** Those of the newest periods. */
+const MAX_PERIOD_REASONS_SHOWN = 12;
 
 export function addDriftCommand(program: Command, { ask, terminal }: Context): void {
   program
@@ -34,41 +42,71 @@ function htmlFile(file: string): string {
   return path.resolve(file);
 }
 
+/** A table without the columns that no row fills. */
+function filledTable(headings: string[], rows: (string | number)[][]): string {
+  const filled = <T>(cells: T[]): T[] =>
+    cells.filter((_, at) => rows.some((row) => row[at] !== ''));
+  return table(filled(headings), rows.map(filled));
+}
+
 function describeDrift(report: DriftReport): string {
-  const { score, features, performance, periods } = report;
-  const columns = [{ ...score, name: '(score)' }, ...features.slice(0, MOST_FEATURES_SHOWN)];
-  const hidden = features.length - MOST_FEATURES_SHOWN;
+  const { performance, periods } = report;
   return paragraphs(
     driftVerdict(report),
-    table(
-      ['column', 'psi', 'status', 'test', 'missing', 'new categories'],
-      columns.map(({ name, psi, status, test, missing, new_categories }) => [
-        name,
-        formatPsi(psi),
-        status,
-        test ? describeTest(test) : '',
-        describeMissing(missing),
-        new_categories.join(', '),
-      ]),
-    ) + (hidden > 0 ? `\n… and ${counted(hidden, 'more feature')}` : ''),
-    performance !== null &&
-      table(
-        ['metric', 'test rows', counted(performance.rows, 'labelled row')],
-        Object.entries(performance.actual).map(([name, now]) => [
-          name,
-          figure(performance.expected[name]),
-          figure(now),
-        ]),
-      ),
+    describeColumns(report),
+    describeMetrics(report),
+    (performance && describeCalibration(performance)) ?? false,
+    periods.length > 1 && describePeriods(periods),
     periods.length > 1 &&
-      table(
-        ['period', 'rows', 'score psi', 'status'],
-        periods.map(({ period, rows, score, status }) => [
-          period,
-          rows,
-          score ? formatPsi(score.psi) : '',
-          status ?? 'too few rows',
-        ]),
-      ),
+      periods
+        .flatMap(({ period, reasons }) => reasons.map((reason) => `${period}: ${reason}`))
+        .slice(-MAX_PERIOD_REASONS_SHOWN)
+        .join('\n'),
+  );
+}
+
+function describeColumns({ score, features }: DriftReport): string {
+  const columns = [{ ...score, name: '(score)' }, ...features.slice(0, MAX_FEATURES_SHOWN)];
+  const hidden = features.length - MAX_FEATURES_SHOWN;
+  const shown = filledTable(
+    ['column', 'psi', 'status', 'test', 'missing', 'new categories', 'remark'],
+    columns.map((column) => [
+      column.name,
+      formatPsi(column.psi),
+      column.status,
+      column.test ? describeTest(column.test) : '',
+      describeMissing(column.missing),
+      column.new_categories.join(', '),
+      describeFlags(column),
+    ]),
+  );
+  return hidden > 0 ? `${shown}\n… and ${counted(hidden, 'more feature')}` : shown;
+}
+
+function describeMetrics({ performance, estimate }: DriftReport): string | false {
+  const names = Object.keys(performance?.actual ?? estimate ?? {});
+  const labelled = counted(performance?.rows ?? 0, 'labelled row');
+  const sides = [performance?.expected, performance?.actual, estimate];
+  return (
+    names.length > 0 &&
+    filledTable(
+      ['metric', 'test rows', labelled, 'estimated without labels'],
+      names.map((name) => [name, ...sides.map((side) => (side ? figure(side[name]) : ''))]),
+    )
+  );
+}
+
+function describePeriods(periods: PeriodDrift[]): string {
+  return filledTable(
+    ['period', 'rows', 'learned from', 'score psi', 'status', 'estimated', 'measured'],
+    periods.map(({ period, rows, learned_rows = 0, score, status, estimate, performance }) => [
+      period,
+      rows,
+      learned_rows > 0 ? learned_rows : '',
+      score ? formatPsi(score.psi) : '',
+      status ?? 'too few rows',
+      headlineOf(estimate),
+      describePerformance(performance),
+    ]),
   );
 }

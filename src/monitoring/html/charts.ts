@@ -55,21 +55,20 @@ function barChart(width: number, labels: string[], highest: number, format: type
   };
 }
 
-const LEGEND = markup`<rect class="before" x="64" y="2" width="10" height="10"/><text x="78" y="11">In training</text><rect class="now" x="150" y="2" width="10" height="10"/><text x="164" y="11">Now</text>`;
-
-/** The share of rows in each bin now, drawn over the share in training. */
-export function distributionChart(name: string, bins: DriftBin[]): Markup {
+/** The share of rows in each bin now, drawn over its share `before`, such as "in training". */
+export function distributionChart(name: string, bins: DriftBin[], before: string): Markup {
+  const legend = markup`<rect class="now" x="64" y="2" width="10" height="10"/><text x="78" y="11">now</text><rect class="before" x="116" y="2" width="10" height="10"/><text x="130" y="11">${before}</text>`;
   const highest = Math.max(...bins.flatMap(({ expected, actual }) => [expected, actual]));
   const labels = bins.map(({ label }) => label);
   const { bar, draw } = barChart(500, labels, highest, formatShare);
   const bars = bins.map(({ label, expected, actual }, index) => {
-    const tip = `${label}: ${formatShare(expected)} in training, ${formatShare(actual)} now`;
+    const tip = `${label}: ${formatShare(expected)} ${before}, ${formatShare(actual)} now`;
     return [
       bar(index, expected, { style: 'before', share: 0.9, tip }),
       bar(index, actual, { style: 'now', share: 0.45, tip }),
     ];
   });
-  return draw(`The values of ${name}, in training and now`, LEGEND, bars);
+  return draw(`The values of ${name}, ${before} and now`, legend, bars);
 }
 
 /** The PSI of each period's scores, in the colour of its verdict. */

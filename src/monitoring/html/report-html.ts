@@ -1,6 +1,7 @@
 import type { ColumnDrift, DriftReport, DriftSettings, PeriodDrift } from '../../protocol/drift.ts';
 import { columnFacts, reportFacts } from '../../protocol/views-drift.ts';
 import { counted, formatNumber, formatShare } from '../../protocol/views-format.ts';
+import { describeCalibration, describeFlags } from '../report-words.ts';
 import { distributionChart, trendChart } from './charts.ts';
 import { markup, type Markup } from './markup.ts';
 import { STYLE } from './style.ts';
@@ -11,7 +12,15 @@ const MOST_PERIODS_DETAILED = 36;
 
 /** A page with no script, which loads nothing. */
 export function reportHtml(report: DriftReport): string {
-  const { model, status, reasons, features } = report;
+  const { model, status, reasons, notes = [], features } = report;
+  // Release 0.1.0 compared the scores with those of the training rows, and made fewer checks.
+  const isOld = report.test_rows === undefined;
+  const scores = distribution(
+    'Predictions',
+    'score',
+    report.score,
+    isOld ? undefined : 'on the test rows',
+  );
   const checked = `checked ${new Date(report.checked_at).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
   const link = (name: string, index: number) => markup`<a href="#feature-${index}">${name}</a>`;
   return markup`<!doctype html>
@@ -31,9 +40,9 @@ export function reportHtml(report: DriftReport): string {
 <main>
 <section class="verdict ${status}">
 <h2>${report.advice}</h2>
-${reasons.length > 0 && markup`<ul>${reasons.map((reason) => markup`<li>${reason}</li>`)}</ul>`}
+${list(reasons)}${list(notes, 'muted')}
 </section>
-<div class="cards">${distribution('Predictions', 'score', report.score)}${performance(report)}</div>
+<div class="cards">${scores}${performance(report)}</div>
 ${trend(report)}
 <section>
 <h2>Features</h2>
@@ -42,28 +51,35 @@ ${columnsTable(features, link)}
 </section>
 <div class="cards">${features.map((feature, at) => distribution(feature.name, `feature-${at}`, feature))}</div>
 </main>
-<footer><section class="muted">${thresholds(report.settings)} Logged by Medallion as run ${report.run_id}.</section></footer>
+<footer><section class="muted">${thresholds(report.settings)} ${!isOld && furtherRules(report.settings)} Logged by Medallion as run ${report.run_id}.</section></footer>
 </body>
 </html>
 `.text;
 }
 
-function distribution(title: string, id: string, column: ColumnDrift): Markup {
+function list(lines: string[], style = ''): Markup | false {
+  const items = lines.map((line) => markup`<li>${line}</li>`);
+  return lines.length > 0 && markup`<ul class="${style}">${items}</ul>`;
+}
+
+function distribution(title: string, id: string, column: ColumnDrift, before = 'in training') {
+  const facts = [...columnFacts(column), describeFlags(column)].filter(Boolean);
   return markup`<section id="${id}">
 <h2>${title} ${badge(column.status)}</h2>
-<p class="muted">${columnFacts(column).join(' · ')}</p>
-${distributionChart(column.name, column.bins)}
+<p class="muted">${facts.join(' · ')}</p>
+${distributionChart(column.name, column.bins, before)}
 </section>\n`;
 }
 
-function performance({ performance: found, settings }: DriftReport): Markup {
-  if (!found) {
-    return markup`<section><h2>Performance</h2>
-<p class="muted">Not measured. It takes ${counted(settings.min_rows, 'row')} whose outcome is known.</p></section>`;
-  }
-  return markup`<section><h2>Performance ${found.status && badge(found.status)}</h2>
-<p class="muted">On the ${counted(found.rows, 'row')} whose outcome is known.</p>
-${performanceTable(found)}</section>`;
+function performance(report: DriftReport): Markup {
+  const { performance: found, settings } = report;
+  const basis = found
+    ? `On the ${counted(found.rows, 'row')} whose outcome is known.`
+    : `Not measured. It takes ${counted(settings.min_rows, 'row')} whose outcome is known.`;
+  const limits = 'The estimate holds only while the features mean what they meant in training.';
+  return markup`<section><h2>Performance ${found?.status && badge(found.status)}</h2>
+<p class="muted">${basis} ${found && describeCalibration(found)} ${report.estimate && limits}</p>
+${performanceTable(report)}</section>`;
 }
 
 function trend({ period, periods, settings }: DriftReport): Markup | false {
@@ -73,18 +89,16 @@ function trend({ period, periods, settings }: DriftReport): Markup | false {
 <h2>Trend</h2>
 <p class="muted">The PSI of each period's predictions. The colour is the period's verdict.</p>
 ${trendChart(periods, settings.thresholds.score_psi)}
-${periodsTable(period, periods)}
+<div class="periods">${periodsTable(period, periods)}</div>
 ${detailed.map((each) => periodDetails(period, each))}
 </section>`;
 }
 
-function periodDetails(
-  column: string,
-  { period, score, features, performance }: PeriodDrift,
-): Markup | null {
-  if (!score) return null;
+function periodDetails(column: string, figures: PeriodDrift): Markup | null {
+  const { period, score, features, performance } = figures;
+  if (!score && !performance) return null;
   return markup`<details><summary>The figures of ${column} ${period}</summary>
-${columnsTable([score, ...features])}${performance && performanceTable(performance)}</details>\n`;
+${score && columnsTable([score, ...features])}${performanceTable(figures)}</details>\n`;
 }
 
 function thresholds({ thresholds: limits }: DriftSettings): string {
@@ -96,5 +110,16 @@ function thresholds({ thresholds: limits }: DriftSettings): string {
     `than ${formatNumber(limits.auc_drop)}, or RMSE rises by more than ${formatShare(limits.rmse_rise)}. ` +
     'The verdict is the worse of the scores and the performance. A RED feature makes it at least ' +
     `YELLOW, as does a KS test of the scores that reaches ${test.statistic} with p below ${test.p_value}.`
+  );
+}
+
+function furtherRules({ thresholds: limits }: DriftSettings): string {
+  return (
+    `Performance is also RED when log loss rises by more than ${formatShare(limits.log_loss_rise)}, ` +
+    `a class's rate is over ${formatShare(limits.calibration_error)} away from what was expected, ` +
+    `MAE rises as far as RMSE may, or the mean error grows by ${formatShare(limits.bias_rise)} of MAE. ` +
+    `A feature is also RED when over ${formatShare(limits.out_of_range)} of its values are far outside ` +
+    `the training range, or its missing share rises by more than ${formatNumber(limits.missing_rise)}. ` +
+    'A change counts only if it is also larger than its sampling error.'
   );
 }

@@ -29,6 +29,7 @@ section { margin: 16px 0; padding: 16px; border: 1px solid var(--line); border-r
 .scrolls { overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 5px 10px; border-bottom: 1px solid var(--line); text-align: left; vertical-align: top; }
+.periods :is(th, td):not(:last-child) { min-width: 5.5em; }
 details { margin-top: 8px; } summary { cursor: pointer; }
 svg { display: block; width: 100%; }
 svg text { fill: var(--muted); font-size: 11px; }

@@ -1,11 +1,7 @@
-import type {
-  ColumnFigures,
-  DriftStatus,
-  PerformanceDrift,
-  PeriodDrift,
-} from '../../protocol/drift.ts';
+import type { ColumnFigures, DriftStatus, PeriodDrift } from '../../protocol/drift.ts';
 import { describeMissing, describeTest, formatPsi } from '../../protocol/views-drift.ts';
 import { formatNumber, formatShare } from '../../protocol/views-format.ts';
+import { describeFlags, describePerformance, headlineOf } from '../report-words.ts';
 import { markup, type Content, type Markup } from './markup.ts';
 
 export function badge(status: DriftStatus): Markup {
@@ -36,39 +32,65 @@ export function columnsTable(
       'Test',
       'Missing',
       'New categories',
+      'Remark',
     ],
-    columns.map(({ name, status, psi, importance = 0, test, missing, new_categories }, index) => [
-      nameOf(name, index),
-      badge(status),
-      formatPsi(psi),
-      ...(weighed ? [formatShare(importance)] : []),
-      test && describeTest(test),
-      describeMissing(missing),
-      new_categories.join(', '),
+    columns.map((column, index) => [
+      nameOf(column.name, index),
+      badge(column.status),
+      formatPsi(column.psi),
+      ...(weighed ? [formatShare(column.importance ?? 0)] : []),
+      column.test && describeTest(column.test),
+      describeMissing(column.missing),
+      column.new_categories.join(', '),
+      describeFlags(column),
     ]),
   );
 }
 
-export function performanceTable({ expected, actual }: PerformanceDrift): Markup {
-  return table(
-    ['Metric', 'When tested', 'Now'],
-    Object.keys(actual).map((name) => [
-      name,
-      formatNumber(expected[name]),
-      formatNumber(actual[name]),
-    ]),
+/** Nothing where there are neither labels nor an estimate. */
+export function performanceTable({
+  performance,
+  estimate,
+}: Pick<PeriodDrift, 'performance' | 'estimate'>): Markup | false {
+  const sides = Object.entries({
+    'When tested': performance?.expected,
+    Now: performance?.actual,
+    'Estimated without labels': estimate,
+  }).filter(([, metrics]) => metrics);
+  return (
+    sides.length > 0 &&
+    table(
+      ['Metric', ...sides.map(([heading]) => heading)],
+      Object.keys(performance?.actual ?? estimate ?? {}).map((name) => [
+        performance?.worse?.includes(name)
+          ? markup`${name} <span class="badge RED">worse</span>`
+          : name,
+        ...sides.map(([, metrics]) => formatNumber(metrics?.[name])),
+      ]),
+    )
   );
 }
 
 export function periodsTable(column: string, periods: PeriodDrift[]): Markup {
+  const estimated = periods.some(({ estimate }) => estimate);
   return table(
-    [column, 'Rows', 'Verdict', 'Score PSI', 'Why'],
-    periods.map(({ period, rows, status, score, reasons }) => [
+    [
+      column,
+      'Rows',
+      'Verdict',
+      'Score PSI',
+      ...(estimated ? ['Estimated'] : []),
+      'Measured',
+      'Why',
+    ],
+    periods.map(({ period, rows, status, score, estimate, performance, reasons, notes = [] }) => [
       period,
       formatNumber(rows),
       status ? badge(status) : 'Too few rows to judge',
       score && formatPsi(score.psi),
-      reasons.join(' '),
+      ...(estimated ? [headlineOf(estimate)] : []),
+      describePerformance(performance),
+      markup`${reasons.join(' ')} <span class="muted">${notes.join(' ')}</span>`,
     ]),
   );
 }

@@ -1,6 +1,6 @@
 import type { NumberTally } from '../../../monitoring/aggregates.ts';
 import { thinTally } from '../../../monitoring/number-tally.ts';
-import { quantileCuts } from '../../../monitoring/numeric-drift.ts';
+import { fencesOf, quantileCuts } from '../../../monitoring/numeric-drift.ts';
 import { item } from '../item.ts';
 
 /** With more distinct values in the baseline, a KS statistic may be off by one part in this many. */
@@ -17,15 +17,17 @@ export interface Buckets {
 /**
  * A narrow bucket around each cut of the bins and each point of the baseline, and one for each gap.
  * Counting rows in these gives the exact PSI. `isSum` is for predictions, whose rounding errors go
- * by the size of all the values.
+ * by the size of all the values. `also` has further points to tell apart.
  */
 export function bucketsAround(
   expected: NumberTally,
   bins: number,
-  { isSum = false } = {},
+  { isSum = false, also = [] }: { isSum?: boolean; also?: number[] } = {},
 ): Buckets {
   const cuts = quantileCuts(expected, bins).map(({ value }) => value);
-  const points = Float64Array.from([...thinTally(expected, GRID_POINTS).values, ...cuts, 0]).sort();
+  const fences = fencesOf(expected)?.filter(Number.isFinite) ?? [];
+  const grid = thinTally(expected, GRID_POINTS).values;
+  const points = Float64Array.from([...grid, ...cuts, ...fences, ...also, 0]).sort();
   const scale = isSum ? Math.max(...points.map(Math.abs)) : 0;
   const splits = [-Infinity];
   const values = [-Number.MAX_VALUE];

@@ -1,16 +1,20 @@
 /** A model's metrics, from sums that the cluster makes over the rows whose `__label` is known. */
 import type { Task } from '../../../core/task.ts';
 import { metricsOfTotals } from '../../../learn/metrics/classification.ts';
-import { metricsOfSums, type ErrorSums } from '../../../learn/metrics/regression.ts';
-import type { Divided, Measured } from '../../../monitoring/aggregates.ts';
-import { warnOfUnknownClass } from '../../../monitoring/performance.ts';
+import { metricsOfSums } from '../../../learn/metrics/regression.ts';
+import type { Divided, Labelling, Measured } from '../../../monitoring/aggregates.ts';
+import { mergeMoments, type Moments } from '../../../monitoring/chance.ts';
+import {
+  judgedClasses,
+  UNKNOWN_CLASS,
+  warnOfUnknownClass,
+} from '../../../monitoring/performance.ts';
+import { rankingOf, type Step } from '../../../monitoring/score-steps.ts';
 import type { StoredModel } from '../../../training/stored-model.ts';
 import { item } from '../item.ts';
 import { double } from '../sql-text.ts';
 import type { PeriodRows } from './tallies.ts';
 
-/** The label of a row whose class the model does not know. */
-export const UNKNOWN_CLASS = -1;
 /** For AUC and KS, scores whose log-odds agree to one part in this many count as tied. */
 const STEPS_PER_LOG_ODDS = 2000;
 
@@ -31,46 +35,62 @@ function divided<Group extends Grouped>(
 const total = <T>(items: T[], of: (item: T) => number): number =>
   items.reduce((sum, item) => sum + of(item), 0);
 
+/** A mean and a variance. */
+type Spread = [number, number];
+
+const spreadSql = (value: string): string => `array(avg(${value}), var_pop(${value}))`;
+
+const momentsOf = <Group extends { rows: number }>(
+  groups: Group[],
+  spreadOf: (group: Group) => Spread,
+): Moments =>
+  mergeMoments(
+    groups.map((group) => {
+      const [mean, variance] = spreadOf(group);
+      return { rows: group.rows, mean, variance };
+    }),
+  );
+
 async function regression({ spark, view, periods }: PeriodRows, { tolerance }: StoredModel) {
-  const error = 'abs(prediction - __label)';
-  const groups = await spark.rows<Grouped & ErrorSums & { mean: number }>(
-    `SELECT __period AS period, count(*) AS rows, sum(${error}) AS absolute,
-       sum(pow(${error}, 2)) AS squared, avg(__label) AS mean, var_pop(__label) * count(*) AS spread,
-       count_if(${error} <= ${double(tolerance ?? 0)}) AS within
+  const miss = '(prediction - __label)';
+  const groups = await spark.rows<
+    Grouped &
+      Record<'rows' | 'within', number> &
+      Record<'label' | 'error' | 'absolute' | 'squared', Spread>
+  >(
+    `SELECT __period AS period, count(*) AS rows, ${spreadSql('__label')} AS label,
+       ${spreadSql(miss)} AS error, ${spreadSql(`abs${miss}`)} AS absolute,
+       ${spreadSql(`pow(${miss}, 2)`)} AS squared,
+       count_if(abs${miss} <= ${double(tolerance ?? 0)}) AS within
      FROM ${view} WHERE __label IS NOT NULL GROUP BY 1`,
   );
   return divided(periods, groups, (some) => {
-    const rows = total(some, (it) => it.rows);
-    const mean = total(some, (it) => it.rows * it.mean) / rows;
+    const { rows, mean, variance } = momentsOf(some, (it) => it.label);
+    const error = momentsOf(some, (it) => it.error);
+    const absolute = momentsOf(some, (it) => it.absolute);
+    const squared = momentsOf(some, (it) => it.squared);
     const metrics = metricsOfSums({
       rows,
-      absolute: total(some, (it) => it.absolute),
-      squared: total(some, (it) => it.squared),
-      spread: total(some, (it) => it.spread + it.rows * (it.mean - mean) ** 2),
-      within: tolerance === undefined ? undefined : total(some, (it) => it.within ?? 0),
+      absolute: rows * absolute.mean,
+      squared: rows * squared.mean,
+      spread: rows * variance,
+      within: tolerance === undefined ? undefined : total(some, (it) => it.within),
     });
-    return { rows, metrics };
+    const predicted = mean + error.mean;
+    return { rows, metrics, evidence: { kind: 'regression', predicted, error, absolute, squared } };
   });
 }
 
-type Step = [score: number, positives: number, negatives: number];
+/** A step of one period, after its place among the log-odds. */
+type PlacedStep = [place: number, ...Step];
 
-function aucAndKs(steps: Step[]): { auc: number; ks: number } {
-  const [positives, negatives] = [total(steps, (it) => it[1]), total(steps, (it) => it[2])];
-  let [auc, ks, tpr, fpr] = [0, 0, 0, 0];
-  for (const [, tied] of Map.groupBy(
-    steps.toSorted((a, b) => b[0] - a[0]),
-    ([score]) => score,
-  )) {
-    const [up, across] = [
-      total(tied, (it) => it[1]) / positives,
-      total(tied, (it) => it[2]) / negatives,
-    ];
-    auc += across * (tpr + up / 2);
-    [tpr, fpr] = [tpr + up, fpr + across];
-    ks = Math.max(ks, Math.abs(tpr - fpr));
-  }
-  return { auc, ks };
+function mergeSteps(steps: PlacedStep[]): Step[] {
+  const ascending = steps.toSorted((a, b) => a[0] - b[0]);
+  return [...Map.groupBy(ascending, ([place]) => place).values()].map((tied) => {
+    const [positives, negatives] = [total(tied, (it) => it[2]), total(tied, (it) => it[3])];
+    const sum = total(tied, ([, probability, yes, no]) => probability * (yes + no));
+    return [sum / (positives + negatives), positives, negatives];
+  });
 }
 
 async function classification(
@@ -81,27 +101,28 @@ async function classification(
   const binary = model.task === 'binary';
   const clamped = (value: string): string =>
     `least(greatest(${value}, ${double(Number.EPSILON)}), ${double(1 - Number.EPSILON)})`;
+  const given = 'get(probabilities, int(__label))';
   const cells = await spark.rows<
-    Grouped & { label: number; called: number; rows: number; loss: number }
+    Grouped & { label: number; called: number; rows: number; loss: Spread; brier: number }
   >(
     `SELECT __period AS period, __label AS label, prediction AS called, count(*) AS rows,
-       -sum(ln(${clamped('get(probabilities, int(__label))')})) AS loss
+       ${spreadSql(`-ln(${clamped(given)})`)} AS loss, sum(pow(1 - ${given}, 2)) AS brier
      FROM ${view} WHERE __label IS NOT NULL GROUP BY 1, 2, 3`,
   );
-  const curves = await spark.rows<Grouped & { class: number; steps: Step[] }>(
-    `SELECT period, class, collect_list(array(score, positives, negatives)) AS steps FROM (
+  const curves = await spark.rows<Grouped & { class: number; steps: PlacedStep[] }>(
+    `SELECT period, class, collect_list(array(score, probability, positives, negatives)) AS steps FROM (
        SELECT __period AS period, class, round(${STEPS_PER_LOG_ODDS} * ln(${clamped('p')} / (1 - ${clamped('p')}))) AS score,
-         count_if(__label = class) AS positives, count_if(__label != class) AS negatives
+         avg(p) AS probability, count_if(__label = class) AS positives, count_if(__label != class) AS negatives
        FROM ${view} LATERAL VIEW posexplode(probabilities) AS class, p
        WHERE __label IS NOT NULL AND class >= ${Number(binary)} GROUP BY 1, 2, 3
      ) GROUP BY 1, 2`,
   );
-  const hasStranger = (some: typeof cells): boolean =>
+  const hasUnknownClass = (some: typeof cells): boolean =>
     some.some(({ label }) => label === UNKNOWN_CLASS);
-  if (hasStranger(cells)) warnOfUnknownClass(model, task);
+  if (hasUnknownClass(cells)) warnOfUnknownClass(model, task);
 
   return divided(periods, cells, (some) => {
-    if (hasStranger(some)) return null;
+    if (hasUnknownClass(some)) return null;
     const rows = total(some, (it) => it.rows);
     const matrix = model.classes.map(() => model.classes.map(() => 0));
     for (const { label, called, rows: count } of some) {
@@ -109,13 +130,44 @@ async function classification(
       line[called] = item(line, called) + count;
     }
     const among = new Set(some.map(({ period }) => period));
-    const ranking = (label: number) =>
-      aucAndKs(
+    const stepsOf = (label: number): Step[] =>
+      mergeSteps(
         curves.filter((it) => it.class === label && among.has(it.period)).flatMap((it) => it.steps),
       );
-    const logLoss = total(some, (it) => it.loss) / rows;
-    return { rows, metrics: metricsOfTotals({ matrix, binary, logLoss, ranking }) };
+    const own = judgedClasses(model).map(stepsOf);
+    const ranking = (label: number) => rankingOf(item(own, binary ? 0 : label));
+    const loss = momentsOf(some, (it) => it.loss);
+    const metrics = {
+      ...metricsOfTotals({ matrix, binary, logLoss: loss.mean, ranking }),
+      ...(binary && { pr_auc: ranking(1).pr_auc, brier: total(some, (it) => it.brier) / rows }),
+    };
+    return { rows, metrics, evidence: { kind: 'classification', loss, curves: own } };
   });
+}
+
+export async function labellingOnCluster(
+  { spark, view, periods }: PeriodRows,
+  { task }: StoredModel,
+): Promise<Labelling[]> {
+  const score = {
+    regression: 'prediction',
+    binary: 'probabilities[1]',
+    multiclass: 'array_max(probabilities)',
+  }[task];
+  const groups = await spark.rows<Grouped & { known: boolean; rows: number; score: Spread }>(
+    `SELECT __period AS period, __label IS NOT NULL AS known, count(*) AS rows,
+       ${spreadSql(score)} AS score FROM ${view} GROUP BY 1, 2`,
+  );
+  const labellingOf = (some: typeof groups): Labelling => {
+    const side = (known: boolean) =>
+      momentsOf(
+        some.filter((it) => it.known === known),
+        (it) => it.score,
+      );
+    return { labelled: side(true), unlabelled: side(false) };
+  };
+  if (periods.length === 0) return [labellingOf(groups)];
+  return periods.map((label) => labellingOf(groups.filter(({ period }) => period === label)));
 }
 
 export function measureOnCluster(

@@ -95,7 +95,12 @@ export class SparkModel implements ClusterScorer, ClusterChecker {
     const all = { relation, columns: read.columns, table };
     const { sql, learned } = await unseenOnCluster({ spark, lakehouse, session }, model, all, task);
     const unseen = this.#predictable(model, `(${sql}) AS unseen`);
-    return Object.assign(await rowsOnCluster(unseen, model, selection, task), { learned });
+    return rowsOnCluster(
+      { ...unseen, learned, all: `(${relation}) AS checked` },
+      model,
+      selection,
+      task,
+    );
   }
 
   [Symbol.asyncDispose](): Promise<void> {
