@@ -128,8 +128,10 @@ export async function originRows(
 
   const chosen = new Float64Array(count);
   (part === 'test' ? testRows : trainRows).forEach((row) => (chosen[row] = 1));
-  const beside = await attachColumn(session, { relation: sql, checksum, type: 'BOOLEAN' }, [
-    { rows: count, columns: [checksums, chosen] },
+  // DuckDB may read the two sides of a union in either order, and only the first is wanted here.
+  const first = rows.training ?? rows;
+  const beside = await attachColumn(session, { relation: first.sql, checksum, type: 'BOOLEAN' }, [
+    { rows: first.count, columns: [checksums, chosen] },
   ]);
   return `SELECT ${nameList(columns)} FROM ${beside.from} WHERE ${beside.value}`;
 }

@@ -62,7 +62,7 @@ describe.for(RELEASES)('a project that release %s stored', (release) => {
     const before = recorded.models.risk.drift;
     const report = await project.ask('models/drift', { model: 'risk' });
     expect(report).toMatchObject({
-      // These are rows that it was trained and tested on, so nothing can have drifted.
+      // Its RED came from rows that it had learned from. The few others cannot show a change.
       status: 'GREEN',
       training_rows: before.training_rows,
       test_rows: 59,
