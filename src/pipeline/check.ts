@@ -9,22 +9,30 @@ import type { Lakehouse } from '../lakehouse/lakehouse.ts';
 import { scoreSpecOf, type ModelSpec } from '../project/project.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { Services } from '../registry/services.ts';
+import { checkGates } from './check-gates.ts';
 import { Graph, isDeclared, type Step } from './graph.ts';
 
 /** The columns that tables will have once the steps before have run, by table name. */
 type StandIns = Map<string, Column[]>;
 
+/** Only this looks at the gates, since a wrong one is no reason to stop a build or a scoring. */
 export async function checkProject(services: Services, task: Task): Promise<void> {
   const graph = await Graph.of(services);
-  await checkPlan(services, graph, graph.plan(graph.steps.filter(isDeclared)), task, {
-    fetches: false,
-  });
+  const plan = graph.plan(graph.steps.filter(isDeclared));
+  const outdated = await checkPlan(services, graph, plan, task, { fetches: false });
+  using session = await services.lakehouse.session(task.signal);
+  for (const step of plan) {
+    if (step.kind !== 'model') continue;
+    const areBuilt = graph.stepsBefore(step).every((needed) => !outdated.includes(needed));
+    await checkGates(services.lakehouse, session, step.model, areBuilt);
+  }
 }
 
 /**
  * Binds every step of a plan against the columns that its inputs will have. A mistake in the last
  * step is thus found before the first one changes a table. Unless it `fetches`, it leaves unchecked
  * what depends on new files in object storage, which would have to be downloaded, or on a cluster.
+ * It returns the steps whose tables would have to be written first.
  */
 export async function checkPlan(
   { lakehouse }: Services,
@@ -32,14 +40,15 @@ export async function checkPlan(
   plan: Step[],
   task: Task,
   { fetches = true } = {},
-): Promise<void> {
+): Promise<Step[]> {
   using session = await lakehouse.session(task.signal);
   let standIns: StandIns = new Map();
+  // Only its rows can tell the columns of an open PIVOT, so what follows one cannot be checked.
+  const unknowable = new Set<Step>();
 
   async function checkAll(wholeFile: boolean): Promise<void> {
     standIns = new Map();
-    // Only its rows can tell the columns of an open PIVOT, so what follows one cannot be checked.
-    const unknowable = new Set<Step>();
+    unknowable.clear();
     for (const step of plan) {
       const before = graph.stepsBefore(step);
       await locatedAt(step.location, async () => {
@@ -78,6 +87,7 @@ export async function checkPlan(
     if (!reliedOnSample || !(error instanceof MedallionError)) throw error;
     await checkAll(true);
   }
+  return plan.filter((step) => standIns.has(step.id) || unknowable.has(step));
 }
 
 async function checkModelStep(

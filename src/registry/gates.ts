@@ -10,12 +10,12 @@ export type ProductionMetrics =
   /** `candidate` is set where only some of the candidate's rows were fair to both, as on those. */
   | { kind: 'measured'; metrics: Metrics; rows?: number; candidate?: Metrics };
 
-interface Measurements {
+export interface Measurements {
   candidate: Metrics;
   production: ProductionMetrics;
 }
 
-type MetricReference = Extract<Quantity, { kind: 'metric' }>;
+export type MetricReference = Extract<Quantity, { kind: 'metric' }>;
 
 const COMPARE: Record<Comparator, (left: number, right: number) => boolean> = {
   '>=': (left, right) => left >= right,
@@ -38,7 +38,7 @@ export function check(name: string, status: Check['status'], detail: string): Ch
 }
 
 export function judgeGate(gate: Gate, { candidate, production }: Measurements): Check {
-  const references = [gate.left, gate.right].flatMap(metricsIn);
+  const references = metricsOfGate(gate);
   const needed = (of: MetricReference['of']): string[] =>
     references.filter((reference) => reference.of === of).map(({ name }) => name);
 
@@ -84,6 +84,10 @@ function faultIn(metrics: Metrics, names: string[], owner: string): string | und
     if (Number.isNaN(metrics[name])) return `${owner} has no value for ${name}: it is NaN.`;
   }
   return undefined;
+}
+
+export function metricsOfGate({ left, right }: Gate): MetricReference[] {
+  return [left, right].flatMap(metricsIn);
 }
 
 function metricsIn(quantity: Quantity): MetricReference[] {
