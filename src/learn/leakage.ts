@@ -1,97 +1,208 @@
-import type { Objective } from './data.ts';
-import { edgesBelow, groupRows, quantileEdges } from './groups.ts';
+/** How well one column tells the target by itself. What counts as too well is decided elsewhere. */
+import { edgesBelow } from './groups.ts';
 import { mean } from './metrics/regression.ts';
-import { evenlySpaced, pick } from './row-batches.ts';
 
-interface Evidence {
+/** A column in order. Each distinct value is a level, and the missing values are the last level. */
+export interface RankedColumn {
   values: Float64Array;
   categorical: boolean;
-  targets: Float64Array;
+  /** The value of each level but the last, ascending. */
+  distinct: number[];
+  /** The level of each row. */
+  levels: Uint32Array;
+  /** The number of rows at each level. */
+  sizes: Float64Array;
 }
 
-const GROUPS = 32;
-const EDGE_SAMPLE = 2000;
-const LEAST_ROWS = 50;
-/** An honest feature seldom explains this share of a target's variance alone. */
-const TOO_MUCH_EXPLAINED = 0.95;
-/** Groups this large and this pure are no accident. Together they must hold this share of a class. */
-const CERTAIN = { rows: 15, purity: 0.99, coverage: 0.2 };
+/** Some rows, told by their value in one column. */
+export type Region =
+  | { kind: 'missing' | 'present' }
+  | { kind: 'equal' | 'unequal'; value: number }
+  | { kind: 'between'; low: number; high: number }
+  | { kind: 'among'; values: number[] };
 
-/** A common value, such as 0 for "nothing recovered", gets a group to itself. */
-function groupsOf({ values, categorical }: Evidence): number[][] {
-  const some = pick(values, evenlySpaced(values.length, EDGE_SAMPLE));
-  const edges = categorical ? [] : quantileEdges(some, GROUPS);
-  const groups = groupRows(values, (value) => {
-    if (Number.isNaN(value)) return -1;
-    if (categorical) return value;
-    const below = edgesBelow(edges, value);
-    return 2 * below + Number(edges[below] === value);
-  });
-  return [...groups.values()];
+/** A region, and how many of its rows are of the class in question. */
+export interface Match {
+  region: Region;
+  rows: number;
+  hits: number;
 }
 
-/** R² for predicting each group's mean, less what so many groups would explain by chance. */
-function adjusted(within: number, total: number, rows: number, groups: number): number {
-  return 2 * groups > rows ? 0 : 1 - within / (rows - groups) / (total / (rows - 1));
-}
+/** A number with no more values than this may well be a code, whose order means nothing. */
+const MAX_CODES = 32;
+/** What a column may hold in place of "nothing". */
+const FILLERS = [0, -1, -9, -99, -999, -9999, 999, 9999, 99_999];
+const BINS = 64;
+/** A category is trusted to be of one class once so many rows agree. */
+const SURE = { rows: 5, share: 0.99 };
 
-function spreadOf(rows: number[], targets: Float64Array): number {
-  const average = rows.reduce((sum, row) => sum + targets[row]!, 0) / rows.length;
-  return rows.reduce((sum, row) => sum + (targets[row]! - average) ** 2, 0);
-}
-
-/** Groups blur a long tail, so a copy of such a target is caught only by a straight line. */
-function squaredCorrelation({ values, targets }: Evidence): number {
-  const [meanX, meanY] = [mean(values), mean(targets)];
-  const sums = { xx: 0, xy: 0, yy: 0 };
+export function rankColumn(values: Float64Array, categorical = false): RankedColumn {
+  const sorted = values.filter((value) => !Number.isNaN(value)).sort();
+  const distinct = [...sorted.filter((value, at) => value !== sorted[at - 1])];
+  const levels = new Uint32Array(values.length);
+  const sizes = new Float64Array(distinct.length + 1);
   values.forEach((value, row) => {
-    const [x, y] = [value - meanX, targets[row]! - meanY];
+    levels[row] = Number.isNaN(value) ? distinct.length : edgesBelow(distinct, value);
+    sizes[levels[row]]!++;
+  });
+  return { values, categorical, distinct, levels, sizes };
+}
+
+export const isCoded = ({ categorical, distinct }: RankedColumn): boolean =>
+  categorical || distinct.length <= MAX_CODES;
+
+/** Each row's place in the column's order, from 0 to 1. Ties share their middle place. */
+export function ranksOf({ levels, sizes }: RankedColumn): Float64Array {
+  let below = 0;
+  const middles = sizes.map((size) => ((below += size) - size / 2) / levels.length);
+  return new Float64Array(levels.length).map((_, row) => middles[levels[row]!]!);
+}
+
+/** Of the rows where both are present. NaN if either is constant. */
+export function correlation(a: Float64Array, b: Float64Array): number {
+  const isBoth = (_: number, row: number): boolean => !Number.isNaN(a[row]! + b[row]!);
+  const [xs, ys] = [a.filter(isBoth), b.filter(isBoth)];
+  const [meanX, meanY] = [mean(xs), mean(ys)];
+  const sums = { xx: 0, xy: 0, yy: 0 };
+  for (let row = 0; row < xs.length; row++) {
+    const [x, y] = [xs[row]! - meanX, ys[row]! - meanY];
     sums.xx += x * x;
     sums.xy += x * y;
     sums.yy += y * y;
-  });
-  return sums.xy ** 2 / (sums.xx * sums.yy);
-}
-
-function givesNumberAway(evidence: Evidence, groups: number[][]): boolean {
-  const { targets, categorical } = evidence;
-  const within = groups.reduce((sum, rows) => sum + spreadOf(rows, targets), 0);
-  const total = spreadOf(groups.flat(), targets);
-  if (adjusted(within, total, targets.length, groups.length) >= TOO_MUCH_EXPLAINED) return true;
-  return !categorical && squaredCorrelation(evidence) >= TOO_MUCH_EXPLAINED;
-}
-
-function givesClassAway({ targets }: Evidence, groups: number[][], classes: number): boolean {
-  const countClasses = (rows: number[]): number[] => {
-    const counts = new Array<number>(classes).fill(0);
-    for (const row of rows) counts[targets[row]!]!++;
-    return counts;
-  };
-  const impurity = (counts: number[], rows: number): number =>
-    rows - counts.reduce((sum, count) => sum + count * count, 0) / rows;
-
-  const totals = new Array<number>(classes).fill(0);
-  const certain = new Array<number>(classes).fill(0);
-  let within = 0;
-  for (const rows of groups) {
-    const counts = countClasses(rows);
-    within += impurity(counts, rows.length);
-    counts.forEach((count, label) => {
-      totals[label]! += count;
-      if (count >= Math.max(CERTAIN.rows, CERTAIN.purity * rows.length)) certain[label]! += count;
-    });
   }
-  const total = impurity(totals, targets.length);
-  if (adjusted(within, total, targets.length, groups.length) >= TOO_MUCH_EXPLAINED) return true;
-  // Good features are often sure of a common class, but seldom of a rare one.
-  const isRare = (count: number): boolean => count > 0 && count < (0.7 * targets.length) / classes;
-  return totals.some((count, k) => isRare(count) && certain[k]! >= CERTAIN.coverage * count);
+  return sums.xy / Math.sqrt(sums.xx * sums.yy);
 }
 
-/** Whether one feature alone predicts the target too well to be believed. */
-export function givesTargetAway(evidence: Evidence, objective: Objective): boolean {
-  if (evidence.values.length < LEAST_ROWS) return false;
-  const groups = groupsOf(evidence);
-  if (objective.kind === 'regression') return givesNumberAway(evidence, groups);
-  return givesClassAway(evidence, groups, objective.kind === 'binary' ? 2 : objective.classes);
+/** The level of the value that may stand for "nothing": one that half of the rows have, or a filler. */
+export function fillerLevel({ distinct, sizes, levels }: RankedColumn): number | undefined {
+  return [...distinct.keys()]
+    .filter((level) => 2 * sizes[level]! >= levels.length || FILLERS.includes(distinct[level]!))
+    .sort((a, b) => sizes[b]! - sizes[a]!)[0];
+}
+
+/** For each row, the rows of its cell in the other folds, and the sum of their `amounts`. */
+function inOtherFolds(cells: Uint32Array, folds: Uint8Array, amounts: Float64Array) {
+  const width = 2 + folds.reduce((last, fold) => Math.max(last, fold), 0);
+  const length = width * (1 + cells.reduce((last, cell) => Math.max(last, cell), 0));
+  // Each cell has its total first, and then an entry for each fold.
+  const others = (amountOf: (row: number) => number): Float64Array => {
+    const sums = new Float64Array(length);
+    cells.forEach((cell, row) => {
+      sums[cell * width]! += amountOf(row);
+      sums[cell * width + 1 + folds[row]!]! += amountOf(row);
+    });
+    return amounts.map((_, row) => {
+      const at = cells[row]! * width;
+      return sums[at]! - sums[at + 1 + folds[row]!]!;
+    });
+  };
+  return { rows: others(() => 1), sums: others((row) => amounts[row]!) };
+}
+
+/** Whether a column is missing or not, and whether it has its filler value or another. */
+function markerMatches(column: RankedColumn, hits: Float64Array): Match[] {
+  const { distinct, sizes, levels, categorical } = column;
+  const all = { rows: levels.length, hits: hits.reduce((sum, count) => sum + count) };
+  const at = (level: number) => ({ rows: sizes[level]!, hits: hits[level]! });
+  const less = (a: typeof all, b: typeof all) => ({ rows: a.rows - b.rows, hits: a.hits - b.hits });
+  const missing = at(distinct.length);
+  const present = less(all, missing);
+  const matches: Match[] = [
+    { region: { kind: 'missing' }, ...missing },
+    { region: { kind: 'present' }, ...present },
+  ];
+  const filler = fillerLevel(column);
+  if (filler === undefined || (categorical && distinct.length > 2)) return matches;
+  const value = distinct[filler]!;
+  return [
+    ...matches,
+    { region: { kind: 'equal', value }, ...at(filler) },
+    { region: { kind: 'unequal', value }, ...less(present, at(filler)) },
+  ];
+}
+
+/** The range of values in which the class most outnumbers the others, by Kadane's algorithm. */
+function rangeMatch({ distinct, sizes }: RankedColumn, hits: Float64Array): Match {
+  const lead = (run: { rows: number; hits: number }): number => 2 * run.hits - run.rows;
+  let run = { first: 0, last: 0, rows: 0, hits: 0 };
+  let best = run;
+  for (let last = 0; last < distinct.length; last++) {
+    const before = lead(run) > 0 ? run : { first: last, rows: 0, hits: 0 };
+    const [rows, found] = [before.rows + sizes[last]!, before.hits + hits[last]!];
+    run = { first: before.first, last, rows, hits: found };
+    if (lead(run) > lead(best)) best = run;
+  }
+  const low = best.first === 0 ? -Infinity : distinct[best.first]!;
+  const high = best.last === distinct.length - 1 ? Infinity : distinct[best.last]!;
+  return { region: { kind: 'between', low, high }, rows: best.rows, hits: best.hits };
+}
+
+/** Categories are picked on other folds than they are counted on, or any id would seem to leak. */
+function categoryMatches(column: RankedColumn, inClass: Float64Array, folds: Uint8Array): Match[] {
+  const { rows, sums } = inOtherFolds(column.levels, folds, inClass);
+  const isMostly = (row: number): boolean => 2 * sums[row]! > rows[row]!;
+  const isSure = (row: number): boolean =>
+    rows[row]! >= SURE.rows && sums[row]! >= SURE.share * rows[row]!;
+  return [isMostly, isSure].map((isPicked) => {
+    const picked = (_: number, row: number): boolean => isPicked(row);
+    const values = [...new Set(column.values.filter(picked).sort())];
+    const found = inClass.filter(picked);
+    const hits = found.reduce((sum, hit) => sum + hit, 0);
+    return { region: { kind: 'among', values }, rows: found.length, hits };
+  });
+}
+
+/** The regions of a column that could pick out a class, and the AUC of the column's order. */
+export function matchClass(
+  column: RankedColumn,
+  inClass: Float64Array,
+  folds: Uint8Array,
+): { matches: Match[]; auc: number } {
+  const { sizes, levels, categorical } = column;
+  const hits = new Float64Array(sizes.length);
+  levels.forEach((level, row) => (hits[level]! += inClass[row]!));
+
+  const seen = { hits: 0, others: 0, pairs: 0 };
+  hits.forEach((count, level) => {
+    const others = sizes[level]! - count;
+    seen.pairs += count * (seen.others + others / 2);
+    seen.hits += count;
+    seen.others += others;
+  });
+  const rising = seen.pairs / (seen.hits * seen.others);
+  const matches = [
+    ...markerMatches(column, hits),
+    ...(categorical ? [] : [rangeMatch(column, hits)]),
+    ...(isCoded(column) ? categoryMatches(column, inClass, folds) : []),
+  ];
+  return {
+    matches: matches.filter(({ rows }) => rows > 0 && rows < levels.length),
+    auc: categorical ? 0.5 : Math.max(rising, 1 - rising),
+  };
+}
+
+/**
+ * The share of a numeric target's variance that a column explains. The target is given as ranks,
+ * so that a long tail or one wild row does not decide it.
+ */
+export function explainedShare(
+  column: RankedColumn,
+  targetRanks: Float64Array,
+  folds: Uint8Array,
+): number {
+  const { values, levels, categorical } = column;
+  const ranks = ranksOf(column);
+  const isMissing = (row: number): boolean => Number.isNaN(values[row]);
+  const cells = isCoded(column)
+    ? levels
+    : levels.map((_, row) => (isMissing(row) ? BINS : Math.floor(ranks[row]! * BINS)));
+  const { rows, sums } = inOtherFolds(cells, folds, targetRanks);
+  const errors = { cells: 0, constant: 0 };
+  targetRanks.forEach((rank, row) => {
+    errors.cells += (rank - (rows[row] ? sums[row]! / rows[row] : 0.5)) ** 2;
+    errors.constant += (rank - 0.5) ** 2;
+  });
+  const byCells = 1 - errors.cells / errors.constant;
+  // Cells blur a small table, where only the order of the values shows a copy of the target.
+  return categorical ? byCells : Math.max(byCells, correlation(ranks, targetRanks) ** 2);
 }

@@ -11,10 +11,10 @@ import { withCommas } from '../training/wording.ts';
 import { candidateVersion, knownModel } from './choose-version.ts';
 import { compareWithProduction } from './compare-versions.ts';
 import { baselineOn, readGateRows } from './gate-rows.ts';
-import { check, judgeGate, type ProductionMetrics } from './gates.ts';
+import { check, type ProductionMetrics } from './gates.ts';
 import { loadVersion } from './load-version.ts';
 import type { Services } from './services.ts';
-import { knownFindings } from './version-findings.ts';
+import { examineVersion, judgeWithFindings, knownFindings } from './version-findings.ts';
 
 const REPRODUCES = 'stored model reproduces its run';
 const HAS_ROWS = 'validation rows have labels';
@@ -146,13 +146,11 @@ async function judge(
     },
     production,
   };
-  const findings = [
-    ...(await knownFindings(services, spec, candidate)),
-    ...seenRows(later?.learned),
-  ];
+  const examination = await examineVersion(services, spec, { version: candidate, model }, reading);
+  const gated = judgeWithFindings(spec, measurements, examination, seenRows(later?.learned));
   return {
-    checks: [...checks, ...spec.gates.map((gate) => judgeGate(gate, measurements))],
-    findings,
+    checks: [...checks, ...gated.checks],
+    findings: gated.findings,
     metrics,
     rows: judged.rows,
     learned_rows: later?.learned ?? 0,

@@ -67,13 +67,13 @@ export async function predictRows(
   return `SELECT ${selected.join(', ')} FROM ${from}`;
 }
 
-/** Measures a model on the rows whose target is known. With no such rows there are no metrics. */
-export async function evaluateModel(
+/** The target of each row where it is known, and the model's answer for it. */
+export async function predictLabelled(
   session: Session,
   model: StoredModel,
   relation: string,
   task: Task,
-): Promise<Metrics> {
+): Promise<{ actual: Float64Array; predicted: Float64Array }> {
   const columns = await session.columns(relation);
   checkSignature([...model.inputs, { name: model.target, type: model.targetType }], columns);
   const labelled = labelledRows(relation, findColumn(model.target, columns)!);
@@ -82,7 +82,6 @@ export async function evaluateModel(
   for await (const part of predictions(session, model, reading, task)) parts.push(part);
 
   const actual = joined(parts.map(({ other }) => other));
-  if (actual.length === 0) return {};
   if (actual.includes(NaN)) {
     const { label } = await session.row<{ label: string }>(
       `SELECT min(${quoteName(model.target)})::VARCHAR AS label FROM (${labelled})
@@ -93,6 +92,16 @@ export async function evaluateModel(
       `"${model.target}" is "${label}" in some rows, a class that the model does not know. Train it again.`,
     );
   }
-  const predicted = joined(parts.map((part) => part.predicted));
-  return measure(objectiveOf(model), actual, predicted, model);
+  return { actual, predicted: joined(parts.map((part) => part.predicted)) };
+}
+
+/** Measures a model on the rows whose target is known. With no such rows there are no metrics. */
+export async function evaluateModel(
+  session: Session,
+  model: StoredModel,
+  relation: string,
+  task: Task,
+): Promise<Metrics> {
+  const { actual, predicted } = await predictLabelled(session, model, relation, task);
+  return actual.length === 0 ? {} : measure(objectiveOf(model), actual, predicted, model);
 }

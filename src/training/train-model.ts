@@ -1,6 +1,5 @@
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { ModelSpec } from '../project/project.ts';
-import type { Finding } from '../protocol/findings.ts';
 import { RUN_TAGS } from '../protocol/runs.ts';
 import { BEST_RUN_TAG, type TrainingResult } from '../protocol/training.ts';
 import { gitTags } from '../tracking/git-state.ts';
@@ -16,8 +15,7 @@ import { validationFolds } from './contest/validation.ts';
 import { type Dataset, readDataset } from './data/dataset.ts';
 import { readOrigin } from './data/origin.ts';
 import { readPopulation } from './data/population.ts';
-import { withAcceptances } from './findings/acceptance.ts';
-import { writeFindings } from './findings/stored-findings.ts';
+import { examineWinner, leakWarnings } from './findings/examine-winner.ts';
 import type { TrainingServices } from './platforms.ts';
 import { describeTables, writeRunSettings } from './reproduce/run-settings.ts';
 import type { ModelContext } from './stored-model.ts';
@@ -82,9 +80,8 @@ export async function trainModel(
       tags: { [BEST_RUN_TAG]: best.run_id },
       metrics: metricPoints(best.metrics),
     });
-    const found: Finding[] = [];
-    await writeFindings(tracking.artifactFolder(best.run_id), found);
-    const findings = withAcceptances(found, model.accept);
+    const findings = await examineWinner(session, training, winner);
+    warnings.push(...leakWarnings(findings));
     return { parent_run_id: parentRunId, metric, best, runs, warnings, findings };
   });
 }

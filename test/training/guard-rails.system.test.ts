@@ -93,8 +93,7 @@ describe('guard rails', () => {
 describeWith([SHARED], 'guard rails on real files', () => {
   const file = (...path: string[]) =>
     `read_csv(${quoteText(sharedPath('data', ...path))}, sample_size = -1)`;
-  const named = (warnings: string[], about = '') =>
-    warnings.filter((text) => text.includes(about)).map((text) => text.split('"')[1]);
+  const named = (warnings: string[]) => warnings.map((text) => text.split('"')[1]);
 
   it('find only three constants and an id in the HR data', async () => {
     const query = `FROM ${file('hr_attrition', 'dataset_hr.csv')}`;
@@ -104,21 +103,5 @@ describeWith([SHARED], 'guard rails on real files', () => {
       target: 'Attrition',
     });
     expect(named(warnings)).toEqual(['EmployeeCount', 'EmployeeNumber', 'Over18', 'StandardHours']);
-  });
-
-  it("find Lending Club's leaks, and let its interest rate be", async () => {
-    const loans = file('lending_club', 'lending_club_2007_2011.csv');
-    const query = `SELECT *, contains(loan_status, 'Charged Off') AS defaulted FROM ${loans}`;
-    const { warnings } = await trained(query, {
-      ...quick,
-      task: 'classification',
-      target: 'defaulted',
-    });
-    expect(named(warnings, 'leakage')).toEqual([
-      'loan_status',
-      'recoveries',
-      'collection_recovery_fee',
-    ]);
-    expect(warnings.join()).not.toContain('int_rate');
   });
 });

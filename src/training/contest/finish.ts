@@ -128,6 +128,7 @@ export async function finishTrial(
   const plots = { ...plotData(dataset, test, importance), intervals: run.intervals };
   await writeRunPlots(tracking.artifactFolder(run.run_id), plots);
   if (context) {
+    trial.tested = { predicted: test.predicted, importance };
     warnOfPrecision(training, trial);
     const folder = modelFolder(tracking, run.run_id);
     const into = model.refit ? path.join(folder, TESTED_FOLDER) : folder;

@@ -50,6 +50,8 @@ export interface Trial extends Candidate {
   decision: Decision;
   /** Set where no threshold gave the precision that was asked for. */
   bestPrecision?: number;
+  /** Once the winner is tested: its answers for the test rows, and each input's importance. */
+  tested?: { predicted: Float64Array; importance: [string, number][] };
 }
 
 async function rawOutcome({ targets }: Dataset, fit: Fit, rows: Uint32Array): Promise<Outcome> {

@@ -1,7 +1,4 @@
 import type { Task } from '../../core/task.ts';
-import type { Objective } from '../../learn/data.ts';
-import { givesTargetAway } from '../../learn/leakage.ts';
-import { pick } from '../../learn/row-batches.ts';
 import type { Column } from '../../protocol/tables.ts';
 import type { FeatureEncoding } from '../encoding.ts';
 import { type Sample, sampleWithin } from './sample.ts';
@@ -15,7 +12,6 @@ interface Facts {
   /** One for each row of the table. */
   targets: Float64Array;
   trainRows: Uint32Array;
-  objective: Objective;
 }
 
 const ROWS_JUDGED = 10_000;
@@ -23,14 +19,14 @@ const ROWS_JUDGED = 10_000;
 const LEAST_ROWS_TO_JUDGE = 30;
 const ID_TEXT_DISTINCT_SHARE = 0.95;
 /** Serial numbers fill at least this share of their range, whereas amounts are spread thinly. */
-const ID_DENSITY = 0.05;
-const ID_NAME = /(^|[^a-z])(id|ID|key|uuid|cod|code|codigo|codice)([^a-z]|$)|[a-z]I[dD]$/;
+export const ID_DENSITY = 0.05;
+export const ID_NAME = /(^|[^a-z])(id|ID|key|uuid|cod|code|codigo|codice)([^a-z]|$)|[a-z]I[dD]$/;
 
 function isIdText({ distinct, present }: Vocabulary): boolean {
   return present >= LEAST_ROWS_TO_JUDGE && distinct >= ID_TEXT_DISTINCT_SHARE * present;
 }
 
-function isIdNumber(name: string, values: Float64Array, tableRows: number): boolean {
+export function isIdNumber(name: string, values: Float64Array, tableRows: number): boolean {
   if (values.length < LEAST_ROWS_TO_JUDGE || !values.every(Number.isInteger)) return false;
   const sorted = values.toSorted();
   if (sorted.some((value, i) => value === sorted[i - 1])) return false;
@@ -40,15 +36,10 @@ function isIdNumber(name: string, values: Float64Array, tableRows: number): bool
 const idLike = (name: string): string =>
   `"${name}" looks like an id: nearly every row has its own value. Add it to "key" or "exclude".`;
 
-const leaking = (name: string): string =>
-  `"${name}" gives the target away by itself, which is likely leakage. If it is known only after ` +
-  'the outcome, add it to "exclude".';
-
 /** Says what a user should know of each column before trusting a model that was offered it. */
 export function warnOfColumns(columns: Column[], facts: Facts, warn: Task['warn']): void {
-  const { encoding, vocabularies, objective } = facts;
-  const { batch, rows } = sampleWithin(facts.sample, facts.trainRows, ROWS_JUDGED);
-  const targets = pick(facts.targets, rows);
+  const { encoding, vocabularies } = facts;
+  const { batch } = sampleWithin(facts.sample, facts.trainRows, ROWS_JUDGED);
 
   for (const { name } of columns) {
     const vocabulary = vocabularies.get(name);
@@ -63,8 +54,6 @@ export function warnOfColumns(columns: Column[], facts: Facts, warn: Task['warn'
     } else {
       const { part } = encoding[feature]!;
       if (part === 'value' && isIdNumber(name, values, facts.targets.length)) warn(idLike(name));
-      const categorical = part === 'category';
-      if (givesTargetAway({ values, categorical, targets }, objective)) warn(leaking(name));
     }
   }
 }
