@@ -3,6 +3,7 @@ import type { Validation } from '../protocol/models.ts';
 import type { BuildResult, ModelOutcome, PipelineResult } from '../protocol/pipeline.ts';
 import { counted } from '../protocol/views-format.ts';
 import { describeScoring } from './describe-scoring.ts';
+import { describeFindings, seriousReminder } from './describe-findings.ts';
 import { figure, paragraphs, table } from './text.ts';
 
 /** The results that several commands print. */
@@ -41,13 +42,15 @@ export function driftVerdict({
   return [headline, ...[...reasons, ...notes].map((line) => `  ${line}`)].join('\n');
 }
 
-function describeOutcome({ name, version, trained, validation, production }: ModelOutcome): string {
+function describeOutcome(outcome: ModelOutcome): string {
+  const { name, version, trained, validation, findings, production } = outcome;
   const state = production === null ? 'none is' : `version ${production} is`;
   const metrics = Object.entries(validation?.metrics ?? {});
   return [
     `${name} version ${version} ${trained ? 'was trained' : 'is up to date'}; ${state} in Production.`,
     metrics.map(([metric, value]) => `${metric} ${figure(value)}`).join(', '),
     validation && describeChecks(validation),
+    describeFindings(findings),
   ]
     .filter(Boolean)
     .join('\n');
@@ -62,5 +65,11 @@ export function describePipeline(result: PipelineResult): string {
       .join('\n'),
     ...result.drift.map(driftVerdict),
     ...result.paused.map((model) => `Scoring with ${model} is paused until its drift is not RED.`),
+    result.models
+      .flatMap(
+        ({ name, version, findings }) =>
+          seriousReminder(findings, `${name} version ${version}`) || [],
+      )
+      .join('\n'),
   );
 }

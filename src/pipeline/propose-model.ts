@@ -4,11 +4,12 @@ import type { Task } from '../core/task.ts';
 import { isNumeric } from '../protocol/column-types.ts';
 import { columnNamed } from '../lakehouse/columns.ts';
 import type { Lakehouse } from '../lakehouse/lakehouse.ts';
+import { FINDINGS_GATE } from '../protocol/findings.ts';
 
 /** A number with no more values than this, such as 0 and 1, is taken for a class. */
 const MOST_NUMERIC_CLASSES = 2;
 
-/** The fewest settings that make a model of a target column. */
+/** The fewest settings that make a model of a target column, and keep a doubtful one from Production. */
 export async function proposeModel(
   lakehouse: Lakehouse,
   table: string,
@@ -39,6 +40,7 @@ export async function proposeModel(
       task: isAmount ? 'regression' : 'classification',
       target: target.name,
       ...(key.length > 0 && { key }),
+      gates: [FINDINGS_GATE],
     },
   };
 }

@@ -7,6 +7,7 @@ import { MedallionError } from '../core/errors.ts';
 import { installedPath } from '../core/installation.ts';
 import { suggest } from '../core/suggest.ts';
 import { silentTask, type Task } from '../core/task.ts';
+import { FINDINGS_GATE } from '../protocol/findings.ts';
 import { PROJECT_FILE } from '../protocol/project.ts';
 import { EXAMPLES, type BundledExample } from './examples.ts';
 import type { Params } from './params.ts';
@@ -57,11 +58,13 @@ function emptyProject(name: string): Files {
 #     sql: SELECT * FROM bronze.sales WHERE amount > 0
 tables: {}
 
-# A model needs only a table, a task and a target:
+# A model needs only a table, a task and a target. The gate keeps a version out of
+# Production if its training finds a serious fault, such as leakage:
 #   amount:
 #     table: silver.sales
 #     task: regression
 #     target: amount
+#     gates: ["${FINDINGS_GATE}"]
 models: {}
 `,
   };

@@ -24,3 +24,6 @@ export interface Finding {
 
 /** What a gate calls the number of serious findings. */
 export const SERIOUS_FINDINGS = 'serious_findings';
+
+/** The gate that every new model starts with. */
+export const FINDINGS_GATE = `${SERIOUS_FINDINGS} == 0`;

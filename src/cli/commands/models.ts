@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import type { ExplainOptions, Explanation } from '../../protocol/explanations.ts';
-import type { Promotion } from '../../protocol/models.ts';
+import type { Promotion, Validation } from '../../protocol/models.ts';
 import type { ScoreWriting, ScoringRequest } from '../../protocol/registry.ts';
 import type { Result } from '../../protocol/requests.ts';
 import { wholeNumber, type Context } from '../context.ts';
 import { addRegistryCommands, withVersionChoice } from './registry.ts';
 import { describeChecks } from '../describe.ts';
+import { describeFindings, seriousReminder } from '../describe-findings.ts';
 import { describeErrors, describeMetrics } from '../describe-registry.ts';
 import { describeScoring } from '../describe-scoring.ts';
 import { EXIT } from '../terminal.ts';
@@ -42,9 +43,7 @@ export function addModelCommands(program: Command, context: Context): void {
     .action(async (model: string, { version }: { version?: number }) => {
       const validation = await ask('models/validate', { model, version });
       const verdict = `${model} version ${validation.version} ${validation.passed ? 'passes' : 'fails'}.`;
-      terminal.show(validation, () =>
-        paragraphs(describeMetrics(validation), describeChecks(validation), verdict),
-      );
+      terminal.show(validation, () => describeValidation(validation, verdict));
       if (!validation.passed) process.exitCode = EXIT.refused;
     });
 
@@ -90,19 +89,24 @@ export function addModelCommands(program: Command, context: Context): void {
 }
 
 function describeTraining(model: string, result: Result<'models/train'>): string {
-  const { version, best, runs, metric } = result;
+  const { version, best, runs, metric, findings } = result;
   const columns = [`cv_${metric}`, `valid_${metric}`, metric, `baseline_${metric}`].filter((name) =>
     runs.some(({ metrics }) => name in metrics),
   );
   const others = runs.filter(({ run_id }) => run_id !== best.run_id);
   const shown = [best, ...others].slice(0, MOST_RUNS_SHOWN);
+  const doubts = seriousReminder(findings, 'It');
+  const next = doubts
+    ? `${doubts} Next: mend the cause and train again, or add it to "accept" with a reason.`
+    : `Next: "medallion promote ${model}".`;
   return paragraphs(
     table(
       ['run', 'status', ...columns],
       shown.map((run) => [run.name, run.status, ...columns.map((c) => figure(run.metrics[c]))]),
     ),
     runs.length > shown.length && `"medallion runs" lists all ${runs.length} runs.`,
-    `${best.name} is ${model} version ${version}, in Staging. Next: "medallion promote ${model}".`,
+    describeFindings(findings),
+    `${best.name} is ${model} version ${version}, in Staging. ${next}`,
   );
 }
 
@@ -113,12 +117,21 @@ function describeExplanation({ features, rows }: Explanation): string {
   );
 }
 
+function describeValidation(validation: Validation, verdict: string): string {
+  const { findings } = validation;
+  return paragraphs(
+    describeMetrics(validation),
+    describeChecks(validation),
+    describeFindings(findings),
+    `${verdict} ${seriousReminder(findings, 'It')}`.trimEnd(),
+  );
+}
+
 function describePromotion(promotion: Promotion): string {
   const { model, version, promoted, archived } = promotion;
   const replaced = archived === null ? '' : ` Version ${archived} is archived.`;
-  return paragraphs(
-    describeMetrics(promotion),
-    describeChecks(promotion),
+  return describeValidation(
+    promotion,
     promoted
       ? `${model} version ${version} is in Production.${replaced}`
       : `${model} version ${version} was not promoted. To override, add --force --reason "…".`,
