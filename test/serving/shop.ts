@@ -37,7 +37,7 @@ models:
     split: { test_where: i >= 300 }
     learners:
       gradient_boosting:
-        n_estimators: 20
+        n_estimators: 3
         max_depth: \${depth}
     serve: { challenger_share: 0.4 }
   cost:
