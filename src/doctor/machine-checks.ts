@@ -4,6 +4,7 @@ import path from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { MedallionError } from '../core/errors.ts';
 import { installedVersion } from '../core/installation.ts';
+import { formatBytes, machineMemory, memoryLimit, memorySetting } from '../core/memory.ts';
 import { KERNELS_FILE } from '../learn/kernels/heap.ts';
 import { assertSqliteWorks } from '../tracking/database.ts';
 import type { Checks } from './examine.ts';
@@ -33,6 +34,15 @@ export const machineChecks: Checks = {
   Machine: () =>
     `${process.platform}-${process.arch}, ${os.availableParallelism()} cores, ` +
     `${gigabytes(os.totalmem())} of memory`,
+
+  Memory() {
+    const setting = memorySetting();
+    const limit = `a command may use ${formatBytes(memoryLimit())}`;
+    if (setting === undefined) return `${limit}, which MEDALLION_MEMORY can change`;
+    return setting > machineMemory()
+      ? `${limit}, since MEDALLION_MEMORY is more than there is`
+      : `${limit}, as MEDALLION_MEMORY says`;
+  },
 
   async DuckDB() {
     const instance = await DuckDBInstance.create();

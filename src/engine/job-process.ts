@@ -54,6 +54,6 @@ function endedEarly(task: Task, how: string): Problem {
     reason: 'system',
     message:
       `The job's process ended early (${how}), perhaps for lack of memory. ` +
-      'What it had finished is kept. Close other programs and try again.',
+      'What it had finished is kept. Close other programs or lower MEDALLION_MEMORY, and try again.',
   };
 }

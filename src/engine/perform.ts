@@ -1,4 +1,5 @@
 import { toProblem } from '../core/errors.ts';
+import { memorySetting } from '../core/memory.ts';
 import type { Task } from '../core/task.ts';
 import type { Call, Method, Params, Reply, Result } from '../protocol/requests.ts';
 import type { Handlers } from './handler.ts';
@@ -19,6 +20,8 @@ export async function perform<M extends Method>(
   params: Params<M>,
   task: Task,
 ): Promise<Result<M>> {
+  // A bad limit is refused before any work starts. The doctor reports it as one of its findings.
+  if (method !== 'doctor/examine') memorySetting();
   const all: Handlers<Method> = { ...handlers, ...open.ownHandlers };
   return all[method](open, params, task);
 }

@@ -1,5 +1,7 @@
+import os from 'node:os';
 import { diskFaultIn } from '../core/disk-faults.ts';
 import { MedallionError, messageOf } from '../core/errors.ts';
+import { overLimit } from '../core/memory.ts';
 
 /** What DuckDB reports under `errors_as_json`. */
 interface Report {
@@ -48,6 +50,22 @@ function offsetsBy(text: string, sizeOf: (character: string) => number): number[
   return [...offsets, offset];
 }
 
+/** It is no `DuckDbError`, so that nobody takes it for a fault in a file or a query. */
+class OutOfMemoryError extends MedallionError {}
+
+export function outOfMemory(cause?: unknown): MedallionError {
+  const advice = 'work on fewer rows or columns at a time';
+  const message = `A query needs more memory even after spilling to disk, ${overLimit(advice)}`;
+  return new OutOfMemoryError('system', message, { cause });
+}
+
+/** Whether a query ran out of memory, however its error has been wrapped since. */
+export function ranOutOfMemory(error: unknown): boolean {
+  return (
+    error instanceof OutOfMemoryError || (error instanceof Error && ranOutOfMemory(error.cause))
+  );
+}
+
 /** Anything that is not one of DuckDB's reports is given back as it is. */
 export function toDuckDbError(error: unknown, statement: string): unknown {
   const message = messageOf(error);
@@ -58,8 +76,22 @@ export function toDuckDbError(error: unknown, statement: string): unknown {
     const { exception_type: kind, exception_message: detail, position } = report;
     const ofDisk = kind === 'IO' && diskFaultIn(detail);
     if (ofDisk) return new MedallionError('system', ofDisk, { cause: error });
+    if (kind === 'Out of Memory')
+      return isSpillFull(detail) ? spillFull(error) : outOfMemory(error);
     return new DuckDbError(kind, detail, statement, position);
   } catch {
     return error;
   }
+}
+
+/** DuckDB calls this a lack of memory too. */
+const isSpillFull = (detail: string): boolean => detail.includes('max_temp_directory_size');
+
+function spillFull(cause: unknown): MedallionError {
+  return new MedallionError(
+    'system',
+    `A query that did not fit in memory has used up its room in ${os.tmpdir()}. Free some space ` +
+      'there, or raise MEDALLION_MEMORY.',
+    { cause },
+  );
 }

@@ -7,18 +7,37 @@ import {
   type JS,
 } from '@duckdb/node-api';
 import { temporaryPath } from '../core/drafts.ts';
+import { reserveMemory, type Need } from '../core/memory.ts';
+import { watchMemory, type MemoryWatch } from '../core/memory-watch.ts';
 import type { Column } from '../protocol/tables.ts';
-import { toDuckDbError } from './duckdb-error.ts';
+import { DatabaseMemory, type Allowance, type MemoryOptions } from './database-memory.ts';
+import { outOfMemory, toDuckDbError } from './duckdb-error.ts';
 
 const INTERRUPT_EVERY_MS = 50;
 
-/** Opens an in-memory DuckDB that never reaches the network and spills outside the project. */
-export async function openDatabase(settings: Record<string, string> = {}): Promise<DuckDBInstance> {
+const memoryOf = new WeakMap<DuckDBInstance, DatabaseMemory>();
+
+/**
+ * Opens an in-memory DuckDB that never reaches the network, keeps within the memory limit, and
+ * spills outside the project. A bad limit throws before there is a promise for a caller to keep.
+ */
+export function openDatabase(
+  settings: Record<string, string> = {},
+  options: MemoryOptions = {},
+): Promise<DuckDBInstance> {
+  const memory = new DatabaseMemory(options);
   return DuckDBInstance.create(':memory:', {
     autoinstall_known_extensions: 'false',
     autoload_known_extensions: 'false',
     temp_directory: temporaryPath('spill'),
+    memory_limit: `${memory.allowance.bytes}B`,
+    threads: String(memory.allowance.threads),
+    // Every file is local, so the system caches it already. DuckDB's copy would grow to the limit.
+    enable_external_file_cache: 'false',
     ...settings,
+  }).then((database) => {
+    memoryOf.set(database, memory);
+    return database;
   });
 }
 
@@ -30,6 +49,8 @@ export class Session implements Disposable {
   /** Unset once the session has ended. */
   #kept: Disposable[] | undefined = [];
   #interrupting: NodeJS.Timeout | undefined;
+  readonly #memory: DatabaseMemory;
+  #reservation: Disposable | undefined;
 
   /** DuckDB forgets an interrupt that comes before its query has started, so it is repeated. */
   readonly #interrupt = (): void => {
@@ -45,6 +66,8 @@ export class Session implements Disposable {
     this.database = database;
     this.connection = connection;
     this.signal = signal;
+    this.#memory = memoryOf.get(database)!;
+    this.keep(this.#memory.enter());
     signal?.addEventListener('abort', this.#interrupt);
   }
 
@@ -60,6 +83,25 @@ export class Session implements Disposable {
   keep(resource: Disposable): void {
     if (this.#kept) this.#kept.push(resource);
     else resource[Symbol.dispose]();
+  }
+
+  /** What its database may use at the moment. */
+  get allowance(): Allowance {
+    return this.#memory.allowance;
+  }
+
+  /** Holds for every session of its database, from the next statement on. */
+  limitThreads(threads: number): void {
+    this.#memory.limitThreads(threads);
+  }
+
+  /**
+   * Sets memory aside for arrays that hold what is read here, or refuses. It replaces the session's
+   * earlier reservation, and ends with the session.
+   */
+  reserve(bytes: number, need: Need): void {
+    this.#reservation?.[Symbol.dispose]();
+    if (this.#kept) this.#reservation = reserveMemory(bytes, need);
   }
 
   async run(sql: string): Promise<void> {
@@ -104,8 +146,11 @@ export class Session implements Disposable {
   /** A result of any size, piece by piece. The session can run nothing else meanwhile. */
   async *chunks(sql: string): AsyncGenerator<DuckDBDataChunk> {
     const result = await this.#attempt(sql, () => this.connection.stream(sql));
+    // One watch for the whole stream, since what the reader keeps adds up a little at a time.
+    using watch = this.#watchMemory();
     for (;;) {
-      const chunk = await this.#attempt(sql, () => result.fetchChunk());
+      const chunk = await this.#explain(sql, watch, () => result.fetchChunk());
+      if (watch.exceeded) throw outOfMemory();
       if (!chunk || chunk.rowCount === 0) break;
       yield chunk;
     }
@@ -121,17 +166,31 @@ export class Session implements Disposable {
     this.signal?.removeEventListener('abort', this.#interrupt);
     clearTimeout(this.#interrupting);
     this.connection.closeSync();
+    this.#reservation?.[Symbol.dispose]();
     for (const resource of this.#kept ?? []) resource[Symbol.dispose]();
     this.#kept = undefined;
   }
 
   async #attempt<T>(sql: string, query: () => Promise<T>): Promise<T> {
+    const resizing = this.#memory.resize(this.database);
+    if (resizing) await resizing;
+    using watch = this.#watchMemory();
+    return await this.#explain(sql, watch, query);
+  }
+
+  async #explain<T>(sql: string, watch: MemoryWatch, query: () => Promise<T>): Promise<T> {
     this.signal?.throwIfAborted();
     try {
       return await query();
     } catch (error) {
       this.signal?.throwIfAborted();
-      throw toDuckDbError(error, sql);
+      throw watch.exceeded ? outOfMemory(error) : toDuckDbError(error, sql);
     }
+  }
+
+  #watchMemory(): MemoryWatch {
+    return watchMemory(() => {
+      if (this.#kept) this.connection.interrupt();
+    });
   }
 }

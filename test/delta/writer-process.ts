@@ -12,7 +12,7 @@ if (links === 'without hard links') {
   syncBuiltinESMExports();
 }
 
-using session = await Session.open(await openDatabase({ threads: '1' }));
+using session = await Session.open(await openDatabase({}, { maxThreads: 1 }));
 const table = new DeltaTable(folder!);
 for (let batch = Number(first); batch < Number(first) + Number(count); batch++) {
   await writeTable(session, table, `SELECT ${batch} AS batch, range % 2 AS p FROM range(10)`, {

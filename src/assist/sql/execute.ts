@@ -1,6 +1,6 @@
 import { messageOf, toProblem } from '../../core/errors.ts';
 import { sameName } from '../../lakehouse/catalog.ts';
-import { DuckDbError } from '../../lakehouse/duckdb-error.ts';
+import { DuckDbError, ranOutOfMemory } from '../../lakehouse/duckdb-error.ts';
 import { Session } from '../../lakehouse/duckdb.ts';
 import type { Lakehouse } from '../../lakehouse/lakehouse.ts';
 import { Binder } from '../../lakehouse/query/binder.ts';
@@ -10,7 +10,7 @@ import { explained, explainErrors } from '../../lakehouse/query/sql-errors.ts';
 import type { Statement } from '../../lakehouse/query/statement.ts';
 import type { Answer, Refusal } from '../../protocol/assist.ts';
 import type { ListedTable } from '../../protocol/tables.ts';
-import { DATABASE_LIMITS } from './limits.ts';
+import { DATABASE_LIMITS, overLimit } from './limits.ts';
 import { readResult } from './result.ts';
 import { tablesInScope } from './scope.ts';
 import { vetted } from './vet.ts';
@@ -47,6 +47,8 @@ async function execute(
     bound = await new Binder(lakehouse, session).bind(statement);
     return { sql, ...(await readResult(session, bound.text)) };
   } catch (error) {
+    // Its own limit is lower than the one that the error names.
+    if (ranOutOfMemory(error)) return overLimit('needs too much memory');
     const problem = toProblem(explained(error, bound));
     // No other query would mend these.
     if (problem.reason === 'cancelled' || problem.reason === 'connection') throw error;

@@ -4,7 +4,7 @@ import type { Refusal } from '../../protocol/assist.ts';
 export const MOST_ROWS = 1000;
 /** Of a whole result. With its columns' names it must still fit in one query. */
 export const MOST_RESULT_CHARACTERS = 900_000;
-export const DATABASE_LIMITS = { memory_limit: '1GB', max_temp_directory_size: '8GB' };
+export const DATABASE_LIMITS = { maxBytes: 1e9, settings: { max_temp_directory_size: '8GB' } };
 /** DuckDB does not count what a function such as `repeat` allocates, so the process is watched too. */
 export const MOST_PROCESS_BYTES = 2 ** 31;
 

@@ -3,6 +3,7 @@ import { readdir, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { MedallionError } from '../../core/errors.ts';
 import { quoteName, quoteText } from '../../core/sql-text.ts';
+import { isFrugal } from '../database-memory.ts';
 import type { Session } from '../duckdb.ts';
 import { inParallel } from '../storage/in-parallel.ts';
 import { ObjectStorage } from '../storage/objects/object-storage.ts';
@@ -16,9 +17,18 @@ import { statisticsJson, type WrittenColumn } from './statistics.ts';
 
 /** DuckDB's own row group, made shorter for wide tables since each thread holds one in memory. */
 const ROW_GROUP = { mostRows: 122_880, fewestRows: 8192, mostCells: 8_000_000 };
+/** The least that DuckDB writes as a row group. */
+const FRUGAL_ROWS = 2048;
 /** A preview fetches a whole row group. */
 const MOST_REMOTE_ROWS = 32_768;
 const MOST_OPEN_FILES = 800;
+/** DuckDB's own number of rows that a thread gathers before it hands them out to partitions. */
+const MAX_GATHERED_ROWS = 524_288;
+/**
+ * A thread's memory for each cell that it holds. A cell is about 8 bytes, and the query that makes
+ * the rows needs most of the memory. A row group is held twice, as it is and encoded.
+ */
+const BYTES_PER_CELL = { gathered: 16, inRowGroup: 48 };
 const INDEXED_COLUMNS = 32;
 const CODECS = new Set(['uncompressed', 'snappy', 'gzip', 'zstd', 'lz4_raw']);
 
@@ -57,10 +67,14 @@ export async function writeDataFiles(
 ): Promise<WrittenFiles> {
   const prefix = `part-${randomUUID()}`;
   await storage.prepare('.');
+  const held = rowsHeld(session, storage, layout.schema.length);
   // With more partitions than open files, each partition would be cut into many small files.
-  await session.run(`SET partitioned_write_max_open_files = ${MOST_OPEN_FILES}`);
+  await session.run(`
+    SET partitioned_write_max_open_files = ${MOST_OPEN_FILES};
+    SET partitioned_write_flush_threshold = ${held.gathered}`);
   try {
-    const copied = await session.rows<CopiedFile>(copySql(storage, relation, layout, prefix));
+    const copy = copySql(storage, relation, layout, { prefix, rowGroup: held.rowGroup });
+    const copied = await session.rows<CopiedFile>(copy);
     const written: WrittenFiles = { files: [], rows: 0, columnsWithNulls: new Set() };
     for (const file of copied.sort(byPartition)) {
       written.files.push(describeFile(file, layout, written.columnsWithNulls));
@@ -82,17 +96,33 @@ export async function discardFiles(storage: Storage, paths: readonly string[]): 
   await inParallel(paths, (file) => storage.remove(file)).catch(() => undefined);
 }
 
-function copySql(storage: Storage, relation: string, layout: FileLayout, prefix: string): string {
-  const { schema, partitions, properties } = layout;
-  const asked = properties['delta.parquet.compression.codec']?.toLowerCase() ?? '';
-  const rowsThatFit = Math.floor(ROW_GROUP.mostCells / schema.length);
+/** How many rows each thread holds in memory while it writes. */
+function rowsHeld({ allowance }: Session, storage: Storage, columns: number) {
+  // Long texts make a row far larger than its number of cells suggests.
+  if (isFrugal()) return { rowGroup: FRUGAL_ROWS, gathered: ROW_GROUP.fewestRows };
+  const bytes = allowance.bytes / allowance.threads;
+  const rowsOf = (cells: number, most: number): number =>
+    Math.min(most, Math.max(ROW_GROUP.fewestRows, Math.floor(cells / columns)));
   const mostRows = storage instanceof ObjectStorage ? MOST_REMOTE_ROWS : ROW_GROUP.mostRows;
+  return {
+    rowGroup: rowsOf(Math.min(ROW_GROUP.mostCells, bytes / BYTES_PER_CELL.inRowGroup), mostRows),
+    gathered: rowsOf(bytes / BYTES_PER_CELL.gathered, MAX_GATHERED_ROWS),
+  };
+}
+
+function copySql(
+  storage: Storage,
+  relation: string,
+  { partitions, properties }: FileLayout,
+  { prefix, rowGroup }: { prefix: string; rowGroup: number },
+): string {
+  const asked = properties['delta.parquet.compression.codec']?.toLowerCase() ?? '';
   const options = [
     'FORMAT parquet',
     'RETURN_STATS',
     // Snappy writes and reads faster than zstd, and a local disk is seldom the limit.
     `COMPRESSION '${CODECS.has(asked) ? asked : 'snappy'}'`,
-    `ROW_GROUP_SIZE ${Math.min(mostRows, Math.max(ROW_GROUP.fewestRows, rowsThatFit))}`,
+    `ROW_GROUP_SIZE ${rowGroup}`,
   ].join(', ');
   if (partitions.length === 0) {
     return `COPY (${relation}) TO ${quoteText(storage.locate(`${prefix}.parquet`))} (${options})`;

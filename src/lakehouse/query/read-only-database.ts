@@ -1,5 +1,4 @@
 import { realpathSync } from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import type { DuckDBInstance } from '@duckdb/node-api';
 import { parseObjectAddress } from '../../core/object-address.ts';
@@ -10,9 +9,6 @@ import { openDatabase, Session } from '../duckdb.ts';
 import type { Lakehouse } from '../lakehouse.ts';
 import { cacheFolderOf } from '../storage/cache/cache-folders.ts';
 import { escapeGlob } from '../storage/escape-glob.ts';
-
-/** The editor shares the machine, so a careless query spills to disk early. */
-const SHARE_OF_MEMORY = 0.25;
 
 /** All of the disk that a confined database can reach. */
 export interface Reach {
@@ -63,13 +59,10 @@ async function borrowedFiles(lakehouse: Lakehouse, name: string): Promise<string
  */
 export async function openConfinedDatabase(
   { folders, files }: Reach,
-  limits: Record<string, string> = {},
+  { maxBytes = Infinity, settings }: { maxBytes?: number; settings?: Record<string, string> } = {},
 ): Promise<DuckDBInstance> {
-  const memory = Math.min(os.totalmem(), process.constrainedMemory() || Infinity);
-  const database = await openDatabase({
-    memory_limit: `${Math.floor(memory * SHARE_OF_MEMORY)}B`,
-    ...limits,
-  });
+  // Its settings will be locked, so it cannot be resized later.
+  const database = await openDatabase(settings, { maxBytes });
   using session = await Session.open(database);
   // A table's data files never change, so what their footers say can be kept.
   await session.run(`

@@ -5,7 +5,6 @@ import { tokenize } from './tokens.ts';
 
 const REASON_BY_KIND: Record<string, ErrorReason> = {
   IO: 'data',
-  'Out of Memory': 'system',
   INTERNAL: 'internal',
   FATAL: 'internal',
 };

@@ -14,7 +14,7 @@ const MOST_UNPACKED_BYTES = 256 * 2 ** 20;
 /** DuckDB reads Parquet only from a file. */
 export async function parquetFrame(body: Buffer): Promise<Frame> {
   const folder = temporaryFolder('request');
-  const database = await openDatabase({ threads: '1' });
+  const database = await openDatabase({}, { maxBytes: 2 * MOST_UNPACKED_BYTES, maxThreads: 1 });
   try {
     const file = path.join(folder, 'rows.parquet');
     await writeFile(file, body);
