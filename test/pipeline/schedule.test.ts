@@ -1,5 +1,6 @@
+import os from 'node:os';
 import { setTimeout } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { OpenProject } from '../../src/engine/open-project.ts';
 import { Graph } from '../../src/pipeline/graph.ts';
 import { performInOrder } from '../../src/pipeline/in-order.ts';
@@ -13,6 +14,9 @@ tables:
   bronze.top: { sql: SELECT 1 }`;
 
 async function eventsOf(events, failing?) {
+  // With little memory, tables would take turns.
+  using _total = vi.spyOn(os, 'totalmem').mockReturnValue(64e9);
+  using _container = vi.spyOn(process, 'constrainedMemory').mockReturnValue(0);
   using open = new OpenProject(scratchFolder({ 'medallion.yaml': DIAMOND }));
   const graph = await Graph.of(open);
   await performInOrder(graph, graph.plan(graph.steps), async ({ id }) => {
