@@ -3,6 +3,7 @@ import type { Protocol } from './actions.ts';
 import { fieldsWithin, typesWithin, type Field } from './schema.ts';
 import type { Snapshot } from './snapshot.ts';
 
+const CONSTRAINT = 'delta.constraints.';
 const FEATURE_VERSIONS = { minReaderVersion: 3, minWriterVersion: 7 };
 
 /** The features that each writer version below 7 adds to those before it. */
@@ -60,9 +61,7 @@ export function checkWritable(snapshot: Snapshot, { removesRows }: { removesRows
   checkWriterFeatures(snapshot);
   const { properties, schema, storage } = snapshot;
   if (snapshot.columnMapping !== 'none') throw unwritable(snapshot, 'columnMapping');
-  if (Object.keys(properties).some((key) => key.startsWith('delta.constraints.'))) {
-    throw unwritable(snapshot, 'checkConstraints');
-  }
+  refuseConstraints(snapshot);
   const keys = fieldsWithin(schema).flatMap((field) => Object.keys(field.metadata ?? {}));
   for (const [prefix, feature] of COLUMN_DUTIES) {
     if (keys.some((key) => key.startsWith(prefix))) throw unwritable(snapshot, feature);
@@ -75,6 +74,20 @@ export function checkWritable(snapshot: Snapshot, { removesRows }: { removesRows
         'Append to it, or write to another table.',
     );
   }
+}
+
+/** A constraint is in Spark's SQL, which DuckDB could read differently and so enforce wrongly. */
+function refuseConstraints({ properties, storage }: Snapshot): void {
+  const [key, condition] =
+    Object.entries(properties).find(([it]) => it.startsWith(CONSTRAINT)) ?? [];
+  if (key === undefined) return;
+  const name = key.slice(CONSTRAINT.length);
+  throw new MedallionError(
+    'unsupported',
+    `The Delta table at ${storage.root} uses checkConstraints, so Medallion can read it but not change it. ` +
+      `Drop the constraint with the tool that added it (ALTER TABLE … DROP CONSTRAINT ${name}), ` +
+      `and declare it under expect: { check: ${JSON.stringify(condition)}, on_fail: fail }.`,
+  );
 }
 
 export function isEnabled(properties: Record<string, string>, name: string): boolean {

@@ -36,6 +36,8 @@ export interface LoadedFile {
   etag?: string;
   /** What its rows have in `_file`, if that is not `name`: the files inside an archive. */
   members?: string[];
+  /** Set if the options changed while it was away. Should it come back, it is read again. */
+  earlierOptions?: true;
   schemas: FileSchema[];
 }
 
@@ -74,6 +76,11 @@ export function readRecord({ properties, storage }: Snapshot): LoadRecord | unde
       { cause: error },
     );
   }
+}
+
+/** The options that decide what a file's rows are, as the record holds them. */
+export function readingOptions(options: SourceOptions): SourceOptions {
+  return JSON.parse(JSON.stringify({ ...options, mirror: undefined })) as SourceOptions;
 }
 
 export function recordProperties({ source, options, files }: LoadRecord): Record<string, string> {

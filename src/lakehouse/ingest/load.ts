@@ -8,13 +8,15 @@ import { countRows } from '../delta/scan.ts';
 import type { DeltaTable, Snapshot } from '../delta/table.ts';
 import { commitWrite, discardStaged, stageFiles, type Staged } from '../delta/write.ts';
 import type { Session } from '../duckdb.ts';
-import { findChanges, type Changes } from './changes.ts';
-import { recordProperties, type LoadedFile } from './load-record.ts';
-import { withFileColumn } from './plan/column-names.ts';
-import { planLoad, type Plan } from './plan/plan.ts';
+import { arrivalWarnings } from './arrivals.ts';
+import { findChanges, isUnchanged, type Changes } from './changes.ts';
+import { keptRows, refuseLosingValues, replacedEdits } from './kept-rows.ts';
+import { readingOptions, recordProperties, type LoadedFile } from './load-record.ts';
+import { planTable } from './plan-table.ts';
+import type { Plan } from './plan/plan.ts';
 import { Surveyor } from './plan/surveyor.ts';
-import { dataFilesOf, rowsNotFrom } from './rows/stored-rows.ts';
-import { conformed } from './rows/typed-rows.ts';
+import { noLongerThere } from './rows-at-stake.ts';
+import { dataFilesOf } from './rows/stored-rows.ts';
 import { stampOf } from './source-files.ts';
 import { explainRefusal, stageRows } from './stage.ts';
 
@@ -23,6 +25,8 @@ export interface LoadSettings {
   description?: string;
   /** Reads every file that is there, changed or not. */
   force?: boolean;
+  /** Drops what cannot be loaded again, such as the rows of files that are gone. */
+  discardMissing?: boolean;
   note?: CommitNote;
   task: Task;
 }
@@ -36,8 +40,6 @@ interface Load extends LoadSettings {
   changes: Changes;
 }
 
-const MOST_FILES_NAMED = 3;
-
 /** Reads no file whose size and times are as they were at the last look. */
 export async function isLoaded(
   session: Session,
@@ -47,9 +49,7 @@ export async function isLoaded(
   options: SourceOptions,
 ): Promise<boolean> {
   const base = await table.latest(session);
-  return (
-    !!base && (await findChanges(session, base, projectFolder, source, options)).fresh.length === 0
-  );
+  return !!base && isUnchanged(await findChanges(session, base, projectFolder, source, options));
 }
 
 /** Brings the table up to date with its files in one commit. `rows` counts the whole table. */
@@ -63,11 +63,11 @@ export async function loadSource(
 ): Promise<{ version: number; rows: number; skipped: boolean }> {
   const { description, force, task } = settings;
   const base = await table.latest(session);
-  const changes = await findChanges(session, base, projectFolder, source, options);
+  const changes = await findChanges(session, base, projectFolder, source, options, settings);
   if (force) changes.fresh = changes.present;
   const skipped =
     !!base &&
-    changes.fresh.length === 0 &&
+    isUnchanged(changes) &&
     base.description === description &&
     isPartitionedAs(base, settings);
   try {
@@ -79,14 +79,7 @@ export async function loadSource(
     return loadSource(session, table, projectFolder, source, options, settings);
   }
 
-  const { removed, forgotten } = changes;
-  if (removed.length > 0) task.warn(`The table keeps the rows of ${noLongerThere(removed)}.`);
-  if (forgotten.length > 0) {
-    task.warn(
-      `The options changed, so the table was loaded afresh, without ${noLongerThere(forgotten)}. ` +
-        `Those rows are still in version ${base?.version ?? 0}.`,
-    );
-  }
+  for (const warning of missingFileWarnings(changes, options)) task.warn(warning);
   const snapshot = await table.snapshot(session);
   return { version: snapshot.version, rows: await countRows(session, snapshot), skipped };
 }
@@ -101,7 +94,7 @@ async function load(job: Load): Promise<void> {
   const summing = changes.checksums.learn(changes.fresh, task.signal).catch(() => undefined);
   try {
     const plan = await stageRows(surveyor, {
-      plan: () => planLoad(surveyor, changes, base?.columns ?? []),
+      plan: () => planTable(surveyor, changes),
       write: async (relation) => {
         const written = await stage(relation);
         staged.push(written);
@@ -111,29 +104,29 @@ async function load(job: Load): Promise<void> {
     });
     await summing;
     const files = await loadedFiles(plan, changes, task);
+    const warnings = [...plan.warnings, ...arrivalWarnings(changes, files)];
 
-    const columns = withFileColumn(plan.columns);
-    const kept = changes.loaded.length > 0 ? base : undefined;
-    const inPlace = kept && isDeepStrictEqual(kept.columns, columns) && isPartitionedAs(kept, job);
-    const read = new Set(plan.files.map((file) => file.source.name));
-    const replaced = changes.loaded.filter(({ name }) => read.has(name));
-    const remove = inPlace ? await dataFilesOf(session, kept, replaced) : (kept?.files ?? []);
+    const kept = changes.base;
+    const inPlace =
+      kept && isDeepStrictEqual(kept.columns, plan.tableColumns) && isPartitionedAs(kept, job);
+    const remove = inPlace ? await dataFilesOf(session, kept, plan.replaced) : (kept?.files ?? []);
     if (kept && remove.length > 0) {
-      const others = await rowsNotFrom(session, kept, remove, replaced);
-      staged.unshift(await stage(conformed(others, kept.columns, plan.columns, surveyor.notation)));
+      if (!job.discardMissing) await refuseLosingValues(session, kept, plan);
+      warnings.push(...(await replacedEdits(session, kept, plan)));
+      staged.unshift(await stage(await keptRows(surveyor, kept, remove, plan)));
     }
-    if (staged.length === 0) staged.push(await stage(emptyRelation(columns)));
+    if (staged.length === 0) staged.push(await stage(emptyRelation(plan.tableColumns)));
 
     task.signal.throwIfAborted();
     await commitWrite(session, table, staged, {
       mode: !inPlace ? 'overwrite' : remove.length > 0 ? { remove } : 'append',
       base: base ?? null,
-      properties: recordProperties({ source, options, files }),
+      properties: recordProperties({ source, options: readingOptions(options), files }),
       description: job.description ?? null,
       note: job.note,
     });
     staged.length = 0;
-    for (const warning of plan.warnings) task.warn(warning);
+    for (const warning of warnings) task.warn(warning);
   } catch (error) {
     await discardStaged(table, staged);
     throw explainRefusal(error, source);
@@ -143,7 +136,9 @@ async function load(job: Load): Promise<void> {
 /** The record of all files once the plan's are in. */
 async function loadedFiles(plan: Plan, changes: Changes, task: Task): Promise<LoadedFile[]> {
   const files = new Map(changes.loaded.map((file) => [file.name, file]));
-  const removed = new Map(changes.removed.map((it) => [`${it.size} ${it.crc32}`, it.name]));
+  for (const file of changes.optionsChanged ? changes.removed : []) {
+    files.set(file.name, { ...file, earlierOptions: true });
+  }
   for (const { source, members, schemas } of plan.files) {
     const { name, size, etag } = source;
     const crc32 = await changes.checksums.of(source, task.signal);
@@ -154,14 +149,24 @@ async function loadedFiles(plan: Plan, changes: Changes, task: Task): Promise<Lo
         `${name} changed while it was being read, so nothing was loaded. Build again once it is complete.`,
       );
     }
-    const twin = files.has(name) ? undefined : removed.get(`${size} ${crc32}`);
-    if (twin && size > 0) {
-      plan.warnings.push(`${name} is the same as ${twin} was, so the table has those rows twice.`);
-    }
     files.set(name, { name, size, crc32, etag, members, schemas });
   }
   await changes.checksums.save(changes.present);
   return [...files.values()];
+}
+
+function missingFileWarnings(changes: Changes, { mirror }: SourceOptions): string[] {
+  const { removed, discarded, present, optionsChanged } = changes;
+  if (removed.length > 0) {
+    const asRead = optionsChanged ? ' They stay as the earlier options read them.' : '';
+    return [`The table keeps the rows of ${noLongerThere(removed)}.${asRead}`];
+  }
+  // A mirror drops rows every day, but an empty folder may be a drive that is not connected.
+  if (discarded.length === 0 || (mirror && present.length > 0)) return [];
+  return [
+    `The table has dropped the rows of ${noLongerThere(discarded)}. ` +
+      'Its previous version has them until a vacuum.',
+  ];
 }
 
 function isPartitionedAs(
@@ -171,10 +176,4 @@ function isPartitionedAs(
   return (
     JSON.stringify(partitionColumns).toLowerCase() === JSON.stringify(partitionBy).toLowerCase()
   );
-}
-
-function noLongerThere(files: LoadedFile[]): string {
-  const names = files.slice(0, MOST_FILES_NAMED).map(({ name }) => name);
-  const more = files.length > names.length ? ` and ${files.length - names.length} more` : '';
-  return `${names.join(', ')}${more}, which ${files.length > 1 ? 'are' : 'is'} no longer there`;
 }

@@ -9,9 +9,9 @@ import { inPlaceRead, type InPlaceRead } from './rows/in-place.ts';
 import { rewrittenRelation } from './rows/rewrite.ts';
 import { parquetRelation } from './rows/typed-rows.ts';
 
-export interface Staging {
+export interface Staging<Planned extends Plan = Plan> {
   /** Makes a plan from what the surveyor knows by now. */
-  plan: () => Promise<Plan>;
+  plan: () => Promise<Planned>;
   write: (relation: string) => Promise<WrittenFiles>;
   /** Drops what the last `count` writes wrote. */
   discard: (count: number) => Promise<void>;
@@ -21,7 +21,10 @@ export interface Staging {
 const CONTENT_ERRORS = ['Conversion', 'Invalid Input', 'Not implemented', 'Out of Range'];
 
 /** Writes the rows of every file, and gives the plan that held to the end. */
-export async function stageRows(surveyor: Surveyor, staging: Staging): Promise<Plan> {
+export async function stageRows<Planned extends Plan>(
+  surveyor: Surveyor,
+  staging: Staging<Planned>,
+): Promise<Planned> {
   let plan = await staging.plan();
   for (let done = 0; ;) {
     refuseOpenQuestions(plan);

@@ -35,7 +35,7 @@ export async function rowsNotFrom(
 }
 
 /** A long IN list would be planned as a join, which need not keep the rows' order. */
-function cameFrom(sources: LoadedFile[]): string {
+export function cameFrom(sources: LoadedFile[]): string {
   const names = namesOf(sources).map(quoteText);
   return `list_contains([${names.join(', ')}]::VARCHAR[], ${FILE_COLUMN})`;
 }

@@ -26,22 +26,21 @@ export function parquetRelation(
 }
 
 /** Gives rows that already have types, and `_file`, the columns of the table. */
-export function conformed(
-  rows: string,
-  has: Column[],
-  table: Column[],
-  notation: Notation,
-): string {
+function conformed(rows: string, has: Column[], table: Column[], notation: Notation): string {
   const outputs = table.map(({ name, type }) => {
     const own = findColumn(name, has);
     if (!own) return `CAST(NULL AS ${type}) AS ${quoteName(name)}`;
-    let value = `source.${quoteName(own.name)}`;
-    if (own.type === 'VARCHAR' && type !== 'VARCHAR') {
-      const missing = isListed(`lower(trim(${value}))`, new Set(['', ...notation.placeholders]));
-      value = `(CASE WHEN ${missing} THEN NULL ELSE ${value} END)`;
-    }
+    const value = valueToCast(own, type, notation);
     const refusal = refuseValue(value, `source.${FILE_COLUMN}`, name, type);
     return `${exactCast(value, own.type, type, refusal)} AS ${quoteName(name)}`;
   });
   return `SELECT ${outputs.join(', ')}, source.${FILE_COLUMN} FROM (${rows}) AS source`;
+}
+
+/** A column of `source` on its way to a type. Text such as "NA" is then a missing value. */
+export function valueToCast(own: Column, type: string, notation: Notation): string {
+  const value = `source.${quoteName(own.name)}`;
+  if (own.type !== 'VARCHAR' || type === 'VARCHAR') return value;
+  const missing = isListed(`lower(trim(${value}))`, new Set(['', ...notation.placeholders]));
+  return `(CASE WHEN ${missing} THEN NULL ELSE ${value} END)`;
 }
