@@ -65,12 +65,12 @@ describe('a second load', () => {
     expect((await project.load()).warnings[0]).toMatch(/in\/z.csv is the same as in\/a.csv/);
   });
 
-  it('starts afresh when the options change', async () => {
+  it('keeps the rows of removed files when the options change', async () => {
     const project = await loaded();
     project.remove('a');
     const { types, rows, warnings } = await project.load({ types: { v: 'DOUBLE' } });
-    expect([types.V, rows]).toEqual(['DOUBLE', 1]);
-    expect(warnings[0]).toMatch(/without in\/a.csv.*version 0/);
+    expect([types.v, rows]).toEqual(['DOUBLE', 2]);
+    expect(warnings[0]).toMatch(/keeps the rows of in\/a.csv.*earlier options/);
   });
 
   it('takes a new partitioning and description without losing removed files', async () => {
@@ -110,7 +110,7 @@ describe('a second load', () => {
 });
 
 it('names a skipped row, however many files have a title', async () => {
-  const titled = Array.from({ length: 30 }, (_, n) => [`in/${n}.csv`, 'Sales\nid,v\n1,2\n']);
+  const titled = Array.from({ length: 30 }, (_, n) => [`in/${n}.csv`, `Sales\nid,v\n${n},2\n`]);
   const project = landing(SOURCE, {
     ...Object.fromEntries(titled),
     'in/z.csv': 'id,v\n1,2,3\n4,5\n',
