@@ -206,8 +206,8 @@ function calibrationCheck(trial: Trial, steps: Step[], at: number): (Check & Cal
       isLarge: isPast(gap, allowed),
       chance: 2 * trial.classes.length * chanceOfRise(gap - 0.5, scale * variance),
       seen:
-        `${formatShare(positives / rows)} of the labels are "${name}", and the scores led one to ` +
-        `expect ${formatShare(due / rows)}`,
+        `${formatShare(positives / rows)} of the labels are "${name}", and ` +
+        `${formatShare(due / rows)} was expected from the scores`,
       awaitsLabels: gap - offset <= allowed * (1 + unlabelledRows / rows),
       ...{ class: name, predicted: due / rows, observed: positives / rows },
     },

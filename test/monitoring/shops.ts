@@ -28,7 +28,7 @@ export function shops(
   });
 }
 
-function csvOf(rows: object[]): string {
+export function csvOf(rows: object[]): string {
   return [Object.keys(rows[0]), ...rows.map((row) => Object.values(row))]
     .map((line) => `${line.join()}\n`)
     .join('');
