@@ -1,6 +1,7 @@
 import type { Finding } from './findings.ts';
 import type { Metrics } from './runs.ts';
 import type { Column, TableVersions } from './tables.ts';
+import type { Interval } from './training.ts';
 
 export const STAGES = ['None', 'Staging', 'Production', 'Archived'] as const;
 export type Stage = (typeof STAGES)[number];
@@ -96,6 +97,8 @@ export interface Validation {
   checks: Check[];
   /** Reasons to doubt the version, the serious ones first. */
   findings: Finding[];
+  /** The deciding metric on the version's test rows, with its 95% interval, as its run stored it. */
+  test_result?: { metric: string; value: number; interval: Interval };
   /** Measured again from the stored model, on its test rows or else those of `judged_on`. */
   metrics: Metrics;
   /** How many rows that is. Unset with `as_logged`. */

@@ -14,7 +14,12 @@ import { baselineOn, readGateRows } from './gate-rows.ts';
 import { check, type ProductionMetrics } from './gates.ts';
 import { loadVersion } from './load-version.ts';
 import type { Services } from './services.ts';
-import { examineVersion, judgeWithFindings, knownFindings } from './version-findings.ts';
+import {
+  examineVersion,
+  judgeWithFindings,
+  knownFindings,
+  testResultOf,
+} from './version-findings.ts';
 
 const REPRODUCES = 'stored model reproduces its run';
 const HAS_ROWS = 'validation rows have labels';
@@ -151,6 +156,7 @@ async function judge(
   return {
     checks: [...checks, ...gated.checks],
     findings: gated.findings,
+    test_result: await testResultOf(services, candidate),
     metrics,
     rows: judged.rows,
     learned_rows: later?.learned ?? 0,

@@ -3,9 +3,11 @@ import type { Task } from '../core/task.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { ModelSpec } from '../project/project.ts';
 import { type Finding, SERIOUS_FINDINGS } from '../protocol/findings.ts';
-import type { Check, ModelVersion } from '../protocol/models.ts';
+import type { Check, ModelVersion, Validation } from '../protocol/models.ts';
+import { localRuns } from '../tracking/local-runs.ts';
 import { withAcceptances } from '../training/findings/acceptance.ts';
 import { readFindings, writeFindings } from '../training/findings/stored-findings.ts';
+import { readRunPlots } from '../training/plots.ts';
 import type { StoredModel } from '../training/stored-model.ts';
 import { check, judgeGate, type Measurements, metricsOfGate } from './gates.ts';
 import type { Services } from './services.ts';
@@ -83,4 +85,19 @@ export function judgeWithFindings(
       : judgeGate(gate, { ...measurements, candidate }),
   );
   return { checks, findings };
+}
+
+/** The deciding metric with its interval. A run of release 0.1.0 has none. */
+export async function testResultOf(
+  services: Services,
+  version: ModelVersion,
+): Promise<Validation['test_result']> {
+  const { run_id, metric, metrics } = version;
+  if (run_id === null || metric === null || !runFolderOf(services, version)) return undefined;
+  const plots = await readRunPlots(localRuns(services.tracking), run_id).catch((error: unknown) => {
+    // Damaged plots are no reason to hold a version back.
+    if (!(error instanceof MedallionError)) throw error;
+  });
+  const [value, interval] = [metrics[metric], plots?.intervals?.[metric]];
+  return value === undefined || !interval ? undefined : { metric, value, interval };
 }

@@ -95,6 +95,7 @@ function describeTraining(model: string, result: Result<'models/train'>): string
   );
   const others = runs.filter(({ run_id }) => run_id !== best.run_id);
   const shown = [best, ...others].slice(0, MOST_RUNS_SHOWN);
+  const interval = best.intervals?.[metric];
   const doubts = seriousReminder(findings, 'It');
   const next = doubts
     ? `${doubts} Next: mend the cause and train again, or add it to "accept" with a reason.`
@@ -105,6 +106,7 @@ function describeTraining(model: string, result: Result<'models/train'>): string
       shown.map((run) => [run.name, run.status, ...columns.map((c) => figure(run.metrics[c]))]),
     ),
     runs.length > shown.length && `"medallion runs" lists all ${runs.length} runs.`,
+    interval !== undefined && describeInterval({ metric, value: best.metrics[metric]!, interval }),
     describeFindings(findings),
     `${best.name} is ${model} version ${version}, in Staging. ${next}`,
   );
@@ -117,10 +119,20 @@ function describeExplanation({ features, rows }: Explanation): string {
   );
 }
 
+function describeInterval({
+  metric,
+  value,
+  interval,
+}: NonNullable<Validation['test_result']>): string {
+  const range = interval.map(figure).join(' to ');
+  return `On the test rows ${metric} is ${figure(value)}, with a 95% interval of ${range}.`;
+}
+
 function describeValidation(validation: Validation, verdict: string): string {
-  const { findings } = validation;
+  const { findings, test_result } = validation;
   return paragraphs(
     describeMetrics(validation),
+    test_result !== undefined && describeInterval(test_result),
     describeChecks(validation),
     describeFindings(findings),
     `${verdict} ${seriousReminder(findings, 'It')}`.trimEnd(),
