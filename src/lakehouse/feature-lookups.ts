@@ -2,6 +2,7 @@ import { MedallionError } from '../core/errors.ts';
 import { quoteName } from '../core/sql-text.ts';
 import type { Lookup } from '../project/model-schema.ts';
 import type { Column } from '../protocol/tables.ts';
+import { rankingColumns } from './build/key-order.ts';
 import { findTable, qualifiedName } from './catalog.ts';
 import { isNumeric } from '../protocol/column-types.ts';
 import { columnNamed, findColumn, nameList } from './columns.ts';
@@ -76,7 +77,7 @@ async function lookupSource(
 ): Promise<LookupSource & { brought: Column[] }> {
   const columns = await binder.columns(lookup.table);
   const named = (name: string): Column => columnNamed(name, columns, lookup.table);
-  const { key, timestamp } = declaredKey(binder, lookup, named);
+  const { key, timestamp, latest } = declaredKey(binder, lookup, named);
 
   const on = lookup.on ?? key.map(({ name }) => name);
   if (on.length !== key.length) {
@@ -98,7 +99,7 @@ async function lookupSource(
     columns.filter((column) => !identity.includes(column) && column.name !== '_file');
 
   // A table that was never built with its key, or someone else's, may hold a key twice.
-  const order = greatestFirst(columns.filter((column) => !identity.includes(column)));
+  const order = greatestFirst(rankingColumns(columns, { identity, latest }));
   const unique = `SELECT ${nameList([...new Set([...identity, ...brought])])}
     FROM ${qualifiedName(lookup.table)}
     QUALIFY row_number() OVER (PARTITION BY ${nameList(identity)} ${order}) = 1`;
@@ -115,7 +116,7 @@ function declaredKey(
   binder: Binder,
   lookup: Lookup,
   named: (name: string) => Column,
-): { key: Column[]; timestamp: Column | undefined } {
+): { key: Column[]; timestamp: Column | undefined; latest: Column | undefined } {
   const spec = findTable(binder.lakehouse.project, lookup.table)?.spec;
   if (!spec || spec.key.length === 0) {
     throw invalid(`${lookup.table} has no key to look features up by. Declare it with key: [...].`);
@@ -132,7 +133,8 @@ function declaredKey(
     );
   }
   const timestamp = spec.timestamp === undefined ? undefined : named(spec.timestamp);
-  return { key: spec.key.map(named).filter((column) => column !== timestamp), timestamp };
+  const latest = spec.latest === undefined ? undefined : named(spec.latest);
+  return { key: spec.key.map(named).filter((column) => column !== timestamp), timestamp, latest };
 }
 
 /** DuckDB would cast one side, under which "01" and "1" both match 1 and a row is doubled. */

@@ -1,4 +1,5 @@
 import type { BuildNote, Quality } from '../protocol/builds.ts';
+import type { CommitNote } from '../protocol/history.ts';
 import type { Lakehouse } from './lakehouse.ts';
 import { lastChange } from './last-change.ts';
 
@@ -10,8 +11,12 @@ export async function qualityOf(
 ): Promise<Quality | null> {
   using session = await lakehouse.session();
   const { snapshot } = await lakehouse.snapshot(session, table, { version });
-  const note = (await lastChange(snapshot)).note as Partial<BuildNote> | undefined;
-  if (note?.input_rows === undefined) return null;
+  return qualityIn((await lastChange(snapshot)).note) ?? null;
+}
+
+export function qualityIn(noted: CommitNote | undefined): Quality | undefined {
+  const note = noted as Partial<BuildNote> | undefined;
+  if (note?.input_rows === undefined) return undefined;
   return {
     input_rows: note.input_rows,
     expectations: note.expectations ?? [],

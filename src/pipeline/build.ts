@@ -1,7 +1,7 @@
 import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
 import { inTurn } from '../core/turns.ts';
-import { buildTable } from '../lakehouse/build/build-table.ts';
+import { buildTable, type BuildOptions } from '../lakehouse/build/build-table.ts';
 import { hasRules } from '../lakehouse/build/rules.ts';
 import type { BuildResult, WaitingStep } from '../protocol/pipeline.ts';
 import type { BuiltTable } from '../protocol/tables.ts';
@@ -13,7 +13,7 @@ import { performInOrder } from './in-order.ts';
 /** Brings tables up to date: the named ones and what they need, or all. It never trains or scores. */
 export async function buildTables(
   services: Services,
-  { tables, force }: { tables: string[]; force: boolean },
+  { tables, ...options }: { tables: string[] } & BuildOptions,
   task: Task,
 ): Promise<BuildResult> {
   const graph = await Graph.of(services);
@@ -31,7 +31,7 @@ export async function buildTables(
   if (ready.length > 1 || ready.some(writesSideTables))
     await checkPlan(services, graph, ready, task);
   return {
-    tables: await buildSteps(services, graph, ready, task, force ? targets : []),
+    tables: await buildSteps(services, graph, ready, task, { targets, options }),
     waiting: waitingSteps(plan.filter(isTable), waitsFor),
   };
 }
@@ -45,13 +45,13 @@ export async function buildSteps(
   graph: Graph,
   plan: Step[],
   task: Task,
-  forced: Step[] = [],
+  asked?: { targets: Step[]; options: BuildOptions },
 ): Promise<BuiltTable[]> {
   const built = new Map<Step, BuiltTable>();
   await performInOrder(graph, plan, async (step) => {
     if (step.kind !== 'table') return;
-    const force = forced.includes(step);
-    const build = () => buildTable(lakehouse, step.table, task, { force });
+    const options = asked?.targets.includes(step) ? asked.options : {};
+    const build = () => buildTable(lakehouse, step.table, task, options);
     built.set(step, await inTurn(lakehouse.project.folder, step.id, task, build));
   });
   return plan.flatMap((step) => built.get(step) ?? []);

@@ -1,4 +1,7 @@
+import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
+import { lastWrite } from '../lakehouse/build/last-write.ts';
+import type { TableSpec } from '../project/project.ts';
 import type { LineageNode } from '../protocol/pipeline.ts';
 import type { Services } from '../registry/services.ts';
 import { Graph, isDeclared } from './graph.ts';
@@ -38,7 +41,25 @@ export async function lineageOf(services: Services, task: Task): Promise<Lineage
       needs: [...new Set(needs)],
       state: states.get(step) ?? 'absent',
       location: step.location,
+      built: step.kind === 'table' ? await howBuilt(services, step.table, task) : undefined,
     });
   }
   return [...nodes.values()];
+}
+
+async function howBuilt(
+  { lakehouse }: Services,
+  spec: TableSpec,
+  task: Task,
+): Promise<LineageNode['built']> {
+  if (spec.kind === 'delta') return undefined;
+  using session = await lakehouse.session(task.signal);
+  try {
+    const snapshot = await lakehouse.table(spec.name).latest(session);
+    return snapshot && (await lastWrite(snapshot));
+  } catch (error) {
+    // A table that cannot be read still has its place in the lineage. Building it tells why.
+    if (error instanceof MedallionError) return undefined;
+    throw error;
+  }
 }

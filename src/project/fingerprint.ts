@@ -58,6 +58,7 @@ export const TABLE_RULES: Rules<TableSettings> = {
   description: 'if set',
   key: 'as released',
   timestamp: 'if set',
+  latest: 'if set',
   expect: { each: { check: 'as released', name: 'if set', on_fail: 'as released' } },
   kmeans: {
     each: { columns: 'as released', k: 'as released', seed: 'as released', centres_from: 'if set' },

@@ -29,6 +29,9 @@ export const tableSchema = z.strictObject({
     .optional()
     .describe('spark builds it on the cluster, from Spark SQL.'),
   key: columnNames.default([]).describe('One row is kept per key.'),
+  latest: columnName
+    .optional()
+    .describe('Of the rows with one key, keep the newest by this column.'),
   timestamp: columnName.optional().describe('When a row became true, for as-of lookups.'),
   expect: z.array(expectation).default([]),
   kmeans: z.record(z.string(), kmeans).default({}).describe('Cluster columns to add, by name.'),

@@ -1,5 +1,5 @@
 import type { CommitNote, ExpectationCount } from './history.ts';
-import type { TableVersions } from './tables.ts';
+import type { BuildMode, TableVersions } from './tables.ts';
 
 export interface ExpectationResult extends ExpectationCount {
   /** Its `name`, or else its condition. */
@@ -21,7 +21,12 @@ export type BuildNote = CommitNote &
   Partial<Quality> & {
     /** Changes whenever the table's definition or anything that it reads does. */
     fingerprint: string;
+    /** Changes only when its query or settings do. Release 0.1.0 and Spark note none. */
+    definition?: string;
+    /** In the order in which they were first read. */
     inputs: TableVersions;
+    mode?: BuildMode;
+    reason?: string;
     /** For a table that Spark built, changes whenever what it read outside the project does. */
     outside?: string;
     /** The version of the side table that holds this build's dropped rows. */

@@ -2,7 +2,7 @@ import type { SourceLocation } from '../core/errors.ts';
 import type { DriftReport } from './drift.ts';
 import type { Finding } from './findings.ts';
 import type { Scoring, Validation } from './models.ts';
-import type { BuiltTable } from './tables.ts';
+import type { BuiltTable, LastWrite } from './tables.ts';
 
 /** A step that could not run, since it needs a model that is not in Production yet. */
 export interface WaitingStep {
@@ -61,4 +61,6 @@ export interface LineageNode {
   /** `stale` when a run would redo it, `absent` when it was never made. */
   state: 'fresh' | 'stale' | 'absent';
   location: SourceLocation | null;
+  /** Of a table, how it was last built. */
+  built?: LastWrite;
 }

@@ -39,12 +39,28 @@ export interface AbsentTable {
 
 export type ListedTable = TableInfo | AbsentTable;
 
+/** `merge` replaces some of a table's files: those with changed keys, partitions or sources. */
+export type BuildMode = 'append' | 'merge' | 'full';
+
+/** How a build went about its work. */
+export interface LastWrite {
+  mode: BuildMode;
+  /** Why, as a clause: "bronze.sales only gained rows". */
+  reason: string;
+  /** The rows in the files that it wrote, including those that a merge only copied. */
+  rows_written: number;
+}
+
 export interface BuiltTable {
   name: string;
   version: number;
   rows: number;
   /** True when the table was already up to date. */
   skipped: boolean;
+  /** Null when it was skipped, as is `reason`. */
+  mode: BuildMode | null;
+  reason: string | null;
+  rows_written: number;
 }
 
 /** After a table's name, this names the rows that its expectations dropped. */

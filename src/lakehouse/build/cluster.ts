@@ -11,11 +11,7 @@ export interface Cluster extends AsyncDisposable {
   /** Changes whenever what a table reads outside the project does. Unset if that cannot be told. */
   stampOutside(spec: TableSpec, projectFolder: string): Promise<string | undefined>;
   /** Reads the versions that `binder` has fixed, and adds the rows' quality to `note`. */
-  build(
-    binder: Binder,
-    spec: TableSpec,
-    note: BuildNote,
-  ): Promise<{ version: number; rows: number }>;
+  build(binder: Binder, spec: TableSpec, note: BuildNote): Promise<void>;
 }
 
 export type OpenCluster = (task: Task) => Promise<Cluster>;

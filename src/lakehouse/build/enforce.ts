@@ -3,6 +3,7 @@ import type { Task } from '../../core/task.ts';
 import type { TableSpec } from '../../project/project.ts';
 import type { ExpectationResult } from '../../protocol/builds.ts';
 import { DROPPED_SUFFIX, type Column } from '../../protocol/tables.ts';
+import { counted } from '../../protocol/views-format.ts';
 import { nameList } from '../columns.ts';
 
 const MOST_EXAMPLE_CHARACTERS = 240;
@@ -51,5 +52,21 @@ export function warnOfNullKeys(spec: TableSpec, key: Column[], rows: number, tas
   task.warn(
     `${spec.name}: ${rows} rows have a null in their key (${nameList(key)}). ` +
       'All are kept; an expectation can drop them.',
+  );
+}
+
+/** `example` is one such key, as JSON. */
+export function warnOfDisagreement(
+  { name, latest }: TableSpec,
+  { keys, example }: { keys: number; example: string },
+  task: Task,
+): void {
+  const which = `${counted(keys, 'key')}, such as ${example.slice(0, MOST_EXAMPLE_CHARACTERS).toWellFormed()}`;
+  task.warn(
+    latest === undefined
+      ? `${name}: rows disagree for ${which}. The row with the greatest values was kept, which ` +
+          'may not be the newest. To keep the newest, add latest: COLUMN.'
+      : `${name}: rows with the same ${latest} disagree for ${which}. The row with the greatest ` +
+          'values was kept. Give latest a column that tells them apart.',
   );
 }

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
+import { digestOf } from '../../core/digest.ts';
 import { fingerprinted, TABLE_RULES } from '../../project/fingerprint.ts';
 import type { TableSpec } from '../../project/project.ts';
+import { amended } from '../amendments.ts';
 import type { Snapshot } from '../delta/table.ts';
 import { lastChange } from '../last-change.ts';
 import { locatedIn, type Binder } from '../query/binder.ts';
@@ -41,11 +43,10 @@ export async function fingerprintOf(
   definition: Definition,
   loaded?: Snapshot,
 ): Promise<string> {
-  const parts: unknown[] = [settingsOf(spec), loaded && (await contentOf(loaded))];
+  const parts: unknown[] = [await settingsOf(binder, spec), loaded && (await contentOf(loaded))];
 
   for (const statement of statementsOf(definition)) {
-    // Tokens leave out comments and layout, which change nothing.
-    parts.push(statement.tokens.map(({ start, end }) => statement.source.text.slice(start, end)));
+    parts.push(await wordsOf(binder, spec, statement));
     if (readsClock(statement)) parts.push(String(performance.timeOrigin + performance.now()));
     for (const reference of tableReferences(statement)) {
       const { snapshot } = await locatedIn(statement, reference, () =>
@@ -62,15 +63,37 @@ export async function fingerprintOf(
   return createHash('sha256').update(JSON.stringify(parts)).digest('hex');
 }
 
-export function settingsOf(spec: TableSpec): object {
-  return fingerprinted(spec, TABLE_RULES);
+/** The part of a fingerprint that the project file decides. */
+export async function definitionDigest(
+  binder: Binder,
+  spec: TableSpec,
+  definition: Definition,
+): Promise<string> {
+  const statements = statementsOf(definition).map((statement) => wordsOf(binder, spec, statement));
+  return digestOf(await Promise.all([settingsOf(binder, spec), ...statements]));
+}
+
+/** Comments and layout change nothing, and neither does the renaming of an input. */
+export function wordsOf(
+  { lakehouse }: Binder,
+  spec: TableSpec,
+  { tokens, source }: Pick<Statement, 'tokens' | 'source'>,
+): Promise<string[]> {
+  const words = tokens.map(({ start, end }) => source.text.slice(start, end));
+  return amended(lakehouse.table(spec.name), words);
+}
+
+export async function settingsOf({ lakehouse }: Binder, spec: TableSpec): Promise<object> {
+  const settings = fingerprinted(spec, TABLE_RULES);
+  const namesTables = borrowedCentres(spec).length > 0;
+  return namesTables ? amended(lakehouse.table(spec.name), settings) : settings;
 }
 
 export async function contentOf(snapshot: Snapshot): Promise<[string, number]> {
   return [snapshot.id, (await lastChange(snapshot)).version];
 }
 
-function readsClock({ tree }: Statement): boolean {
+export function readsClock({ tree }: Pick<Statement, 'tree'>): boolean {
   let found = false;
   walk(tree, ({ function_name: called = '', column_names: names = [], children = [] }) => {
     const name = called.toLowerCase();

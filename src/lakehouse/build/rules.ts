@@ -10,6 +10,7 @@ import { sliceSql, sql, type MappedSql } from '../query/mapped-sql.ts';
 import { explained, sqlError } from '../query/sql-errors.ts';
 import type { Statement } from '../query/statement.ts';
 import { CHECK_PREFIX } from './definition.ts';
+import type { KeyRule } from './key-order.ts';
 
 export interface ClusterRule {
   name: string;
@@ -19,9 +20,7 @@ export interface ClusterRule {
 }
 
 /** A table's settings, with every name checked against the columns of its incoming rows. */
-export interface Rules {
-  /** The key and the timestamp: one row is kept for each value of them. */
-  identity: Column[];
+export interface Rules extends KeyRule {
   /** The condition of each expectation. */
   checks: MappedSql[];
   clusters: ClusterRule[];
@@ -32,7 +31,8 @@ export interface Rules {
 
 /** Whether rows need any work between arriving and being written. */
 export function hasRules(spec: TableSpec): boolean {
-  return spec.key.length + spec.expect.length + Object.keys(spec.kmeans).length > 0;
+  const { key, expect, kmeans, latest } = spec;
+  return key.length + expect.length + Object.keys(kmeans).length > 0 || latest !== undefined;
 }
 
 export async function bindRules(
@@ -52,6 +52,9 @@ export async function bindRules(
     identity.push(named(spec.timestamp, incoming, 'timestamp'));
   }
 
+  const latest = spec.latest === undefined ? undefined : named(spec.latest, incoming, 'latest');
+  if (latest) refuseBadLatest(spec, latest, identity);
+
   const clusters = Object.entries(spec.kmeans).map(([name, { columns, k, seed }]) => {
     const path = ['kmeans', name, 'columns'];
     const axes = columns.map((column, index) => named(column, incoming, ...path, index));
@@ -67,7 +70,19 @@ export async function bindRules(
   const partitionBy = spec.partition_by.map(
     (name, index) => named(name, columns, 'partition_by', index).name,
   );
-  return { identity: [...new Set(identity)], checks, clusters, partitionBy, columns };
+  return { identity: [...new Set(identity)], latest, checks, clusters, partitionBy, columns };
+}
+
+function refuseBadLatest(spec: TableSpec, latest: Column, identity: readonly Column[]): void {
+  if (identity.length === 0) {
+    throw invalid(spec, 'latest chooses among the rows of one key. Add key: [...].', 'latest');
+  }
+  if (identity.includes(latest)) {
+    const message =
+      `All rows of one key have the same "${latest.name}", so it cannot tell which is the newest. ` +
+      'Take it out of key and timestamp, or name another column.';
+    throw invalid(spec, message, 'latest');
+  }
 }
 
 function refuseBadCluster(

@@ -7,7 +7,7 @@ import type { Binder } from '../query/binder.ts';
 import { sqlAt } from '../query/mapped-sql.ts';
 import { readSparkSql, type SparkStatement } from '../query/spark-statement.ts';
 import { isToken } from '../query/tokens.ts';
-import { CLOCK_CALLS, contentOf, settingsOf } from './fingerprint.ts';
+import { CLOCK_CALLS, contentOf, settingsOf, wordsOf } from './fingerprint.ts';
 
 export interface SparkDefinition {
   /** Unset unless the table has `sql`. */
@@ -52,7 +52,7 @@ function readsClock({ tokens }: SparkStatement): boolean {
 
 /** As `fingerprintOf`, it also fixes in the binder the versions that the build then reads. */
 export async function sparkFingerprint(binder: Binder, spec: TableSpec): Promise<string> {
-  const parts: unknown[] = [spec.engine, settingsOf(spec)];
+  const parts: unknown[] = [spec.engine, await settingsOf(binder, spec)];
   if (spec.kind === 'source') {
     const { source, options } = spec;
     const files = await locatedAt(spec.locate('source'), () =>
@@ -65,8 +65,8 @@ export async function sparkFingerprint(binder: Binder, spec: TableSpec): Promise
     );
   }
   for (const statement of sparkStatementsOf(sparkDefinition(spec))) {
-    const { source, tokens, tables } = statement;
-    parts.push(tokens.map(({ start, end }) => source.text.slice(start, end)));
+    const { source, tables } = statement;
+    parts.push(await wordsOf(binder, spec, statement));
     if (readsClock(statement)) parts.push(performance.timeOrigin + performance.now());
     for (const { name, asOf, start } of tables) {
       const location = source.locate(start) ?? spec.locate();

@@ -5,12 +5,15 @@ import { fileKey } from './file-paths.ts';
 import { partitionKey } from './partition-values.ts';
 import { scanSql } from './scan.ts';
 import type { Snapshot } from './snapshot.ts';
+import { liveRows } from './statistics.ts';
 import type { DeltaTable } from './table.ts';
 import { conflict, transact } from './transaction.ts';
 import { discardStaged, stageFiles, type Staged } from './write.ts';
 import { checkWritable } from './writer-features.ts';
 
 const TARGET_BYTES = 256 * 2 ** 20;
+/** What a small file stays under, and how many in a row are worth a commit of their own. */
+const SMALL_FILES = { bytes: 16 * 2 ** 20, rows: 122_880, run: 16 };
 
 export interface Compaction {
   version: number;
@@ -29,7 +32,44 @@ export async function compactTable(
 ): Promise<Compaction> {
   const snapshot = await table.snapshot(session);
   checkWritable(snapshot, { removesRows: false });
-  const bins = binsOf(snapshot, targetBytes);
+  return mergeBins(session, table, snapshot, binsOf(snapshot, targetBytes), targetBytes);
+}
+
+/**
+ * Merges runs of small files once they are long enough, and leaves all others alone. A merged file
+ * stays small enough for a merge or a reload to rewrite cheaply.
+ */
+export async function compactSmallFiles(session: Session, table: DeltaTable): Promise<Compaction> {
+  const snapshot = await table.snapshot(session);
+  const bins = partitionsOf(snapshot)
+    .flatMap(runsOfSmallFiles)
+    .filter((run) => run.length >= SMALL_FILES.run)
+    .flatMap((run) => packed(run, fullness, 2))
+    .filter((bin) => bin.length > 1);
+  return mergeBins(session, table, snapshot, bins, 2 * SMALL_FILES.bytes);
+}
+
+/** A file is small while this is below 1. */
+function fullness(file: AddFile): number {
+  return Math.max(file.size / SMALL_FILES.bytes, (liveRows(file) ?? 0) / SMALL_FILES.rows);
+}
+
+function runsOfSmallFiles(files: AddFile[]): AddFile[][] {
+  const runs: AddFile[][] = [[]];
+  for (const file of files) {
+    if (fullness(file) < 1) runs.at(-1)?.push(file);
+    else runs.push([]);
+  }
+  return runs;
+}
+
+async function mergeBins(
+  session: Session,
+  table: DeltaTable,
+  snapshot: Snapshot,
+  bins: AddFile[][],
+  targetBytes: number,
+): Promise<Compaction> {
   if (bins.length === 0) return { version: snapshot.version, filesRemoved: 0, filesAdded: 0 };
 
   const staged: Staged[] = [];
@@ -57,23 +97,33 @@ export async function compactTable(
   }
 }
 
-/** Only neighbours within a partition are merged, so that its rows keep their order. */
 function binsOf(snapshot: Snapshot, targetBytes: number): AddFile[][] {
+  return partitionsOf(snapshot)
+    .flatMap((files) => packed(files, (file) => file.size, targetBytes))
+    .filter((bin) => bin.length > 1 || bin.some((file) => file.deletionVector));
+}
+
+function partitionsOf(snapshot: Snapshot): AddFile[][] {
+  return [...Map.groupBy(snapshot.files, (file) => partitionKey(snapshot, file)).values()];
+}
+
+/** Only neighbours within a partition are merged, so that its rows keep their order. */
+function packed(
+  files: AddFile[],
+  sizeOf: (file: AddFile) => number,
+  capacity: number,
+): AddFile[][] {
   const bins: AddFile[][] = [];
-  for (const files of Map.groupBy(snapshot.files, (file) =>
-    partitionKey(snapshot, file),
-  ).values()) {
-    let room = -1;
-    for (const file of files) {
-      if (file.size > room) {
-        bins.push([]);
-        room = targetBytes;
-      }
-      bins.at(-1)?.push(file);
-      room -= file.size;
+  let room = -1;
+  for (const file of files) {
+    if (sizeOf(file) > room) {
+      bins.push([]);
+      room = capacity;
     }
+    bins.at(-1)?.push(file);
+    room -= sizeOf(file);
   }
-  return bins.filter((bin) => bin.length > 1 || bin.some((file) => file.deletionVector));
+  return bins;
 }
 
 async function mergeFiles(

@@ -17,6 +17,8 @@ export interface Staged extends WrittenFiles {
   columns: Column[];
   schema: Field[];
   partitionBy: string[];
+  /** The time of the file whose place they take in the order of rows. Unset, they come last. */
+  position?: number;
 }
 
 export interface CommitOptions {
@@ -54,8 +56,8 @@ export function planWrite(
   // Rows are read in the order of their files' times, which must therefore be the order given.
   const start = Math.max(Date.now(), (kept?.files.at(-1)?.modificationTime ?? 0) + 1);
   const add = staged
-    .flatMap((part) => part.files)
-    .map((file, index) => ({ ...file, modificationTime: start + index }));
+    .flatMap(({ files, position }) => files.map((file) => ({ file, position })))
+    .map(({ file, position }, index) => ({ ...file, modificationTime: position ?? start + index }));
   const protocol = protocolFor(schema, current?.protocol);
   return {
     operation: 'WRITE',

@@ -7,6 +7,8 @@ import { explained } from './sql-errors.ts';
 /** A node of `json_serialize_sql`, with only the fields that Medallion reads. */
 export interface SyntaxNode {
   type?: string;
+  /** The kind of an expression. Other nodes have none. */
+  class?: string;
   /** Where the node starts, as a string index. */
   query_location?: number;
   alias?: string;
@@ -21,6 +23,11 @@ export interface SyntaxNode {
   aggregate_handling?: string;
   having?: unknown;
   qualify?: unknown;
+  distinct_on_targets?: unknown;
+  setop_type?: string;
+  setop_all?: boolean;
+  node?: SyntaxNode;
+  subquery?: SyntaxNode;
   modifiers?: SyntaxNode[];
   limit?: SyntaxNode;
   offset?: SyntaxNode;
@@ -40,6 +47,7 @@ export interface SyntaxNode {
   column_names?: string[];
   relation_name?: string;
   function_name?: string;
+  is_operator?: boolean;
   filter?: unknown;
   order_bys?: { orders?: unknown };
   replace_list?: unknown;
@@ -92,6 +100,13 @@ function withFiniteNumbers(json: string): string {
 /** DuckDB ignores the case of ASCII letters only. */
 export const foldedName = (name: string): string =>
   name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+
+/** A node and all below it. */
+export function nodesOf(root: SyntaxNode): SyntaxNode[] {
+  const nodes: SyntaxNode[] = [];
+  walk(root, (node) => nodes.push(node));
+  return nodes;
+}
 
 /**
  * Calls `visit` on every node, with the folded names of the common table expressions in scope

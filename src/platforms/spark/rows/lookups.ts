@@ -1,3 +1,4 @@
+import { rankingColumns } from '../../../lakehouse/build/key-order.ts';
 import { findTable } from '../../../lakehouse/catalog.ts';
 import { columnNamed } from '../../../lakehouse/columns.ts';
 import type { Binder } from '../../../lakehouse/query/binder.ts';
@@ -20,7 +21,9 @@ export async function lookupJoin(
   const others = columns.filter((column) => !identity.includes(column));
   const brought = lookup.features?.map(named) ?? others.filter((it) => it.name !== FILE_COLUMN);
 
-  const rank = `row_number() OVER (PARTITION BY ${names(identity)} ${greatestFirst(others)})`;
+  const latest = spec?.latest === undefined ? undefined : named(spec.latest);
+  const order = greatestFirst(rankingColumns(columns, { identity, latest }));
+  const rank = `row_number() OVER (PARTITION BY ${names(identity)} ${order})`;
   let rows = `SELECT * FROM (SELECT *, ${rank} AS __rank FROM ${view}) WHERE __rank = 1`;
   const conditions = key.map(
     (column, at) => `base.${name(lookup.on?.[at] ?? column.name)} = ${alias}.${name(column.name)}`,

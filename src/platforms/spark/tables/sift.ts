@@ -1,5 +1,10 @@
 import type { Task } from '../../../core/task.ts';
-import { enforce, warnOfNullKeys } from '../../../lakehouse/build/enforce.ts';
+import { enforce, warnOfDisagreement, warnOfNullKeys } from '../../../lakehouse/build/enforce.ts';
+import {
+  comparedColumns,
+  rankingColumns,
+  type KeyRule,
+} from '../../../lakehouse/build/key-order.ts';
 import type { TableSpec } from '../../../project/project.ts';
 import type { Quality } from '../../../protocol/builds.ts';
 import { FAILED_CHECKS, type Column } from '../../../protocol/tables.ts';
@@ -8,11 +13,10 @@ import { greatestFirst, name, names, text } from '../sql-text.ts';
 
 export const failed = (index: number): string => `__failed_${index}`;
 
-interface Flagged {
+interface Flagged extends KeyRule {
   /** A view of the incoming rows, with a `failed` column for each expectation. */
   view: string;
   columns: Column[];
-  identity: Column[];
 }
 
 interface Counts {
@@ -27,7 +31,7 @@ interface Counts {
 export async function siftOnCluster(
   spark: SparkSession,
   spec: TableSpec,
-  { view, columns, identity }: Flagged,
+  { view, columns, identity, latest }: Flagged,
   task: Task,
 ): Promise<{ quality: Quality; kept: string; dropped?: string }> {
   const rules = spec.expect.map(({ name: label, check, on_fail }, index) => ({
@@ -67,7 +71,12 @@ export async function siftOnCluster(
     null_key_rows: counts.nullKeys,
   };
   const passed = `SELECT ${names(columns)} FROM ${view} WHERE NOT ${isDropped}`;
-  const order = greatestFirst(columns.filter((column) => !identity.includes(column)));
+  const order = greatestFirst(rankingColumns(columns, { identity, latest }));
+  if (quality.duplicate_rows > 0) {
+    const keyed = `${passed} AND NOT ${lacksKey}`;
+    const found = await disagreement(spark, keyed, { view, columns, identity, latest });
+    if (found.keys > 0) warnOfDisagreement(spec, found, task);
+  }
   const ranked = `SELECT *, row_number() OVER (PARTITION BY ${names(identity)} ${order}) AS __rank FROM (${passed})`;
   const unique = `SELECT ${names(columns)} FROM (${ranked}) WHERE __rank = 1 OR ${lacksKey}`;
   const reasons = dropping.map(
@@ -80,4 +89,22 @@ export async function siftOnCluster(
     kept: identity.length > 0 ? unique : passed,
     dropped: dropping.length > 0 ? dropped : undefined,
   };
+}
+
+/** The keys whose newest rows are not all the same. Without `latest`, all rows are the newest. */
+function disagreement(
+  spark: SparkSession,
+  rows: string,
+  { columns, ...rule }: Flagged,
+): Promise<{ keys: number; example: string }> {
+  const key = names(rule.identity);
+  const order = greatestFirst(rule.latest ? [rule.latest] : []);
+  // Ranks tell rows apart as Spark compares them, where a hash or a text could mislead.
+  const byValues = greatestFirst(comparedColumns(columns, rule));
+  return spark.row(
+    `SELECT count(DISTINCT ${key}) AS keys, min(to_json(struct(${key}))) AS example
+     FROM (SELECT ${key}, rank() OVER (PARTITION BY ${key} ${order}) AS __newest,
+         rank() OVER (PARTITION BY ${key} ${byValues}) AS __values FROM (${rows}))
+     WHERE __newest = 1 AND __values > 1`,
+  );
 }

@@ -4,7 +4,6 @@ import { silentTask, type Task } from '../../../core/task.ts';
 import type { Cluster } from '../../../lakehouse/build/cluster.ts';
 import { bindRules, hasRules } from '../../../lakehouse/build/rules.ts';
 import { sparkDefinition, sparkStatementsOf } from '../../../lakehouse/build/spark-definition.ts';
-import { countRows } from '../../../lakehouse/delta/scan.ts';
 import type { Binder } from '../../../lakehouse/query/binder.ts';
 import { joinSql, sql } from '../../../lakehouse/query/mapped-sql.ts';
 import type { SparkMention } from '../../../lakehouse/query/spark-statement.ts';
@@ -66,7 +65,7 @@ export class SparkCluster implements Cluster {
     const table = lakehouse.writableTable(spec.name);
     const pinned = async ({ name: input, asOf }: SparkMention): Promise<string> =>
       viewOf(spark, (await binder.snapshot(input, asOf)).snapshot, input);
-    const { flagged, columns, identity, partitionBy } = await this.#plan(
+    const { flagged, columns, partitionBy, ...rules } = await this.#plan(
       binder,
       spec,
       pinned,
@@ -78,7 +77,7 @@ export class SparkCluster implements Cluster {
     if (hasRules(spec)) {
       // The query runs once, so that the counts and the written rows cannot disagree.
       const view = await spark.keptView(flagged);
-      const sifted = await siftOnCluster(spark, spec, { view, columns, identity }, this.#task);
+      const sifted = await siftOnCluster(spark, spec, { ...rules, view, columns }, this.#task);
       Object.assign(note, sifted.quality);
       query = sifted.kept;
       if (sifted.dropped) {
@@ -87,12 +86,11 @@ export class SparkCluster implements Cluster {
         note.dropped_version = await replaceTable(spark, sifted.dropped, writing);
       }
     }
-    const version = await replaceTable(spark, query, {
+    await replaceTable(spark, query, {
       ...{ table, note, columns, partitionBy, description: spec.description },
       current: await table.latest(session),
       doing: `Building ${spec.name} on Spark`,
     });
-    return { version, rows: await countRows(session, await table.snapshot(session, { version })) };
   }
 
   [Symbol.asyncDispose](): Promise<void> {
