@@ -43,7 +43,10 @@ describe('keys', () => {
       duplicate_rows: 1,
       null_key_rows: 2,
     });
-    expect(lake.warnings).toEqual([expect.stringContaining('2 rows have a null in their key')]);
+    expect(lake.warnings).toEqual([
+      expect.stringContaining('2 rows have a null in their key'),
+      expect.stringContaining('rows disagree for 1 key'),
+    ]);
   });
 });
 

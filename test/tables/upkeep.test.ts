@@ -8,9 +8,9 @@ import {
 import { writeFiles } from '../support/folders.ts';
 import { failureOf, scratchLakehouse } from './lakehouses.ts';
 
-function guardedSource(on_fail: string, first: string) {
+function guardedSource(on_fail: string, first: string, check = 'n > 0') {
   const lake = scratchLakehouse(
-    { 'bronze.t': { source: 'in/*.csv', expect: [{ check: 'n > 0', on_fail }] } },
+    { 'bronze.t': { source: 'in/*.csv', expect: [{ check, on_fail }] } },
     { 'in/a.csv': `id,n\n${first}` },
   );
   return {
@@ -49,7 +49,8 @@ test('a restore brings back the dropped rows, and undoes a load', async () => {
 });
 
 test('compaction and vacuum reach the side tables, and spare what kept versions need', async () => {
-  const lake = guardedSource('drop', '1,1\n2,-2\n');
+  // With a window every build is a full one, and leaves files for the vacuum.
+  const lake = guardedSource('drop', '1,1\n2,-2\n', 'n > 0 AND count(*) OVER () > 0');
   await lake.build('bronze.t');
   await lake.load('b.csv', '3,-3\n');
   await lake.load('c.csv', '4,-4\n');
