@@ -1,13 +1,16 @@
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { installedPath } from '../../src/core/installation.ts';
 import { normal, seededRandom } from '../../src/core/random.ts';
 import { formatNumber } from '../../src/protocol/views-format.ts';
 import { answerDialog, button, chooseFromFileMenu } from '../exploring/support/actions.ts';
+import { copyOf } from '../faults/support.ts';
 import { scratchFolder } from '../support/folders.ts';
 import { describeWith, SHARED, sharedPath } from '../support/prerequisites.ts';
+import { scratchProject } from '../support/engine.ts';
 import { medallion, useEditor, VS_CODE } from './support/editor.ts';
-import { accessibilityFaults, card, openTab } from './support/views.ts';
+import { accessibilityFaults, card, expectChart, openTab, tableRows } from './support/views.ts';
 import { eventually, textsOf, type Workbench } from './support/workbench.ts';
 
 /** Synthetic customers, each in twelve months. Whether one defaults is a toss of a coin. */
@@ -32,11 +35,39 @@ models:
     task: classification
     target: defaulted
     key: [customer_id, month]
-    learners: [gradient_boosting]
+    learners: { gradient_boosting: {} }
     gates: ['auc >= 0.7']
 `;
 
-describeWith([VS_CODE], 'findings', () => {
+/** Synthetic loans. Month 2 defies the model, month 3 has no labels and a new unit, month 4 is tiny. */
+function changingLoans() {
+  const random = seededRandom(2);
+  const rows = [3000, 1500, 1500, 20].flatMap((count, month) =>
+    Array.from({ length: count }, () => {
+      const [debt, income] = [normal(random), normal(random)];
+      const late = Number((month === 1 ? 0 : debt - income) + normal(random) > 0.5);
+      return [month + 1, debt, month === 2 ? 100 * income : income, month < 2 ? late : ''].join();
+    }),
+  );
+  return ['month,debt,income,late', ...rows].join('\n');
+}
+
+const LOANS_YAML = `name: loans
+tables:
+  bronze.rows: { source: rows.csv }
+models:
+  late:
+    table: bronze.rows
+    where: month = 1
+    exclude: [month]
+    task: classification
+    target: late
+    learners: { linear: {} }
+    promote: auto
+    monitor: { period: month }
+`;
+
+describeWith([VS_CODE], 'verdicts', () => {
   const editor = useEditor();
   let window: Workbench;
 
@@ -127,6 +158,53 @@ describeWith([VS_CODE], 'findings', () => {
       expect(await tile.innerText()).toContain(`${formatNumber(low)} to ${formatNumber(high)}`);
       expect(await tile.innerText()).toContain('The interval includes baseline 0.5');
       await window.screenshot('findings-grouped');
+    });
+  });
+
+  describe('a model in Production', () => {
+    const project = scratchProject({ 'medallion.yaml': LOANS_YAML, 'rows.csv': changingLoans() });
+    const released = copyOf(installedPath('test', 'fixtures', '0.1.0', 'project'));
+
+    test('a sound run says that it has no findings', async () => {
+      await project.ask('pipeline/run');
+      window = await editor.open(project.folder);
+      await window.showSideBar();
+      await window.models.row('Version 1').click();
+      const run = await window.view('run');
+      await card(run, 'Findings').getByText('No findings.').waitFor();
+      await window.screenshot('findings-none');
+      expect(await accessibilityFaults(run)).toEqual([]);
+    });
+
+    test('its drift report has the estimate, the flags and the rows left out', async () => {
+      await window.models.row('Drift').click();
+      const report = await window.view('drift');
+      await eventually(() => tableRows(card(report, 'Performance'))).toContainEqual(
+        expect.stringMatching(/^auc Worse( 0\.\d+){3}$/),
+      );
+      await card(report, 'income').getByText('are far outside the training range').waitFor();
+      const [trained, , unlabelled, tiny] = await tableRows(card(report, 'Trend'));
+      expect(trained).toMatch(/^1 600 2,400 GREEN/);
+      expect(unlabelled).toMatch(/^3 1,500 – RED/);
+      expect(tiny).toContain('Too few rows to judge');
+      await window.screenshot('drift-binary');
+      await card(report, 'Trend').locator('tbody tr').last().scrollIntoViewIfNeeded();
+      await window.screenshot('drift-binary-periods');
+      expect(await accessibilityFaults(report)).toEqual([]);
+    });
+
+    test('what release 0.1.0 stored is shown, and is not said to be free of findings', async () => {
+      window = await editor.open(released.folder);
+      await window.showSideBar();
+      await window.models.row('Version 1').click();
+      const run = await window.view('run');
+      await run.getByText(/^Measured on \d+ test rows/).waitFor();
+      expect(await run.innerText()).not.toMatch(/findings|interval/i);
+
+      await window.models.row('Drift').click();
+      const report = await window.view('drift');
+      await expectChart(report, 'Predictions');
+      expect(await report.innerText()).not.toMatch(/undefined|NaN|Estimated/);
     });
   });
 
