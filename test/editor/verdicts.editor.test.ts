@@ -187,9 +187,10 @@ describeWith([VS_CODE], 'verdicts', () => {
       expect(trained).toMatch(/^1 600 2,400 GREEN/);
       expect(unlabelled).toMatch(/^3 1,500 – RED/);
       expect(tiny).toContain('Too few rows to judge');
+      await card(report, 'Trend')
+        .getByText(/^2: .*auc went from/)
+        .scrollIntoViewIfNeeded();
       await window.screenshot('drift-binary');
-      await card(report, 'Trend').locator('tbody tr').last().scrollIntoViewIfNeeded();
-      await window.screenshot('drift-binary-periods');
       expect(await accessibilityFaults(report)).toEqual([]);
     });
 

@@ -48,6 +48,20 @@ function notesOn({ score, reasons, notes = [], performance }: PeriodDrift): stri
   );
 }
 
+function PeriodNotes({ periods }: Pick<Props, 'periods'>): VNode | null {
+  const noted = periods.filter(notesOn);
+  if (noted.length === 0) return null;
+  return (
+    <ul class="reasons" aria-label={t('Notes')}>
+      {noted.map((one) => (
+        <li>
+          <strong>{one.period}</strong>: {notesOn(one)}
+        </li>
+      ))}
+    </ul>
+  );
+}
+
 function columnsFor(by: string, periods: PeriodDrift[]): TableColumn<PeriodDrift>[] {
   const figure = (
     title: string,
@@ -119,7 +133,6 @@ function columnsFor(by: string, periods: PeriodDrift[]): TableColumn<PeriodDrift
       ),
     ),
     ...optional(t('Estimated auc'), t('Worked out with no labels.'), (it) => it.estimate?.auc),
-    { title: t('Notes'), value: notesOn, cell: notesOn },
   ];
 }
 
@@ -130,7 +143,7 @@ export function TrendCard({ by, periods: all, features }: Props): VNode {
   const periods = feature ? all.map((period) => throughFeature(period, feature)) : all;
   const hint = feature
     ? t('How far {0} is in each period from its values in training.', feature)
-    : t("How far each period's predictions are from those in training. The colour is its verdict.");
+    : t("How far each period's predictions are from their baseline. The colour is its verdict.");
   const picker = (
     <Dropdown
       label={t('Trend of')}
@@ -173,6 +186,7 @@ export function TrendCard({ by, periods: all, features }: Props): VNode {
         })}
       />
       <SortedTable label={t('Periods')} rows={periods} columns={columnsFor(by, periods)} />
+      <PeriodNotes periods={periods} />
     </Card>
   );
 }

@@ -17,7 +17,7 @@ function FindingNotice({ finding }: { finding: Finding }): VNode {
       <p class="finding-title">
         <strong>{`${severityWord(finding)}: ${findingTitle(finding)}`}</strong>
         {columns.map((column) => (
-          <code>{column}</code>
+          <span>{column}</span>
         ))}
       </p>
       <p>{message}</p>

@@ -47,6 +47,14 @@ function Verdict(comparison: Comparison): VNode {
   );
 }
 
+/** A baseline that flags no row scores 0 on these, and even a worthless model beats that. */
+const NEED_FLAGGED_ROWS = ['precision', 'recall', 'f1'];
+
+function baselineOf(metric: string, metrics: Metrics): number | undefined {
+  const baseline = metrics[`baseline_${metric}`];
+  return baseline === 0 && NEED_FLAGGED_ROWS.includes(metric) ? undefined : baseline;
+}
+
 const MOST_TILES = 24;
 
 interface Props {
@@ -68,7 +76,7 @@ export function MetricTiles({ metrics, intervals = {}, first, all }: Props): VNo
         .slice(0, MOST_TILES)
         .map((key) => {
           const value = metrics[key] ?? NaN;
-          const baseline = metrics[`baseline_${key}`];
+          const baseline = baselineOf(key, metrics);
           const interval = intervals[key];
           return (
             <Tile name={key} figure={formatNumber(value)}>

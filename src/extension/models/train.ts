@@ -11,6 +11,7 @@ import { pick, pickProject, pickTable } from '../pickers.ts';
 import { editProject } from '../projects/edit-project.ts';
 import type { Project } from '../projects/project.ts';
 import { icon } from '../tree.ts';
+import { showFindings } from './review-findings.ts';
 
 /** Undefined when the project declares no model. */
 async function pickDeclaredModel(project: Project): Promise<string | undefined> {
@@ -39,9 +40,14 @@ export async function train(services: Services, subject: Subject): Promise<void>
   await execute('openRun', { project, runId });
   const staged = t('{0} version {1} is in Staging ({2}).', model, version, winner);
   const warning = warnOfFindings(result.findings);
-  const promote = { [t('Promote…')]: () => execute('promote', { project, model, version }) };
-  if (warning) tell('warning', sentences(staged, warning));
-  else tell('info', staged, promote);
+  if (warning) {
+    const show = () => showFindings(t('{0} version {1}', model, version), result.findings);
+    tell('warning', sentences(staged, warning), { [t('Show Findings')]: show });
+  } else {
+    tell('info', staged, {
+      [t('Promote…')]: () => execute('promote', { project, model, version }),
+    });
+  }
 }
 
 async function pickTarget(project: Project, table: string): Promise<string> {
