@@ -12,8 +12,8 @@ import { discardStaged, stageFiles, type Staged } from './write.ts';
 import { checkWritable } from './writer-features.ts';
 
 const TARGET_BYTES = 256 * 2 ** 20;
-/** What a small file stays under, and how many in a row are worth a commit of their own. */
-const SMALL_FILES = { bytes: 16 * 2 ** 20, rows: 122_880, run: 16 };
+/** What a small file stays under, and from how many writes a run of them is worth merging. */
+const SMALL_FILES = { bytes: 16 * 2 ** 20, rows: 122_880, writes: 16 };
 
 export interface Compaction {
   version: number;
@@ -36,17 +36,29 @@ export async function compactTable(
 }
 
 /**
- * Merges runs of small files once they are long enough, and leaves all others alone. A merged file
- * stays small enough for a merge or a reload to rewrite cheaply.
+ * Merges runs of small files that many writes have left. Counting writes and not files spares a
+ * load of many files from being written twice. A merged file stays cheap to rewrite.
  */
 export async function compactSmallFiles(session: Session, table: DeltaTable): Promise<Compaction> {
   const snapshot = await table.snapshot(session);
+  const writes = writeNumbers(snapshot.files);
   const bins = partitionsOf(snapshot)
     .flatMap(runsOfSmallFiles)
-    .filter((run) => run.length >= SMALL_FILES.run)
+    .filter((run) => new Set(run.map((file) => writes.get(file))).size >= SMALL_FILES.writes)
     .flatMap((run) => packed(run, fullness, 2))
     .filter((bin) => bin.length > 1);
   return mergeBins(session, table, snapshot, bins, 2 * SMALL_FILES.bytes);
+}
+
+/** The files of one write have times that follow one another by a millisecond. */
+function writeNumbers(files: AddFile[]): Map<AddFile, number> {
+  let write = 0;
+  return new Map(
+    files.map((file, at) => {
+      if (file.modificationTime - 1 !== files[at - 1]?.modificationTime) write++;
+      return [file, write];
+    }),
+  );
 }
 
 /** A file is small while this is below 1. */
