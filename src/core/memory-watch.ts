@@ -7,8 +7,10 @@ import { runInNewContext } from 'node:vm';
 import { memoryLimit, MIN_MEMORY } from './memory.ts';
 
 const WATCH_EVERY_MS = 20;
-/** Shares of the limit. Stopping takes a moment, in which memory still grows. */
+/** These are shares of the limit. */
+const NEGLIGIBLE_SHARE = 0.2;
 const COLLECT_AT = 0.75;
+/** Stopping takes a moment, in which memory still grows. */
 const STOP_AT = 0.96;
 /** Growth by less than this share is no reason to collect again, or to blame the work under way. */
 const NOTABLE_GROWTH = 0.03;
@@ -29,14 +31,28 @@ let timer: NodeJS.Timeout | undefined;
 let collectedAt = 0;
 let collect: (() => void) | undefined;
 
-/** Frees now the arrays that nothing refers to. It takes some milliseconds. */
-export function collectGarbage(): void {
+/** Linux reads it from a file, which fails when the process may open no more. */
+function residentMemory(): number {
+  try {
+    return process.memoryUsage.rss();
+  } catch {
+    return 0;
+  }
+}
+
+/** Frees the arrays that finished work has left behind, if they could be in the way of the next. */
+export function freeLeftovers(): void {
+  if (residentMemory() > memoryLimit() * NEGLIGIBLE_SHARE) collectGarbage();
+}
+
+/** It takes some milliseconds. */
+function collectGarbage(): void {
   if (!collect) {
     setFlagsFromString('--expose-gc');
     collect = runInNewContext('gc') as () => void;
   }
   collect();
-  collectedAt = process.memoryUsage.rss();
+  collectedAt = residentMemory();
 }
 
 /** Calls `stop`, perhaps repeatedly, if the process grows to its limit before the watch ends. */
@@ -44,7 +60,7 @@ export function watchMemory(stop: () => void): MemoryWatch {
   const limit = Math.max(MIN_MEMORY, memoryLimit());
   const watcher: Watcher = {
     limit,
-    residentAtStart: process.memoryUsage.rss(),
+    residentAtStart: residentMemory(),
     stop,
     exceeded: false,
     [Symbol.dispose]: () => void watchers.delete(watcher),
@@ -59,11 +75,11 @@ function inspect(): void {
     clearInterval(timer);
     timer = undefined;
   }
-  collectedAt = Math.min(collectedAt, process.memoryUsage.rss());
+  collectedAt = Math.min(collectedAt, residentMemory());
   for (const watcher of watchers) {
     const { limit, residentAtStart } = watcher;
     const hasPassed = (share: number, since: number): boolean =>
-      process.memoryUsage.rss() > Math.max(limit * share, since + limit * NOTABLE_GROWTH);
+      residentMemory() > Math.max(limit * share, since + limit * NOTABLE_GROWTH);
     if (hasPassed(COLLECT_AT, collectedAt)) collectGarbage();
     if (hasPassed(STOP_AT, residentAtStart)) watcher.exceeded = true;
     if (watcher.exceeded) watcher.stop();

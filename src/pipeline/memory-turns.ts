@@ -1,12 +1,10 @@
 import { memoryLimit } from '../core/memory.ts';
-import { collectGarbage } from '../core/memory-watch.ts';
+import { freeLeftovers } from '../core/memory-watch.ts';
 import { frugally } from '../lakehouse/database-memory.ts';
 import { ranOutOfMemory } from '../lakehouse/duckdb-error.ts';
 
 /** With less each, builds side by side would lose more by spilling than they gain. */
 const BYTES_PER_BUILD = 2.5e9;
-/** Below this share of the limit, what a step has left behind is in nobody's way. */
-const NEGLIGIBLE_SHARE = 0.2;
 
 type Work = () => Promise<void>;
 
@@ -62,7 +60,7 @@ export class MemoryTurns {
     try {
       return await work();
     } finally {
-      if (process.memoryUsage.rss() > memoryLimit() * NEGLIGIBLE_SHARE) collectGarbage();
+      freeLeftovers();
       this.#running.delete(turn);
       this.#advance();
     }
