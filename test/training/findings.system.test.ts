@@ -76,6 +76,15 @@ describe('leakage', () => {
     },
   );
 
+  it.each([
+    ['lag_7', []],
+    ['mean_28', []],
+    ['last_invoice', ['serious leakage last_invoice']],
+  ])('by a close forecast depends on whether %s is of the past', async (name, expected) => {
+    const query = rows(1500, `signal AS y, y + 0.1 * ${u(5)} AS ${name}`);
+    expect(summary(await trained(query, regressor))).toEqual(expected);
+  });
+
   it('is not seen in a lag, even of a smooth series, but is in the change from it', async () => {
     const series = (more: string) => `
       SELECT * FROM (

@@ -33,8 +33,9 @@ const BEYOND_HISTORY = 4;
 const FEW_COLUMNS = 8;
 const FORMULA_ROWS = 4000;
 const MIN_BAND_ROWS = 20;
+/** `lag_7`, `sales_last_week` or `mean_28`, but not `last_invoice`, which may follow the outcome. */
 const HISTORY_NAME =
-  /(^|[^a-z])(lag|lagged|prev|previous|prior|last|rolling|moving|yesterday)([^a-z]|$)/i;
+  /(^|[^a-z])(lag|lagged|prev|previous|prior|anterior|precedente|rolling|moving|yesterday|last_?(day|week|month|quarter|year)|(avg|mean|ma|ema)_?\d+d?)([^a-z]|$)/i;
 
 interface Explaining {
   input: Input;

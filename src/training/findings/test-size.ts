@@ -19,11 +19,12 @@ function countsOf({ dataset }: Evidence, { actual, groups }: Scored): Count[] {
   }
   // One rare class of several moves the metrics little, but a binary model is all about its own.
   const limits = task === 'binary' ? { serious: 10, note: 30 } : { serious: 0, note: 5 };
+  const rowCounts = task === 'regression' ? [] : classCounts(actual, classes);
   classes.forEach((name, label) => {
     // Rows of one group share their luck, so they count once.
     const count = groups
       ? new Set(groups.filter((_, row) => actual[row] === label)).size
-      : classCounts(actual, classes)[label]!;
+      : rowCounts[label]!;
     counts.push({
       count,
       what: `test ${groups ? 'groups' : 'rows'} of class "${name}"`,
