@@ -24,7 +24,7 @@ export class YamlSource {
     this.text = text;
     const refusal = (message: string, offset: number): Error =>
       new MedallionError('project', message, { location: this.locateOffset(offset) });
-    this.document = parseYaml(text, this.#lines, refusal);
+    this.document = parseYaml(withPlainSpacing(text), this.#lines, refusal);
     const [error] = this.document.errors;
     if (error) throw refusal(`This is not valid YAML. ${error.message}.`, error.pos[0]);
   }
@@ -62,6 +62,18 @@ export class YamlSource {
     }
     return { label, value, complete: true };
   }
+}
+
+/**
+ * Mends what looks right in an editor and is not YAML: a line that ends in CR alone, and no-break
+ * spaces, as pasted from a web page, in an indent or after a key or a dash. Offsets stay the same.
+ */
+function withPlainSpacing(text: string): string {
+  return text
+    .replace(/\r(?!\n)/g, '\n')
+    .replace(/^(?:\p{Zs}|-(?=\p{Zs}))*(?:[\w.-]+\p{Zs}*:\p{Zs}+)?/gmu, (start) =>
+      start.replace(/\p{Zs}/gu, ' '),
+    );
 }
 
 function childOf(

@@ -22,6 +22,18 @@ function failureOf(yaml, files = {}, params = {}) {
 const MODEL =
   'name: p\ntables:\nmodels:\n  m:\n    table: gold.t\n    task: regression\n    target: y\n';
 
+test.each([
+  ['lines that end in CR', 'name: p\rtables:\r  bronze.a:\r    source: a\u00a0b.csv\r'],
+  [
+    'no-break spaces',
+    'name:\u00a0p\ntables:\n\u00a0\u00a0bronze.a:\n    source:\u00a0 a\u00a0b.csv',
+  ],
+])('a project file may have %s', (_, yaml) => {
+  expect(openProject({ 'medallion.yaml': yaml }).tables.get('bronze.a')).toMatchObject({
+    source: 'a\u00a0b.csv',
+  });
+});
+
 describe('a wrong project file', () => {
   test.each([
     ['name: p\ntabels: {}', 'medallion.yaml:2:1 Unknown key "tabels". Did you mean "tables"?'],
