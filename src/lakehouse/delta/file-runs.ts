@@ -1,6 +1,9 @@
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { Session } from '../duckdb.ts';
 import type { AddFile } from './actions.ts';
 import { readFooters, type Footer, type Locate } from './footers.ts';
+import { legacyCalendars, mayHoldOldDates, type LegacyCalendar } from './legacy-calendar.ts';
 import type { Field } from './schema.ts';
 import { physicalName, type Snapshot } from './snapshot.ts';
 
@@ -15,10 +18,38 @@ export interface FileRun {
   nameOf: (field: Field) => string;
   /** What all of the files have in common, where that is known. */
   footer?: Footer;
+  /** Set if Spark wrote their dates in its old calendar. */
+  calendar?: LegacyCalendar;
+}
+
+/** The files in order, cut wherever they must be read in another way. */
+export async function fileRuns(
+  session: Session,
+  snapshot: Snapshot,
+  files: AddFile[],
+  locate: Locate,
+): Promise<FileRun[]> {
+  const runs = await runsByLayout(session, snapshot, files, locate);
+  const suspects = runs
+    .flatMap((run) => (run.footer?.bySpark === false ? [] : run.files))
+    .filter(mayHoldOldDates(snapshot));
+  if ((await legacyCalendars(session, suspects.map(locate))).size === 0) return runs;
+  // Rebasing leaves recent dates alone, so their files need not cut a run.
+  const calendars = await legacyCalendars(session, files.map(locate));
+
+  return runs.flatMap((run) => {
+    const parts: FileRun[] = [];
+    for (const file of run.files) {
+      const [calendar, last] = [calendars.get(path.resolve(locate(file))), parts.at(-1)];
+      if (last && isDeepStrictEqual(last.calendar, calendar)) last.files.push(file);
+      else parts.push({ ...run, files: [file], calendar });
+    }
+    return parts;
+  });
 }
 
 /** Cuts the files wherever their layout changes, or else gives one run of unknown layout. */
-export async function fileRuns(
+async function runsByLayout(
   session: Session,
   snapshot: Snapshot,
   files: AddFile[],

@@ -14,6 +14,7 @@ export interface Footer {
   columns: Column[];
   /** DuckDB records no bounds where there is a NaN. Other writers just leave the NaN out. */
   boundsMayHideNaN: boolean;
+  bySpark: boolean;
   /** Nested fields too. Empty for a file without field ids. */
   namesById: Map<number, string>;
 }
@@ -65,6 +66,7 @@ async function learnFooters(session: Session, files: AddFile[], locate: Locate):
       signature,
       columns,
       boundsMayHideNaN: root?.name !== 'duckdb_schema',
+      bySpark: root?.name === 'spark_schema',
       namesById,
     };
     for (const location of locations) {

@@ -1,7 +1,7 @@
 import { MedallionError } from '../../core/errors.ts';
 import type { Metadata, Protocol } from './actions.ts';
 import { fieldsWithin, type Field } from './schema.ts';
-import { isWidening, typeChangesOf } from './widening.ts';
+import { isReadableChange, typeChangesOf } from './widening.ts';
 
 const NEWEST_READER_VERSION = 3;
 
@@ -42,7 +42,7 @@ export function checkReaderFeatures(root: string, protocol: Protocol, metadata?:
 export function checkTypeChanges(root: string, schema: Field[]): void {
   for (const field of fieldsWithin(schema)) {
     for (const { fromType, toType } of typeChangesOf(field)) {
-      if (isWidening(fromType, toType)) continue;
+      if (isReadableChange(fromType, toType)) continue;
       const change = `${JSON.stringify(fromType)} to ${JSON.stringify(toType)}`;
       throw unreadable(root, `a change of "${field.name}" from ${change}`);
     }

@@ -4,9 +4,10 @@ import { columnSql } from './column-sql.ts';
 import { fileListSql } from './file-paths.ts';
 import type { FileRun } from './file-runs.ts';
 import type { Footer, Locate } from './footers.ts';
+import { rebasedSql } from './legacy-calendar.ts';
 import { partitionColumnSql, partitionValue } from './partition-values.ts';
 import { liveRowCondition } from './row-mask.ts';
-import { sqlType, type Spelling } from './schema.ts';
+import { sqlType, type DeltaType, type Spelling } from './schema.ts';
 import { physicalName, type Snapshot } from './snapshot.ts';
 
 const VIRTUAL_COLUMN = /^file_(?:index|row_number)$/i;
@@ -34,11 +35,14 @@ export async function selectRun(
   const { options, values } =
     (run.footer && readAsStored(wanted, run.footer)) ?? readBySchema(wanted);
 
+  const rebased = (value: string, type: DeltaType): string =>
+    run.calendar ? rebasedSql(value, type, run.calendar) : value;
+
   const outputs = schema.map((field) => {
     const read = values[stored.indexOf(field)];
     const name = physicalName(snapshot, field);
     const value = read
-      ? columnSql(read, field, spelling)
+      ? rebased(columnSql(read, field, spelling), field.type)
       : partitionColumnSql(
           field,
           run.files.map((file) => partitionValue(file, name)),

@@ -1,6 +1,7 @@
 import { decimalOf, type DeltaType, type Field } from './schema.ts';
 
 export const INTEGER_TYPES = ['byte', 'short', 'integer', 'long'];
+const INTEGER_DIGITS: Record<string, number> = { byte: 3, short: 5, integer: 10, long: 19 };
 
 export interface TypeChange {
   fromType: DeltaType;
@@ -9,6 +10,15 @@ export interface TypeChange {
 
 export function typeChangesOf(field: Field): TypeChange[] {
   return (field.metadata?.['delta.typeChanges'] as TypeChange[] | undefined) ?? [];
+}
+
+/**
+ * The changes that a table may have been through. Spark also widens an integer to a decimal with
+ * just the digits that it needs, such as a byte to decimal(4,1), though the protocol asks for more.
+ */
+export function isReadableChange(from: DeltaType, to: DeltaType): boolean {
+  const digits = typeof from === 'string' ? INTEGER_DIGITS[from] : undefined;
+  return isWidening(from, to) || (digits !== undefined && isWidening(`decimal(${digits},0)`, to));
 }
 
 /** The changes of type that the protocol allows, all of which keep every value. */
