@@ -19,6 +19,9 @@ export function parseTypedOptions(typed: TypedOptions): SourceOptions {
     .filter(([, text]) => text !== '')
     .map(([option, text]) => {
       if (option === 'header_row' && /^\s*\d+\s*$/.test(text)) return [option, Number(text)];
+      if (option === 'header_row' && /^[\s[]*\d+(\s*,\s*\d+)+[\s\]]*$/.test(text)) {
+        return [option, text.match(/\d+/g)?.map(Number)];
+      }
       // A tab cannot be typed into a field.
       return [option, option === 'delimiter' && text === '\\t' ? '\t' : text];
     });

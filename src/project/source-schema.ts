@@ -43,6 +43,19 @@ const delimiter = z
   .string()
   .regex(/^[^"\r\n]{1,4}$/, 'Expected a separator such as ";", "|" or "\\t"');
 
+const headerRow = z.union(
+  [
+    z.int().min(0),
+    z
+      .array(z.int().min(1))
+      .min(1)
+      .refine((lines) => lines.every((line, at) => line > (lines[at - 1] ?? 0)), {
+        error: 'Expected lines from top to bottom, such as [3, 4]',
+      }),
+  ],
+  { error: 'Expected a line such as 3, 0 for no header, or several lines such as [3, 4]' },
+);
+
 export const sourceOptions = z
   .strictObject({
     delimiter: delimiter.describe('The character between fields.'),
@@ -50,7 +63,11 @@ export const sourceOptions = z
     decimal: z.enum(['.', ',']).describe('The decimal mark.'),
     thousands: z.enum(['.', ',', ' ', "'", '']).describe('The thousands mark, or "" for none.'),
     date_format: dateFormat.describe('Such as %d/%m/%Y.'),
-    header_row: z.int().min(0).describe('The line that names the columns, from 1; 0 for none.'),
+    quote: z.enum(['"', '']).describe('The quote around fields, or "" if the file quotes nothing.'),
+    header_row: headerRow.describe(
+      'The line that names the columns, from 1; 0 for none; [3, 4] for a header of two rows.',
+    ),
+    totals: z.enum(['skip', 'keep']).describe('Whether rows of totals are left out or kept.'),
     sheet: text.describe('The sheet of a workbook.'),
     nulls: z.array(z.coerce.string()).describe('Values that stand for "missing".'),
     types: z.record(z.string(), columnType).describe('SQL types by column name.'),

@@ -1,11 +1,9 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import * as xlsx from '@e965/xlsx';
 import { describe, expect, it } from 'vitest';
-import { quoteText } from '../../src/core/sql-text.ts';
-import { scratchFolder } from '../support/folders.ts';
-import { landing, read, session } from './support.ts';
+import { landing, parquet, read } from './support.ts';
 
 function workbook(sheets: Record<string, unknown[][]>, bookType: xlsx.BookType = 'xlsx'): Buffer {
   const book = xlsx.utils.book_new();
@@ -21,12 +19,6 @@ function zip(members: Record<string, string | Buffer>): Buffer {
     xlsx.CFB.utils.cfb_add(archive, name, Buffer.from(content));
   }
   return xlsx.CFB.write(archive, { type: 'buffer', fileType: 'zip', compression: true });
-}
-
-async function parquet(query: string) {
-  const file = path.join(scratchFolder(), 'p');
-  await session.run(`COPY (${query}) TO ${quoteText(file)} (FORMAT parquet)`);
-  return readFileSync(file);
 }
 
 describe('JSON', () => {

@@ -48,6 +48,10 @@ describe('a value past the sample', () => {
     ['2.5', '12345678901234567890', 'VARCHAR', '12345678901234567890'],
     ['2.5', '-1708480568831982966', 'VARCHAR', '-1708480568831982966'],
     ['2.5', 'NaN', 'DOUBLE', '∅'],
+    ['2.5', '007.5', 'VARCHAR', '007.5'],
+    ['2.5', '-01.5', 'VARCHAR', '-01.5'],
+    ['2.5', ' 07.5', 'VARCHAR', '07.5'],
+    ['2.5', '-0.5', 'DOUBLE', '-0.5'],
     ['250.1', '001.9', 'VARCHAR', '001.9'],
     ['', '5', 'BIGINT', '5'],
     ['NA', '5', 'BIGINT', '5'],
@@ -78,6 +82,33 @@ describe('a value past the sample', () => {
 it('leaves out the totals below a large file', async () => {
   const rows = `${PADDING},1\n`.repeat(CLEAN_ROWS);
   expect((await read(`name,n\n${rows}Total,${CLEAN_ROWS}\n`)).rows).toBe(CLEAN_ROWS);
+});
+
+it('leaves out a total with no label below a large file', async () => {
+  const rows = `${PADDING},1.25\n`.repeat(CLEAN_ROWS);
+  expect((await read(`name,n\n${rows},${CLEAN_ROWS * 1.25}\n`)).rows).toBe(CLEAN_ROWS);
+});
+
+it.each([{}, { quote: '' }])(
+  'keeps the rows between late stray quotes, with %j',
+  async (options) => {
+    const { late } = await loadLarge(largeFile('1', '2;"open\n3;x\n4;12"\n'), options);
+    expect(late).toEqual(['2|"open', '3|x', '4|12"', '1|end']);
+  },
+);
+
+it('gives a large file the columns of its folders, and reads it once', async () => {
+  const project = landing('*/a.csv', { 'year=2024/a.csv': largeFile('1', '') });
+  expect((await project.load()).steps).toEqual([
+    'Examining year=2024/a.csv',
+    'Loading year=2024/a.csv',
+  ]);
+  expect(await project.lines('DISTINCT year')).toEqual(['2024']);
+});
+
+it('refuses a first line of more columns than fit in the sample', async () => {
+  const line = (cell: string) => Array.from({ length: 200_000 }, (_, at) => cell + at).join();
+  await expect(read(`${line('c')}\n${line('')}\n`)).rejects.toThrow(/more than 16384 columns/);
 });
 
 it('reads CRLF rows under a name with a bare line feed, which DuckDB takes for no rows', async () => {

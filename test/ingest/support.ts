@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll } from 'vitest';
+import { quoteText } from '../../src/core/sql-text.ts';
 import { silentTask } from '../../src/core/task.ts';
 import { scanSql } from '../../src/lakehouse/delta/scan.ts';
 import { DeltaTable } from '../../src/lakehouse/delta/table.ts';
@@ -64,4 +66,10 @@ export function landing(source: string, files: Files = {}, folder = scratchFolde
 export async function read(content: string | Uint8Array, options = {}, name = 'a.csv') {
   const project = landing(name, { [name]: content });
   return { ...(await project.load(options)), lines: await project.lines() };
+}
+
+export async function parquet(query: string, settings = '') {
+  const file = path.join(scratchFolder(), 'p');
+  await session.run(`COPY (${query}) TO ${quoteText(file)} (FORMAT parquet${settings})`);
+  return readFileSync(file);
 }

@@ -26,6 +26,8 @@ export interface Habits {
 
 export interface FileSchema extends Habits {
   columns: FileColumn[];
+  /** Which rules found the columns. Absent for those of release 0.1.0. */
+  edition?: number;
 }
 
 export interface LoadedFile {

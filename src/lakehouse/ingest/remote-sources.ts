@@ -7,7 +7,13 @@ import type { Session } from '../duckdb.ts';
 import { listObjects, objectInfo } from '../storage/objects/download.ts';
 import { ObjectStorage } from '../storage/objects/object-storage.ts';
 import type { StoredFile } from '../storage/storage.ts';
-import { folderAsSource, globOf, NEVER_SOURCES, WILDCARD } from './source-patterns.ts';
+import {
+  folderAsSource,
+  globOf,
+  isInternalFile,
+  NEVER_SOURCES,
+  WILDCARD,
+} from './source-patterns.ts';
 import type { SourceFile } from './source-files.ts';
 
 /** The objects that a source's address names. None is downloaded until it is to be read. */
@@ -68,8 +74,7 @@ async function globbedObjects(
   if (literal.length > 0) return literal;
 
   const logs = new Set([...listing.folders, ...files.map((file) => path.posix.dirname(file.path))]);
-  const isTableFile = (file: string): boolean =>
-    file.endsWith('.parquet') && logs.has(path.posix.join(file, '..', LOG_FOLDER));
+  const isTable = (inner: string): boolean => logs.has(path.posix.join(inner, LOG_FOLDER));
   const matches = picomatch(globOf(pattern), { nocase: true, ignore: NEVER_SOURCES });
-  return files.filter((file) => matches(file.path) && !isTableFile(file.path));
+  return files.filter((file) => matches(file.path) && !isInternalFile(file.path, pattern, isTable));
 }

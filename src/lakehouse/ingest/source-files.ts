@@ -4,7 +4,14 @@ import path from 'node:path';
 import { errorCode, MedallionError } from '../../core/errors.ts';
 import { isObjectAddress } from '../../core/object-address.ts';
 import type { Session } from '../duckdb.ts';
-import { folderAsSource, globOf, NEVER_SOURCES, WILDCARD } from './source-patterns.ts';
+import {
+  folderAsSource,
+  globOf,
+  isInternalFile,
+  NEVER_SOURCES,
+  PARTITION_FOLDER,
+  WILDCARD,
+} from './source-patterns.ts';
 
 export interface SourceFile {
   /** With forward slashes, and relative to the project unless the source is absolute. */
@@ -30,7 +37,8 @@ export async function findSourceFiles(
   const place = path.isAbsolute(source) || isObjectAddress(source) ? '' : ` in ${projectFolder}`;
   throw new MedallionError(
     'not-found',
-    `No file matches "${source}"${place}. Correct "source", or put the file there.`,
+    `No file matches "${source}"${place}. Correct "source", or put the file there.` +
+      (/\*.*parquet$/i.test(source) ? ' For a Delta table, use "delta" in place of "source".' : ''),
   );
 }
 
@@ -84,10 +92,16 @@ async function matchingPaths(projectFolder: string, source: string): Promise<str
     // A project then finds the same files on every system, and *.csv finds DATA.CSV.
     caseSensitiveMatch: false,
   });
-  // A pattern that reaches into the lakehouse would load the table's own rows again on each build.
-  const isTableFile = (file: string): boolean =>
-    file.endsWith('.parquet') && existsSync(path.join(path.dirname(file), '_delta_log'));
-  return matches.map((match) => path.resolve(folder, match)).filter((file) => !isTableFile(file));
+  const isTable = (inner: string): boolean => isInTable(path.resolve(folder, inner));
+  return matches
+    .filter((match) => !isInternalFile(match, pattern, isTable))
+    .map((match) => path.resolve(folder, match));
+}
+
+/** Whether this is the folder of a Delta table, or of one of its partitions. */
+function isInTable(folder: string): boolean {
+  if (existsSync(path.join(folder, '_delta_log'))) return true;
+  return PARTITION_FOLDER.test(path.basename(folder)) && isInTable(path.dirname(folder));
 }
 
 async function statIfThere(file: string): Promise<Awaited<ReturnType<typeof stat>> | undefined> {

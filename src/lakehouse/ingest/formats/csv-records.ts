@@ -1,25 +1,33 @@
 import { MedallionError } from '../../../core/errors.ts';
 import type { Row } from '../values/cells.ts';
 
-const LONGEST_ROW = 16 * 2 ** 20;
-const BACKSLASH_QUOTED = /"((?:[^"\\\r\n]|\\.){0,10000})"/y;
+export interface Dialect {
+  delimiter: string;
+  /** Empty for a file that quotes nothing. */
+  quote: '"' | '';
+}
+
+export const MAX_ROW_BYTES = 16 * 2 ** 20;
+/** As Spark writes a field. It matches up to the end of a text that stops inside one. */
+const BACKSLASH_QUOTED = /"((?:[^"\\]|\\.){0,100000})("|\\?$)/sy;
 const LINE_BREAK = /\r\n?|\n/g;
 
 /** The records of a text, in batches. An empty field is null. */
 export async function* csvRecords(
   name: string,
   chunks: AsyncIterable<string>,
-  delimiter: string,
+  { delimiter, quote }: Dialect,
 ): AsyncIterable<Row[]> {
-  const splitter = new RecordSplitter(delimiter);
+  const splitter = new RecordSplitter(delimiter, quote);
   const unclosed = (fault: string): MedallionError =>
     new MedallionError(
       'data',
-      `${name}, line ${splitter.line}: ${fault}. Close the quote, or get the whole file.`,
+      `${name}, line ${splitter.line}: ${fault}. Close the quote, or get the whole file. ` +
+        `If the file quotes nothing, set the option "quote: ''".`,
     );
   for await (const chunk of chunks) {
     yield splitter.split(chunk);
-    if (splitter.pending.length > LONGEST_ROW) {
+    if (splitter.pending.length > MAX_ROW_BYTES) {
       throw unclosed('this row runs past the limit of 16 MB, perhaps for an open quote');
     }
   }
@@ -37,8 +45,11 @@ export class RecordSplitter {
   pending = '';
   line = 1;
   readonly #delimiter: string;
+  readonly #quotes: boolean;
+  #finished = false;
 
-  constructor(delimiter: string) {
+  constructor(delimiter: string, quote: Dialect['quote'] = '"') {
+    this.#quotes = quote !== '';
     this.#delimiter = delimiter;
   }
 
@@ -55,7 +66,7 @@ export class RecordSplitter {
       let [at, end, innerBreaks] = [start, lineEnd(start), 0];
       for (;;) {
         let stop = Math.min(nextDelimiter(at), end);
-        const quote = nextQuote(at);
+        const quote = this.#quotes ? nextQuote(at) : stop;
         const opens = quote < stop && (quote === at || /^ +$/.test(text.slice(at, quote)));
         const field = opens ? this.#quotedField(text, quote) : undefined;
         if (field === 'unfinished') break records;
@@ -80,6 +91,7 @@ export class RecordSplitter {
 
   /** The last record, where no line break follows it. */
   finish(): Row[] {
+    this.#finished = true;
     return this.pending ? this.split('\n') : [];
   }
 
@@ -95,8 +107,9 @@ export class RecordSplitter {
       return { value: text.slice(open + 1, close).replaceAll('""', '"'), stop };
 
     BACKSLASH_QUOTED.lastIndex = open;
-    const escaped = BACKSLASH_QUOTED.exec(text)?.[1];
+    const [, escaped, closing] = BACKSLASH_QUOTED.exec(text) ?? [];
     if (escaped === undefined) return undefined;
+    if (closing !== '"') return this.#finished ? undefined : 'unfinished';
     const after = this.#fieldStop(text, BACKSLASH_QUOTED.lastIndex);
     return after === undefined
       ? undefined

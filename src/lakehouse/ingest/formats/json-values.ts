@@ -1,4 +1,5 @@
 import { MedallionError } from '../../../core/errors.ts';
+import { ExactNumber } from '../values/cells.ts';
 
 /** The text of one JSON value, and the line on which it starts. */
 export interface JsonText {
@@ -11,12 +12,16 @@ export interface JsonText {
 const LONGEST_VALUE = 256 * 2 ** 20;
 const DEEPEST_NESTING = 500;
 const LONG_INTEGER = /(?<![.\d])\d{16}/;
+const LONG_NUMBER = /[\d.]{16}/;
 /** Python writes these, although JSON has no such numbers. */
 const STRING_OR_NON_FINITE = /"(?:[^"\\]+|\\.)*"|(-?)\b(NaN|Infinity)\b/g;
 
-/** Whole numbers too long for a double come back as bigints. */
-export function parseJson(text: string): unknown {
-  const exact = LONG_INTEGER.test(text) ? keepLongIntegers : undefined;
+/**
+ * Whole numbers too long for a double come back as bigints, and others as an `ExactNumber`. That
+ * is slow, so a long fraction alone is kept only if asked for.
+ */
+export function parseJson(text: string, keepFractions: boolean): unknown {
+  const exact = (keepFractions ? LONG_NUMBER : LONG_INTEGER).test(text) ? keepDigits : undefined;
   try {
     return JSON.parse(text, exact);
   } catch (error) {
@@ -28,9 +33,11 @@ export function parseJson(text: string): unknown {
   }
 }
 
-function keepLongIntegers(_key: string, value: unknown, context?: { source?: string }): unknown {
+function keepDigits(_key: string, value: unknown, context?: { source?: string }): unknown {
   const source = context?.source ?? '';
-  return typeof value === 'number' && /^-?\d{16,}$/.test(source) ? BigInt(source) : value;
+  if (typeof value !== 'number' || !LONG_NUMBER.test(source)) return value;
+  if (/^-?\d+$/.test(source)) return BigInt(source);
+  return source === String(value) ? value : new ExactNumber(source.toLowerCase());
 }
 
 /**

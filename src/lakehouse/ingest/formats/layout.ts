@@ -1,171 +1,197 @@
+/** Where a table starts among a file's titles, and what its columns are called. */
 import { MedallionError } from '../../../core/errors.ts';
+import { cellText, isFilled, type Cell, type Row } from '../values/cells.ts';
+import { MAX_COLUMNS, type Reader } from './grid.ts';
 import {
-  BOOLEANS,
-  cellText,
-  isFilled,
-  PLACEHOLDERS,
-  quoted,
-  type Cell,
-  type Row,
-} from '../values/cells.ts';
-import { readDate } from '../values/dates.ts';
-import { readNumber } from '../values/numbers.ts';
-import { commonestWidth } from './delimiter.ts';
-import { MOST_COLUMNS, type Reader } from './grid.ts';
+  isNames,
+  likeliestHeader,
+  looksLikeData,
+  ROWS_JUDGED,
+  startsLikeSetting,
+  type Sample,
+} from './header-row.ts';
+import {
+  columnKinds,
+  commonestWidth,
+  filledCount,
+  firstRuling,
+  isSetApart,
+  isTyped,
+  kindOf,
+  rowText,
+  withoutNotes,
+  type Kind,
+} from './row-kinds.ts';
 
-/** Where the table sits among a file's titles and notes. */
 export interface Layout {
-  /** 0 if the file has no header. */
-  headerLine: number;
+  /** The rows that name the columns, as written. None if the file has no header. */
+  headerRows: Row[];
   headers: string[];
   /** Rows that start before this line are not data. */
   bodyLine: number;
-  /** By column: whether it mostly holds numbers, dates or booleans. */
-  typed: boolean[];
+  /** By column: what it mostly holds. */
+  kinds: Kind[];
 }
 
-type Kind = 'blank' | 'word' | 'number' | 'date' | 'boolean';
+/** The likeliest header, and what is around it. */
+interface Surroundings extends Sample {
+  header: Row;
+  above: Row | undefined;
+  below: Row | undefined;
+  name: string;
+  reader: Reader;
+}
 
-const ROWS_JUDGED = 40;
+/** Gives the layout, and a warning that says how to overrule it, if the rule applies. */
+type LayoutRule = (around: Surroundings) => { layout: Layout; warning: string } | undefined;
+
 const UNIT = /^[([].*[)\]]$/;
 
-export function kindOf(cell: Cell | undefined): Kind {
-  const value = cellText(cell).trim();
-  if (value === '' || PLACEHOLDERS.has(value.toLowerCase())) return 'blank';
-  if (BOOLEANS.has(value.toLowerCase())) return 'boolean';
-  if (readNumber(value, '.') ?? readNumber(value, ',')) return 'number';
-  return (readDate(value, 'day-first') ?? readDate(value, 'month-first')) ? 'date' : 'word';
-}
+/** A first row such as "Ana, 1990" above "Bia, 1985" is data. */
+const noHeader: LayoutRule = ({ header, below, rows, kinds }) => {
+  if (!looksLikeData(header, below, kinds)) return undefined;
+  return {
+    layout: headerless(header, { rows, kinds }),
+    warning:
+      `line ${header.line} looks like data, so the columns are named by position. ` +
+      `If it is the header, set the option "header_row: ${header.line}".`,
+  };
+};
+
+/** "Units, Revenue, Units, Revenue" tells its columns apart only with "2023, , 2024, " above it. */
+const twoRowHeader: LayoutRule = ({ header, above, below, kinds, name, reader }) => {
+  const firstIsAbove = !isFilled(header.cells[0]) && isFilled(above?.cells[0]);
+  if (!firstIsAbove && namesEveryColumn(header.cells.map(cellText), kinds)) return undefined;
+  const pairs = [above && [above, header], below && isNames(below, kinds) && [header, below]];
+  const pair = pairs.find((rows) => rows && isHeaderPair(rows, kinds));
+  if (!pair) return undefined;
+  const lines = pair.map(({ line }) => line).join(' and ');
+  if (!reader.mayReshape(`${name} has a header of two rows, lines ${lines}`)) return undefined;
+  return {
+    layout: namedBy(pair, kinds),
+    warning:
+      `lines ${lines} together name the columns. ` +
+      'If that is wrong, set the option "header_row".',
+  };
+};
+
+/** R's write.table gives each row a name of its own, and the header no field for those. */
+const rowNames: LayoutRule = ({ header, rows, kinds, reader }) => {
+  const data = rows.slice(rows.indexOf(header) + 1);
+  const applies =
+    reader.options.bad_rows === undefined &&
+    data.every(({ cells }) => cells.length === header.cells.length + 1) &&
+    data.some(({ cells }) => isFilled(cells.at(-1))) &&
+    new Set(data.map(({ cells }) => cellText(cells[0]))).size === data.length;
+  if (!applies) return undefined;
+  const layout = namedBy([header], kinds);
+  return {
+    layout: { ...layout, headers: ['', ...layout.headers] },
+    warning:
+      'the header is one name short, so the first column is taken for row names, as R writes ' +
+      'them. If another column lacks its name, add that to the file.',
+  };
+};
+
+/** ", kg, (R$)" below the header would turn columns of numbers into text. */
+const unitsRow: LayoutRule = ({ header, below, kinds }) => {
+  if (!below || below.cells.length < 2) return undefined;
+  const isUnit = (cell: Cell, at: number): boolean =>
+    isTyped(kinds[at]) ? kindOf(cell) === 'word' : UNIT.test(cellText(cell).trim());
+  const filled = [...below.cells.entries()].filter(([, cell]) => kindOf(cell) !== 'blank');
+  const applies =
+    filled.some(([at]) => isTyped(kinds[at])) && filled.every(([at, cell]) => isUnit(cell, at));
+  if (!applies) return undefined;
+  return {
+    layout: { ...namedBy([header], kinds), bodyLine: below.line + 1 },
+    warning:
+      `line ${below.line} is left out as a row of units: ${rowText(below)}. ` +
+      `To keep it, set the option "header_row: ${header.line}".`,
+  };
+};
+
+/** The first that applies decides. With none, the likeliest header is a plain one. */
+const LAYOUT_RULES = [noHeader, twoRowHeader, rowNames, unitsRow];
 
 /** Finds the header among the first records of a file. Undefined if they are all blank. */
-export function findLayout(name: string, sample: Row[], reader: Reader): Layout | undefined {
-  const rows = sample.filter(({ cells }) => cells.some(isFilled));
-  const [first] = rows;
+export function findLayout(name: string, records: Row[], reader: Reader): Layout | undefined {
+  const filled = records.filter(({ cells }) => cells.some(isFilled));
+  const [first] = filled;
   if (!first) return undefined;
-  if (rows.some(({ cells }) => cells.length > MOST_COLUMNS)) {
-    throw new MedallionError('data', `${name} has more than ${MOST_COLUMNS} columns, the limit.`);
+  if (filled.some(({ cells }) => cells.length > MAX_COLUMNS)) {
+    throw new MedallionError('data', `${name} has more than ${MAX_COLUMNS} columns, the limit.`);
   }
-  const body = rows.slice(Math.max(1, rows.length >> 1)).slice(-ROWS_JUDGED);
-  const kinds = columnKinds(body);
-  const typed = kinds.map((kind) => kind !== 'word' && kind !== 'blank');
-  const headerless = (start: Row): Layout => {
-    const headers = Array<string>(commonestWidth(rows)).fill('');
-    return { headerLine: 0, headers, bodyLine: start.line, typed };
-  };
-  const below = (header: Row, last = header): Layout => {
-    const headers = header.cells.map(cellText);
-    return { headerLine: header.line, headers, bodyLine: last.line + 1, typed };
-  };
+  const rows = withoutNotes(filled);
+  const kinds = columnKinds(rows.slice(Math.max(1, rows.length >> 1)).slice(-ROWS_JUDGED));
 
   const given = reader.options.header_row;
-  if (given === 0) return headerless(first);
+  if (given === 0) return headerless(first, { rows, kinds });
   if (given !== undefined) {
-    const header = rows.find(({ line }) => line === given);
-    if (header) return below(header);
-    throw new MedallionError(
-      'data',
-      `${name} has no names on line ${given}. Correct "header_row".`,
-    );
+    const headerRows = [given].flat().map((line) => rowOnLine(line, filled, name));
+    return namedBy(headerRows, kinds);
   }
 
-  const header = likeliestHeader(rows, typed) ?? first;
-  if (header !== first) {
+  const header = likeliestHeader({ rows, kinds }) ?? first;
+  const at = rows.indexOf(header);
+  const around = { rows, kinds, header, above: rows[at - 1], below: rows[at + 1], name, reader };
+  const ruled = firstRuling(LAYOUT_RULES, around);
+  const layout = ruled?.layout ?? namedBy([header], kinds);
+  const start = layout.headerRows[0] ?? header;
+  if (start !== first) {
     reader.warn(
-      `${name}: the table starts on line ${header.line}, and what is above it is left out. ` +
+      `${name}: the table starts on line ${start.line}, and what is above it is left out. ` +
         'If that is wrong, set the option "header_row".',
     );
   }
-  const next = rows[rows.indexOf(header) + 1];
-  if (looksLikeData(header, next, kinds)) {
-    reader.warn(
-      `${name}: line ${header.line} looks like data, so the columns are named by position. ` +
-        `If it is the header, set the option "header_row: ${header.line}".`,
-    );
-    return headerless(header);
-  }
-  if (!next || !isUnitsRow(next, typed)) return below(header);
-  reader.warn(
-    `${name}, line ${next.line} is left out as a row of units: ${rowText(next)}. ` +
-      `To keep it, set the option "header_row: ${header.line}".`,
-  );
-  return below(header, next);
+  if (ruled) reader.warn(`${name}: ${ruled.warning}`);
+  return layout;
 }
 
-export function rowText({ cells }: Row): string {
-  return quoted(cells.filter(isFilled).map(cellText).join(' | '));
+/** The last line of the header, or 0 if there is none. */
+export function headerLineOf({ headerRows }: Layout): number {
+  return headerRows.at(-1)?.line ?? 0;
 }
 
-/** The commonest kind of value in each column. */
-function columnKinds(rows: Row[]): Kind[] {
-  const width = Math.max(0, ...rows.map(({ cells }) => cells.length));
-  return Array.from({ length: width }, (_, column) => {
-    const kinds = rows.map(({ cells }) => kindOf(cells[column])).filter((kind) => kind !== 'blank');
-    const groups = [...Map.groupBy(kinds, (kind) => kind)];
-    return groups.sort(([, a], [, b]) => b.length - a.length)[0]?.[0] ?? 'blank';
+function rowOnLine(wanted: number, rows: Row[], name: string): Row {
+  const row = rows.find(({ line }) => line === wanted);
+  if (row) return row;
+  throw new MedallionError('data', `${name} has no names on line ${wanted}. Correct "header_row".`);
+}
+
+function headerless(start: Row, { rows, kinds }: Sample): Layout {
+  const headers = Array<string>(commonestWidth(rows)).fill('');
+  return { headerRows: [], headers, bodyLine: start.line, kinds };
+}
+
+function namedBy(headerRows: Row[], kinds: Kind[]): Layout {
+  const bodyLine = Math.max(...headerRows.map(({ line }) => line)) + 1;
+  return { headerRows, headers: joinedNames(headerRows), bodyLine, kinds };
+}
+
+/** The name of a group stands above its first column alone, and holds until the next name. */
+function joinedNames(headerRows: Row[]): string[] {
+  const [only] = headerRows;
+  if (only && headerRows.length === 1) return only.cells.map(cellText);
+  const width = Math.max(...headerRows.map(({ cells }) => cells.length));
+  let left: string[] = [];
+  return Array.from({ length: width }, (_, at) => {
+    const own = headerRows.map(({ cells }) => cellText(cells[at]).trim());
+    const firstOwn = own.findIndex(Boolean);
+    // A name with nothing else below it, such as "Region", is that of a column and not of a group.
+    const besideGroup = new Set(left.filter(Boolean)).size > 1;
+    left = own.map((part, level) => (level < firstOwn && besideGroup ? (left[level] ?? '') : part));
+    return [...new Set(left.filter(Boolean))].join(' ');
   });
 }
 
-/** Of the rows above the data that span the table, the one that names the most columns. */
-function likeliestHeader(rows: Row[], typed: boolean[]): Row | undefined {
-  const filled = ({ cells }: Row): number => cells.filter(isFilled).length;
-  const names = ({ cells }: Row): number => new Set(cells.filter(isFilled).map(cellText)).size;
-  const span = rows.map(filled).sort((a, b) => a - b)[Math.floor(rows.length * 0.9)] ?? 0;
-  // pandas leaves the name of its index blank.
-  const wide = rows.filter(
-    (row) =>
-      filled(row) * 2 > span || (span === 2 && row.cells.length === 2 && !isFilled(row.cells[0])),
-  );
-  const isSetting = ({ cells }: Row): boolean => /^#|:\s*$/.test(cellText(cells[0])) && span <= 3;
-  const isLabels = ({ cells }: Row): boolean =>
-    typed.every(
-      (is, column) => !is || !isFilled(cells[column]) || kindOf(cells[column]) === 'word',
-    );
-
-  let best = wide[0];
-  let previous = best;
-  for (const row of wide.slice(1, ROWS_JUDGED)) {
-    if (!best || !previous) break;
-    const spansLines = previous.cells.some((cell) => cellText(cell).includes('\n'));
-    const setApart = row.line > previous.line + 1 && !spansLines;
-    const hasWord = typed.some((is, column) => is && kindOf(row.cells[column]) === 'word');
-    if (isLabels(row) && hasWord) {
-      const outranks = names(row) > names(best) || isSetting(best) || !isLabels(best);
-      if (outranks || (setApart && names(row) === names(best))) best = row;
-    } else if (!typed.includes(true) && (isSetting(best) || best.cells.length < span)) {
-      best = row;
-    } else if (!isSetting(row) && !isSetting(previous) && previous !== best) break;
-    previous = row;
-  }
-  return best;
+function isHeaderPair([upper, lower]: Row[], kinds: Kind[]): boolean {
+  if (!upper || !lower || isSetApart(lower, upper) || startsLikeSetting(upper)) return false;
+  const isTitle = filledCount(upper) < 2;
+  return !isTitle && namesEveryColumn(joinedNames([upper, lower]), kinds);
 }
 
-/** A row of years, or of 1, 2, 3, is a header although it is made of numbers. */
-function looksLikeData({ cells }: Row, next: Row | undefined, kinds: Kind[]): boolean {
-  const own = cells.map(kindOf);
-  if (own.every((kind) => kind === 'word' || kind === 'blank')) return false;
-  if (
-    own.some(
-      (kind, column) => kind !== 'blank' && kinds[column] !== 'blank' && kind !== kinds[column],
-    )
-  ) {
-    return false;
-  }
-  const numbersIn = (row: Cell[]): number[] =>
-    row.filter((_, column) => own[column] === 'number').map((cell) => Number(cellText(cell)));
-  const areYears = (numbers: number[]): boolean =>
-    numbers.length > 0 && numbers.every((it) => Number.isInteger(it) && it >= 1800 && it <= 2200);
-  const numbers = numbersIn(cells);
-  const counts = numbers.length > 2 && numbers.every((it, index) => it - index === numbers[0]);
-  return !counts && (!areYears(numbers) || areYears(numbersIn(next?.cells ?? [])));
-}
-
-function isUnitsRow({ cells }: Row, typed: boolean[]): boolean {
-  const isUnit = (cell: Cell, column: number): boolean =>
-    typed[column] ? kindOf(cell) === 'word' : UNIT.test(cellText(cell).trim());
-  const filled = [...cells.entries()].filter(([, cell]) => kindOf(cell) !== 'blank');
-  return (
-    cells.length > 1 &&
-    filled.some(([column]) => typed[column]) &&
-    filled.every(([column, cell]) => isUnit(cell, column))
-  );
+/** The first column may go unnamed, as the index that pandas writes does. */
+function namesEveryColumn(headers: string[], kinds: Kind[]): boolean {
+  const names = kinds.flatMap((kind, at) => (kind === 'blank' ? [] : (headers[at]?.trim() ?? '')));
+  return new Set(names).size === names.length && !names.slice(1).includes('');
 }

@@ -8,6 +8,15 @@ import { JSON_LINES_NAME, openJson } from './json.ts';
 import { openWorkbook } from './workbook.ts';
 
 const HEAD_BYTES = 1024;
+/** Matched against the first bytes, as Latin-1. */
+/* eslint-disable no-control-regex -- These are binary headers. */
+const STATISTICS_FORMATS = {
+  'a Stata file': /^(<stata_dta>|[\x66-\x73][\x01\x02]\x01\0)/,
+  'a SAS file': /^(\0{12}\xc2\xea\x81[\x60\x63]|HEADER RECORD\*{7}LIB|\*\*COMPRESSED\*\* )/,
+  'an SPSS file': /^(\$FL[23]@\(#\)|.{40}ASCII SPSS PORT FILE)/s,
+  'an R data file': /^(RD[XAB][23]\n|X\n\0\0\0[\x02\x03])/,
+};
+/* eslint-enable no-control-regex */
 const OTHER_FORMATS = {
   'a PDF document': '255044462d',
   'a bzip2 archive': '425a683931',
@@ -37,6 +46,13 @@ export async function openGrid(
   }
   const other = Object.entries(OTHER_FORMATS).find(([, magic]) => startsWithBytes(head, magic));
   if (other) throw unreadable(file, other[0]);
+  for (const [what, signature] of Object.entries(STATISTICS_FORMATS)) {
+    if (!signature.test(head.toString('latin1'))) continue;
+    throw new MedallionError(
+      'data',
+      `${file.name} is ${what}, which Medallion does not read. Export it as CSV or Parquet.`,
+    );
+  }
   if (head.toString('latin1', 257, 262) === 'ustar') throw unreadable(file, 'a tar archive');
   const controls = head.toString('latin1').match(CONTROL_CHARACTERS)?.length ?? 0;
   const utf16 = startsWithBytes(head, 'fffe') || startsWithBytes(head, 'feff');

@@ -1,7 +1,8 @@
 import { readFile, stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import type { CellObject, WorkBook } from '@e965/xlsx';
+import type { CellObject, Range, WorkBook } from '@e965/xlsx';
 import { MedallionError, messageOf } from '../../../core/errors.ts';
+import { requireMemory } from '../../../core/memory.ts';
 import { suggest } from '../../../core/suggest.ts';
 import { readBytes, startsWithBytes } from '../files/bytes.ts';
 import type { PlainFile } from '../files/unpack.ts';
@@ -10,11 +11,16 @@ import { isFilled, type Cell, type Row } from '../values/cells.ts';
 import { serialDate } from '../values/dates.ts';
 import { bodyRows } from './body.ts';
 import type { Grid, Reader, Warn } from './grid.ts';
-import { findLayout } from './layout.ts';
+import { findLayout, headerLineOf, type Layout } from './layout.ts';
+import { kindOf } from './row-kinds.ts';
+import { findTotals } from './totals.ts';
 
 /** A workbook is read into memory whole, at several times this size. */
 const LARGEST_WORKBOOK = 400 * 2 ** 20;
+const MEMORY_PER_BYTE = 5;
 const SAMPLE_ROWS = 300;
+/** Hours that add up to more than a day are not a moment in the year 1900. */
+const MAX_DURATION_DAYS = 366;
 /** A number format such as 00000-000, which shows a code with its leading zeros. */
 const CODE_FORMAT = /^0[0\\"\-./ ]*0$/;
 
@@ -25,28 +31,61 @@ type Formatter = {
 
 /** Opens one sheet of an .xlsx, .xls or .ods file. Undefined if it holds nothing. */
 export async function openWorkbook(file: PlainFile, reader: Reader): Promise<Grid | undefined> {
-  const { sheet, rows } = await readSheet(file, reader.options.sheet, reader.warn);
-  const sample = rows.slice(0, SAMPLE_ROWS + (reader.options.header_row ?? 0));
+  const { options } = reader;
+  const { sheet, rows, merges } = await readSheet(file, options.sheet, reader.warn);
+  const sample = rows.slice(0, SAMPLE_ROWS + Math.max(...[options.header_row ?? 0].flat()));
   const layout = findLayout(file.name, sample, reader);
   if (!layout) return undefined;
+  // Before merged cells are filled, since a total counts a merged amount once.
+  const totals = await findTotals([rows], layout, options);
+  const repeated = fillMergedCells(rows, merges, layout);
+  if (repeated) {
+    reader.warn(
+      `${file.name}: the number on line ${repeated.s.r + 1} is merged down to line ` +
+        `${repeated.e.r + 1}, so each of those rows has it. A sum would count it more than once.`,
+    );
+  }
 
   // Many workbooks would not fit in memory together, so each may be dropped and read again.
   const kept = new WeakRef(rows);
   return {
-    detected: { file: file.name, format: 'excel', sheet, header_row: layout.headerLine },
+    detected: { file: file.name, format: 'excel', sheet, header_row: headerLineOf(layout) },
     headers: layout.headers,
     async *rows(warn) {
-      const records = kept.deref() ?? (await readSheet(file, sheet, warn)).rows;
-      yield* bodyRows([records], { name: file.name, layout, badRows: 'fail', warn });
+      let records = kept.deref();
+      if (!records) {
+        records = (await readSheet(file, sheet, warn)).rows;
+        fillMergedCells(records, merges, layout);
+      }
+      yield* bodyRows([records], { name: file.name, layout, totals, badRows: 'fail', warn });
     },
   };
+}
+
+/**
+ * A cell that is merged downwards holds for each of its rows, but is stored in the first alone.
+ * Gives the first range that repeats a number, unless that is in the first column, like a year.
+ */
+function fillMergedCells(rows: Row[], merges: Range[], { bodyLine }: Layout): Range | undefined {
+  let repeated: Range | undefined;
+  for (const range of merges) {
+    const { s: start, e: end } = range;
+    const value = rows[start.r]?.cells[start.c];
+    if (start.r + 1 < bodyLine || !value) continue;
+    for (const { cells } of rows.slice(start.r + 1, end.r + 1)) {
+      if (!cells.some(isFilled)) continue;
+      cells[start.c] = value;
+      if (start.c > 0 && kindOf(value) === 'number') repeated ??= range;
+    }
+  }
+  return repeated;
 }
 
 async function readSheet(
   file: PlainFile,
   wanted: string | undefined,
   warn: Warn,
-): Promise<{ sheet?: string; rows: Row[] }> {
+): Promise<{ sheet?: string; rows: Row[]; merges: Range[] }> {
   await refuseOversized(file);
   const xlsx = await import('@e965/xlsx');
   const bytes = await readFile(file.path);
@@ -87,7 +126,7 @@ async function readSheet(
   });
   // Rows of a sheet have no width of their own.
   for (const { cells } of rows) while (cells.length > 0 && cells.length < width) cells.push(null);
-  return { sheet, rows };
+  return { sheet, rows, merges: book.Sheets[sheet ?? '']?.['!merges'] ?? [] };
 }
 
 function cellsOf(book: WorkBook, sheet = ''): ((CellObject | undefined)[] | undefined)[] {
@@ -139,8 +178,9 @@ function cellReader(
     const format = String(cell.z ?? 'General');
     if (!dateFormats.has(format)) dateFormats.set(format, formatter.is_date(format));
     if (dateFormats.get(format)) {
-      const hasDay = /[dy]|mmm/i.test(format.replace(/\[.*?]|".*?"/g, ''));
-      const text = hasDay ? serialDate(cell.v, from1904) : formatter.format('[hh]:mm:ss', cell.v);
+      const text = isDuration(cell.v, format)
+        ? formatter.format('[hh]:mm:ss', cell.v)
+        : serialDate(cell.v, from1904);
       if (text) return text;
     }
     const isCode = Number.isInteger(cell.v) && CODE_FORMAT.test(format) && !/^0+\.0+$/.test(format);
@@ -148,13 +188,22 @@ function cellReader(
   };
 }
 
+/** A format may hide the date of a moment, as hh:mm does, but the count of days still has it. */
+function isDuration(days: number, format: string): boolean {
+  if (/[dy]|mmm/i.test(format.replace(/\[.*?]|".*?"/g, ''))) return false;
+  return /\[(h+|m+|s+)]/i.test(format) || days < MAX_DURATION_DAYS;
+}
+
 async function refuseOversized(file: PlainFile): Promise<void> {
   const refuseOver = (size: number): void => {
-    if (size <= LARGEST_WORKBOOK) return;
-    throw new MedallionError(
-      'data',
-      `${file.name} unpacks to more than 400 MB, the limit for a workbook. Save the sheet as CSV.`,
-    );
+    if (size > LARGEST_WORKBOOK) {
+      throw new MedallionError(
+        'data',
+        `${file.name} unpacks to more than 400 MB, the limit for a workbook. Save the sheet as CSV.`,
+      );
+    }
+    const need = { subject: `Reading ${file.name}`, advice: 'save the sheet as CSV' };
+    requireMemory(size * MEMORY_PER_BYTE, need);
   };
   refuseOver((await stat(file.path)).size);
   if (!startsWithBytes(await readBytes(file.path, 0, 2), '504b')) return;

@@ -26,6 +26,8 @@ export interface Plan {
   warnings: string[];
 }
 
+/** Raised whenever the same file would give other columns than before. */
+const EDITION = 2;
 const MOST_NOTICES = 10;
 const MOST_ROW_WARNINGS = 100;
 
@@ -36,6 +38,7 @@ export async function planLoad(
   stored: Column[],
 ): Promise<Plan> {
   const held = changes.loaded.length > 0 ? stored.filter(({ name }) => name !== FILE_COLUMN) : [];
+  surveyor.keepsFirstEdition = keepsFirstEdition(changes);
   const plan = await planReading(surveyor, changes.fresh, changes, held);
   const retyped = held.flatMap(({ name, type }) => {
     const next = findColumn(name, plan.columns)?.type ?? type;
@@ -45,6 +48,19 @@ export async function planLoad(
   // Stored rows cannot always be cast: 1.50 has become 1.5, and NA has become null.
   const again = await planReading(surveyor, changes.present, changes, held);
   return { ...again, warnings: [...again.warnings, ...retyped] };
+}
+
+/**
+ * Queries rely on a table's columns, so it goes on being read as it was at first. That ends when
+ * all of its files are read again on purpose.
+ */
+function keepsFirstEdition({ loaded, fresh, arrived }: Changes): boolean {
+  const older = loaded.filter(({ schemas }) => schemas.some(({ edition }) => !edition));
+  const allAmong = (files: SourceFile[]): boolean => {
+    const names = new Set(files.map(({ name }) => name));
+    return older.every(({ name }) => names.has(name));
+  };
+  return older.length > 0 && (!allAmong(fresh) || allAmong(arrived));
 }
 
 async function planReading(
@@ -106,7 +122,7 @@ async function draftPlan(
     ...surveyed.flatMap((it) => it.warnings),
     ...grids.flatMap(({ part }) => part.rowWarnings),
   ];
-  const notices = grids.flatMap(({ part }) => part.notices);
+  const notices = surveyed.flatMap((it) => it.parts).flatMap((part) => part.notices);
   const remarks = columns.flatMap((column) => remarkAbout(column, grids, surveyor.notation) ?? []);
   const warnings = [
     ...new Warnings(MOST_NOTICES, notices).list('the encodings, sheets and headers of files'),
@@ -129,7 +145,7 @@ function habitsAcross(surveyed: Surveyed[], loaded: LoadedFile[]): Habits[] {
 function planPart(
   part: Part,
   habits: Habits[],
-  { options, notation }: Surveyor,
+  { options, notation, keepsFirstEdition: isFirst }: Surveyor,
 ): { part: PlannedPart; schema: FileSchema } {
   const given = givenTypes(options);
   const typed = <Own extends FileColumn>(column: Own): Own & { declared: boolean } => {
@@ -137,15 +153,17 @@ function planPart(
     return { ...column, type: type ?? column.type, declared: type !== undefined };
   };
   const stored = ({ name, type, long }: FileColumn): FileColumn => ({ name, type, long });
-  if (part.kind === 'parquet') {
-    return { part, schema: { columns: part.columns.map(typed).map(stored) } };
-  }
+  const schemaOf = (own: FileColumn[]): FileSchema => ({
+    columns: [...own, ...part.folders].map(typed).map(stored),
+    edition: isFirst ? undefined : EDITION,
+  });
+  if (part.kind === 'parquet') return { part, schema: schemaOf(part.columns) };
 
   const columns = settleColumns(part, habits, notation).map(typed);
   const byName = new Map(columns.map((column) => [column.name.toLowerCase(), column]));
   return {
     part: { kind: 'grid', part, columns: byName },
-    schema: { ...habitsOf(part), columns: columns.map(stored) },
+    schema: { ...habitsOf(part), ...schemaOf(columns) },
   };
 }
 

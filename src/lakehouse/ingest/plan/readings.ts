@@ -50,7 +50,9 @@ export function settleColumns(
 
   return part.columns.map(({ name, position, survey }) => {
     // Semicolons are the sign of a country where 1.234 may be a whole number.
-    const pointIsSafe = habits.delimiter !== ';' && !survey.traits.has('either ,');
+    // A workbook has numbers of its own, so there it is text that the sheet could not read.
+    const mayGroup = habits.delimiter === ';' || part.grid.detected.format === 'excel';
+    const pointIsSafe = !mayGroup && !survey.traits.has('either ,');
     const decimal = provenMark(survey) ?? usualMark ?? (pointIsSafe ? '.' : undefined);
     let type = surveyedType(survey, decimal ?? '.');
     // JSON has numbers of its own, so digits in quotes are meant as text.

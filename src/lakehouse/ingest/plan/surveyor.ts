@@ -2,43 +2,46 @@ import { stat } from 'node:fs/promises';
 import { MedallionError } from '../../../core/errors.ts';
 import type { Task } from '../../../core/task.ts';
 import type { SourceOptions } from '../../../project/source-schema.ts';
-import type { Column } from '../../../protocol/tables.ts';
 import { storedColumns } from '../../delta/write.ts';
 import { DuckDbError } from '../../duckdb-error.ts';
 import type { Session } from '../../duckdb.ts';
 import { CHUNK_BYTES } from '../files/bytes.ts';
 import { Scratch } from '../files/scratch.ts';
 import { unpack, type PlainFile } from '../files/unpack.ts';
-import type { Grid } from '../formats/grid.ts';
+import type { Grid, Reader } from '../formats/grid.ts';
 import { isParquet, openGrid } from '../formats/open.ts';
+import { openParquet, type ParquetColumn } from '../formats/parquet.ts';
 import type { FileColumn } from '../load-record.ts';
-import { readParquetSql } from '../rows/read-sql.ts';
 import type { SourceFile } from '../source-files.ts';
 import { ColumnSurvey } from '../values/column-survey.ts';
 import { isNested } from '../values/convert.ts';
 import { notationOf, type Notation } from '../values/notation.ts';
 import { columnNames } from './column-names.ts';
+import { folderColumns, type FolderColumn } from './folder-columns.ts';
 import { Warnings } from './warnings.ts';
 
 /** `sample` reads the start of each large file, and `enough` only of those that DuckDB may read. */
 type Depth = 'sample' | 'enough' | 'whole';
 
-export interface ParquetPart {
-  kind: 'parquet';
+interface FilePart {
   file: PlainFile;
-  columns: (Column & FileColumn)[];
+  folders: FolderColumn[];
+  /** How the file is read, where that was a guess or may surprise. */
+  notices: string[];
 }
 
-export interface GridPart {
+export interface ParquetPart extends FilePart {
+  kind: 'parquet';
+  columns: (ParquetColumn & FileColumn)[];
+}
+
+export interface GridPart extends FilePart {
   kind: 'grid';
-  file: PlainFile;
   grid: Grid;
   columns: { position: number; name: string; survey: ColumnSurvey }[];
   /** False if only the file's start was seen. */
   complete: boolean;
   rowsSeen: number;
-  /** How the file is read, where that was a guess. */
-  notices: string[];
   /** The rows that are left out or padded. */
   rowWarnings: string[];
 }
@@ -62,6 +65,8 @@ export class Surveyor implements AsyncDisposable {
   readonly notation: Notation;
   readonly task: Task;
   readonly scratch = new Scratch();
+  /** Set for a table that release 0.1.0 loaded, whose new files must give the same columns. */
+  keepsFirstEdition = false;
   readonly #depth: Depth;
   readonly #surveyed = new Map<SourceFile, Surveyed>();
 
@@ -105,11 +110,24 @@ export class Surveyor implements AsyncDisposable {
     return this.scratch[Symbol.asyncDispose]();
   }
 
+  #reader(notices: Warnings, depth: Depth): Reader {
+    const { options, scratch, task, keepsFirstEdition } = this;
+    const mayReshape = (finding: string): boolean => {
+      if (!keepsFirstEdition) return true;
+      notices.add(
+        `${finding}, but is read like the table's earlier files, so that the columns stay the ` +
+          'same. To change that, build with --force while all of its files are there.',
+      );
+      return false;
+    };
+    const preview = depth === 'sample';
+    return { options, scratch, signal: task.signal, warn: notices.add, preview, mayReshape };
+  }
+
   async #surveyGrid(file: PlainFile, depth: Depth): Promise<GridPart | undefined> {
     const notices = new Warnings(MOST_WARNINGS_PER_FILE);
     const warnings = new Warnings(MOST_WARNINGS_PER_FILE);
-    const { options, scratch, task } = this;
-    const reader = { options, scratch, signal: task.signal, warn: notices.add };
+    const reader = this.#reader(notices, depth);
     const grid = await openGrid(file, reader, depth === 'whole');
     if (!grid) return undefined;
     const large = grid.detected.format !== 'excel' && (await stat(file.path)).size > CHUNK_BYTES;
@@ -144,6 +162,7 @@ export class Surveyor implements AsyncDisposable {
       file,
       grid,
       columns,
+      folders: folderColumns(file.name, columns, reader),
       complete: !sampled,
       rowsSeen: rowCount,
       notices: notices.list(file.name),
@@ -152,15 +171,27 @@ export class Surveyor implements AsyncDisposable {
   }
 
   async #describeParquet(file: PlainFile): Promise<ParquetPart> {
+    const notices = new Warnings(MOST_WARNINGS_PER_FILE);
+    const reader = this.#reader(notices, this.#depth);
     try {
-      const found = await this.session.columns(`FROM ${readParquetSql(file.path)}`);
+      const { path, columns: found } = await openParquet(this.session, file, reader);
       const names = columnNames(found.map(({ name }) => name));
       const columns = found.map(({ name, type }, at) => ({ name: names[at] ?? name, type }));
       // Casts check each plain value for lost digits, but cannot look inside a list or a struct.
       const mayBeLong = (type: string): true | undefined =>
         (isNested(type) && type.includes('BIGINT')) || undefined;
-      const stored = storedColumns(columns).map((it) => ({ ...it, long: mayBeLong(it.type) }));
-      return { kind: 'parquet', file, columns: stored };
+      const stored = storedColumns(columns).map((column, at) => ({
+        ...column,
+        value: found[at]?.value ?? 'NULL',
+        long: mayBeLong(column.type),
+      }));
+      return {
+        kind: 'parquet',
+        file: { ...file, path },
+        columns: stored,
+        folders: folderColumns(file.name, stored, reader),
+        notices: notices.list(file.name),
+      };
     } catch (error) {
       if (!(error instanceof DuckDbError)) throw error;
       throw new MedallionError(

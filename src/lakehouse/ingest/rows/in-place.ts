@@ -2,6 +2,7 @@ import { quoteName, quoteText } from '../../../core/sql-text.ts';
 import type { Column } from '../../../protocol/tables.ts';
 import type { WrittenFiles } from '../../delta/data-files.ts';
 import { FILE_COLUMN } from '../plan/column-names.ts';
+import { folderValueSql } from '../plan/folder-columns.ts';
 import type { PlannedGrid, SettledColumn } from '../plan/readings.ts';
 import { isNumeric } from '../values/convert.ts';
 import type { Notation } from '../values/notation.ts';
@@ -40,11 +41,12 @@ export function inPlaceRead(
   const plain = new Map<string, PlainColumn>();
   const attempts: string[] = [];
   const outputs: string[] = [];
+  const texts: string[] = [];
   const mayBePlain = notation.nulls.size === 0 && !notation.readFormatted;
 
   for (const [index, { name, type }] of table.entries()) {
     const column = own.get(name.toLowerCase());
-    let sql: ColumnSql | undefined = { output: 'NULL' };
+    let sql: ColumnSql | undefined = { output: folderValueSql(part, { name, type }) };
     if (column) {
       const { position, declared } = column;
       const quick = mayBePlain && !declared && column.type === type && plainColumn(column, index);
@@ -57,6 +59,7 @@ export function inPlaceRead(
       }
       if (!sql) return undefined;
       if (sql.attempt) attempts.push(`${sql.attempt} AS v${position}`);
+      if (type === 'VARCHAR') texts.push(`c${position}`);
       unused.delete(`c${position}`);
     }
     outputs.push(`CAST(${sql.output} AS ${type}) AS ${quoteName(name)}`);
@@ -64,6 +67,9 @@ export function inPlaceRead(
 
   const doubts = [
     ...[...plain.values()].flatMap(({ doubtful }) => doubtful ?? []),
+    ...(inPlace.quote === undefined && headers.length > 1
+      ? texts.map((text) => swallowsRows(text, inPlace.delimiter, headers.length))
+      : []),
     // A repeated header fails the cast of any column that has one.
     ...(attempts.length === 0 && headers.length > 1 ? [repeatsHeader(headers)] : []),
   ];
@@ -72,7 +78,7 @@ export function inPlaceRead(
     buffer_size = ${BUFFER_BYTES},
     new_line = '${JSON.stringify(inPlace.lineEnd).slice(1, -1)}'`;
   const rows = `SELECT ${[...fields, ...attempts].join(', ')}
-    FROM ${readCsvSql(inPlace.path, readAs, settings)}
+    FROM ${readCsvSql(inPlace.path, readAs, settings, inPlace.quote)}
     WHERE CASE WHEN ${hasFirst} THEN true
       ELSE regexp_matches(concat(${fields.join(', ')}), '[^\\s\\pZ]') END`;
   const file = unlessAny(
@@ -104,6 +110,13 @@ function checkedColumn(
   if (!cast) return undefined;
   const strict = strictValue(text, value, cast, { notation, numeric: isNumeric(type) });
   return { attempt: cast.attempt, output: exactCast(strict, column.type, type, DOUBT) };
+}
+
+/** Between two stray quotes, each line break comes with the separators of one row. */
+function swallowsRows(text: string, delimiter: string, width: number): string {
+  const count = (mark: string): string => `(len(string_split(${text}, ${mark})) - 1)`;
+  return `CASE WHEN contains(${text}, chr(10))
+    THEN ${count(quoteText(delimiter))} = ${count('chr(10)')} * ${width - 1} END`;
 }
 
 function repeatsHeader(headers: string[]): string {

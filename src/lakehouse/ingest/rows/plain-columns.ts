@@ -1,6 +1,7 @@
 import { statisticsOf } from '../../delta/statistics.ts';
 import type { AddFile } from '../../delta/table.ts';
 import type { SettledColumn } from '../plan/readings.ts';
+import { mayBeCode } from './strict-sql.ts';
 
 /**
  * The quickest way to read a column whose values so far are all just as SQL writes them. It spends
@@ -35,11 +36,11 @@ export function plainColumn(
     const isSafeBound = (bound: unknown): boolean => typeof bound === 'string' && bound >= '1000';
     return { readAs: 'VARCHAR', doubtful: `strlen(${text}) <> 19`, isSafeBound };
   }
-  if (type === 'DOUBLE' && decimal === '.' && survey.measured) {
+  if (type === 'DOUBLE' && decimal === '.') {
     // A long id would lose digits. A file with a NaN has no bounds.
     const isSafeBound = (bound: unknown): boolean =>
       typeof bound === 'number' && Math.abs(bound) < 1e15;
-    return { readAs: 'DOUBLE', isSafeBound };
+    return { readAs: 'VARCHAR', doubtful: mayBeCode(text), isSafeBound };
   }
   return undefined;
 }

@@ -7,9 +7,9 @@ export function readParquetSql(path: string): string {
 }
 
 /** Reads a CSV with nothing guessed, as columns c0, c1… of the given types. */
-export function readCsvSql(path: string, types: string[], settings: string): string {
+export function readCsvSql(path: string, types: string[], settings: string, quote = '"'): string {
   const columns = types.map((type, position) => `c${position}: ${quoteText(type)}`);
   return `read_csv(${quoteText(escapeGlob(path))}, columns = {${columns.join(', ')}},
-    quote = '"', escape = '"', strict_mode = true, auto_detect = false, compression = 'none',
+    quote = '${quote}', escape = '${quote}', strict_mode = true, auto_detect = false, compression = 'none',
     hive_partitioning = false, ${settings})`;
 }

@@ -3,6 +3,7 @@ import { MedallionError } from '../../../core/errors.ts';
 import { quoteName, quoteText } from '../../../core/sql-text.ts';
 import type { Column } from '../../../protocol/tables.ts';
 import { FILE_COLUMN } from '../plan/column-names.ts';
+import { folderValue } from '../plan/folder-columns.ts';
 import type { PlannedGrid } from '../plan/readings.ts';
 import type { Surveyor } from '../plan/surveyor.ts';
 import { cellText, quoted, type Row } from '../values/cells.ts';
@@ -60,7 +61,11 @@ function lineWriter(
   const fileField = csvField(part.file.name);
   const fields = table.map(({ name, type }) => {
     const column = columns.get(name.toLowerCase());
-    if (!column) return () => '';
+    if (!column) {
+      const value = folderValue(part, { name, type });
+      const field = value === null ? '' : csvField(value);
+      return () => field;
+    }
     const { position, decimal = '.', order = 'day-first' } = column;
     const verbatim = column.declared || part.grid.detected.format === 'json';
     const convert = converterFor({ type, decimal, order, verbatim }, notation);

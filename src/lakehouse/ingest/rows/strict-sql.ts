@@ -25,6 +25,15 @@ const ISO_TIME = String.raw`[T ]([01]\d|2[0-3]):\d\d(:\d\d(\.\d{1,6})?)?`;
 const matches = (text: string, pattern: string): string =>
   `regexp_full_match(${text}, '${pattern}')`;
 
+/**
+ * Whether the text of a number may start with a zero and then a digit, as 007.5 and -01.5 do.
+ * Comparing the first bytes costs far less than a pattern. What sorts before "-" is a space or "+".
+ */
+export function mayBeCode(text: string): string {
+  return `CASE WHEN ${text} >= '0:' THEN false WHEN ${text} >= '-1' THEN ${text} >= '00'
+    ELSE ${text} NOT BETWEEN '-.' AND '-0/' END`;
+}
+
 /** Undefined where SQL cannot be trusted to read the column as the value parsers would. */
 export function strictCast(
   text: string,
@@ -43,8 +52,7 @@ export function strictCast(
 
   const scale = decimalDigits(type)?.scale;
   if (type === 'DOUBLE' && decimal === '.') {
-    // Text from "00" to "0:" starts with a zero and then a digit.
-    return { attempt, exact: `abs(${value}) < 1e15 AND ${text} NOT BETWEEN '00' AND '0:'` };
+    return { attempt, exact: `abs(${value}) < 1e15 AND NOT ${mayBeCode(`ltrim(${text}, ' +')`)}` };
   }
   if ((type === 'DOUBLE' || scale) && decimal) {
     const pattern = String.raw`-?(0|[1-9]\d{0,14})?([${decimal}]\d{1,${scale ?? 30}})?`;

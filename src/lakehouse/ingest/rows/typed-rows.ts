@@ -2,19 +2,22 @@ import { quoteName, quoteText } from '../../../core/sql-text.ts';
 import type { Column } from '../../../protocol/tables.ts';
 import { findColumn } from '../../columns.ts';
 import { FILE_COLUMN } from '../plan/column-names.ts';
+import { folderNamed, folderValueSql } from '../plan/folder-columns.ts';
 import type { ParquetPart } from '../plan/surveyor.ts';
 import type { Notation } from '../values/notation.ts';
 import { exactCast, refuseValue } from './exact-cast.ts';
 import { readParquetSql } from './read-sql.ts';
 import { isListed } from './strict-sql.ts';
 
-export function parquetRelation(
-  { file, columns }: ParquetPart,
-  table: Column[],
-  notation: Notation,
-): string {
-  const fields = columns.map(({ name, type }, position) => {
-    const value = `CAST(#${position + 1} AS ${type})`;
+export function parquetRelation(part: ParquetPart, table: Column[], notation: Notation): string {
+  const { file, folders } = part;
+  const inFolders = table.filter(({ name }) => folderNamed(name, folders));
+  const columns = [
+    ...part.columns,
+    ...inFolders.map((column) => ({ ...column, value: folderValueSql(part, column) })),
+  ];
+  const fields = columns.map(({ name, type, value: stored }) => {
+    const value = `CAST(${stored} AS ${type})`;
     const missing = isListed(`${value}::VARCHAR`, notation.nulls);
     const kept =
       notation.nulls.size > 0 ? `CASE WHEN ${missing} THEN NULL ELSE ${value} END` : value;

@@ -1,6 +1,20 @@
 /** Text as a file has it, or a value whose type the format itself declares. */
 export type Cell = string | null | { number: string } | { nested: object };
 
+/** A JSON number with a fraction, and more digits than a double holds. */
+export class ExactNumber {
+  readonly digits: string;
+
+  constructor(digits: string) {
+    this.digits = digits;
+  }
+
+  /** Inside a nested value it is written back digit for digit. */
+  toJSON(): unknown {
+    return (JSON as JSON & { rawJSON: (text: string) => unknown }).rawJSON(this.digits);
+  }
+}
+
 export interface Row {
   /** The line of a text file on which the row starts, or a sheet's row number. From 1. */
   line: number;

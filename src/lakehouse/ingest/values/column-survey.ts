@@ -47,8 +47,6 @@ const COMMA_FRACTION = /^-?(?:0|[1-9]\d{0,14}),(?:\d\d?|\d{4,30})$/;
 /** All values of one of these forms show the same traits. */
 const COMMON_FORMS = [PLAIN_INTEGER, PLAIN_FRACTION, COMMA_FRACTION, PLAIN_TIMESTAMP, PLAIN_DATE];
 const AS_SQL_WRITES = /^(?:-?\d*\.?\d+(?:e[-+]?\d+)?|\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d)$/;
-/** Codes such as 001.9 have a fixed width, no sign and few decimals. */
-const MEASUREMENT = /^(?:-|\d?\.\d|\d+\.\d{6})/;
 
 /** Gathers what the values of one column show about its type. */
 export class ColumnSurvey {
@@ -61,8 +59,6 @@ export class ColumnSurvey {
   shape: JsonShape;
   /** True while every value is a number or a timestamp just as SQL writes it. */
   plain = true;
-  /** True once a value shows that the column holds quantities, not codes with a point. */
-  measured = false;
   readonly #notation: Notation;
   /** Matches values that can show nothing new, which is most of a large file. */
   #familiar: RegExp[] = [];
@@ -83,7 +79,6 @@ export class ColumnSurvey {
     if (value === '' || this.#notation.nulls.has(value)) return;
     this.valueCount++;
     if (typeof cell === 'string') {
-      this.measured ||= MEASUREMENT.test(value);
       for (const pattern of this.#familiar) if (pattern.test(value)) return;
       this.plain &&= AS_SQL_WRITES.test(value);
       this.#addText({ value, line });

@@ -1,4 +1,5 @@
 import { quoteName } from '../../../core/sql-text.ts';
+import { ExactNumber } from './cells.ts';
 import { numberSize } from './numbers.ts';
 
 /** What all the JSON values at one place have in common. `text` holds anything. */
@@ -26,6 +27,7 @@ const SCALAR_TYPES = {
 /** Widens `shape`, in place where it can, until it also holds `value`. */
 export function widenShape(shape: JsonShape, value: unknown, depth = 0): JsonShape {
   if (value === null || shape === 'text') return shape;
+  if (value instanceof ExactNumber) return widerScalar(shape, numberShape(value.digits));
   if (typeof value !== 'object') return widerScalar(shape, scalarShape(value));
   if (typeof shape === 'string' || depth > DEEPEST_NESTING) return 'text';
 
@@ -61,7 +63,11 @@ export function holdsLong(shape: JsonShape): boolean {
 function scalarShape(value: unknown): JsonShape {
   if (typeof value === 'boolean') return 'boolean';
   if (typeof value !== 'number' && typeof value !== 'bigint') return 'text';
-  const size = numberSize(String(value));
+  return numberShape(String(value));
+}
+
+function numberShape(digits: string): JsonShape {
+  const size = numberSize(digits);
   return size === 'huge' ? 'text' : size;
 }
 
