@@ -67,7 +67,8 @@ test('trains, promotes and scores, and reads what that made', async () => {
 
   await expect(agent.call('get_drift', model)).rejects.toThrow('No drift report');
   await towns.ask('models/drift', model);
-  expect(await agent.call('get_drift', model)).toMatchObject({ status: 'GREEN', rows: 300 });
+  const unseen = { rows: 60, learned_rows: 240 };
+  expect(await agent.call('get_drift', model)).toMatchObject({ status: 'GREEN', ...unseen });
 });
 
 test('gives no cell value with --no-values', async () => {

@@ -37,7 +37,7 @@ models:
     gates: [auc > 0.8]
     promote: auto
     score: { where: '"month" >= 202402', bands: true }
-    monitor: { period: month }
+    monitor: { period: month, min_rows: 10 }
   loss:
     table: gold.twice
     lookups: [{ table: silver.rates, as_of: signed at }]
@@ -188,7 +188,7 @@ export const modelCases = (spies: { compared: string[]; mostRowsAtHome: number }
     test('check drift on the cluster, with the figures that this machine finds', async () => {
       const { periods, performance } = await expectSameDrift('risk');
       expect(periods).toHaveLength(2);
-      expect(performance).not.toBeNull();
+      expect(Object.keys(performance.actual)).toEqual(expect.arrayContaining(['pr_auc', 'brier']));
     });
 
     test('share their folds with a local learner, over lookups and repeated rows', async () => {
