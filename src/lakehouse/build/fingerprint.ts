@@ -85,7 +85,7 @@ export function wordsOf(
 
 export async function settingsOf({ lakehouse }: Binder, spec: TableSpec): Promise<object> {
   const settings = fingerprinted(spec, TABLE_RULES);
-  const namesTables = borrowedCentres(spec).length > 0;
+  const namesTables = spec.expect.length + borrowedCentres(spec).length > 0;
   return namesTables ? amended(lakehouse.table(spec.name), settings) : settings;
 }
 
