@@ -53,6 +53,7 @@ export async function runCommandLine(args: string[], terminal: Terminal): Promis
       const open = await openFolder(folder());
       // Even a command that needs only the runs should say when this is no project.
       open.checkSettings();
+      open.warn = terminal.warn;
       return open;
     },
     async ask(method, params, elsewhere) {

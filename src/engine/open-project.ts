@@ -26,6 +26,8 @@ export class OpenProject implements Services, Disposable {
   /** Requests that this kind of place answers in a way of its own. */
   readonly ownHandlers: Partial<Handlers<Method>> = {};
   readonly overrides: Params;
+  /** Where warnings go that belong to no one step. */
+  warn: Task['warn'] | undefined;
   #project: Project | undefined;
   #lakehouse: Lakehouse | undefined;
   #tracking: TrackingStore | undefined;
@@ -42,6 +44,7 @@ export class OpenProject implements Services, Disposable {
   get lakehouse(): Lakehouse {
     this.#lakehouse ??= new Lakehouse(this.project, openSparkCluster);
     this.#lakehouse.project = this.project;
+    this.#lakehouse.warn = this.warn;
     return this.#lakehouse;
   }
 

@@ -3,19 +3,17 @@ import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
 import type { TableSpec } from '../project/project.ts';
 import { checkTable } from './build/check.ts';
+import { listTables } from './catalog.ts';
 import { findColumn } from './columns.ts';
 import type { LoggedCommit } from './delta/commits.ts';
-import { scanSql } from './delta/scan.ts';
 import type { DeltaTable, Snapshot } from './delta/table.ts';
 import type { Session } from './duckdb.ts';
 import { describeCommits, foreignChanges, lastOwnWrite } from './foreign-commits.ts';
-import { namesStillThere } from './ingest/changes.ts';
 import { readRecord, SOURCE_PROPERTY } from './ingest/load-record.ts';
 import { FILE_COLUMN } from './ingest/plan/column-names.ts';
-import { rowsAtStake } from './ingest/rows-at-stake.ts';
-import { cameFrom } from './ingest/rows/stored-rows.ts';
 import type { Lakehouse } from './lakehouse.ts';
-import { sideTable, sideVersion } from './side-tables.ts';
+import { irreplaceableRows, loadedRows, recordSparkLoad } from './missing-rows.ts';
+import { isNoLongerDeclared, rememberBuilt } from './undeclared.ts';
 
 interface Guard {
   lakehouse: Lakehouse;
@@ -31,29 +29,46 @@ export async function guarded<Outcome extends { skipped: boolean }>(
   build: () => Promise<Outcome>,
 ): Promise<Outcome> {
   const { lakehouse, session, spec, task } = guard;
+  const { project } = lakehouse;
   if (spec.kind === 'delta') return build();
   const table = lakehouse.writableTable(spec.name);
   const current = await table.latest(session);
-  if (!current) return build();
-  await refuseForeignTable(spec.name, current);
-
-  const isLoaded = spec.kind === 'source' && spec.engine !== 'spark';
-  // A load keeps other writers' rows and columns. Every other build makes the table anew.
-  if (isLoaded && SOURCE_PROPERTY in current.properties) return build();
-  const replaced = await foreignChanges(current);
-  if (!guard.discardMissing) {
-    if (!isLoaded) await refuseLosingLoadedRows(guard, table, current);
-    await refuseLosingColumns(guard, table, current, replaced);
-  }
+  if (!current && !guard.discardMissing) await refuseLeavingRowsBehind(guard);
+  const replaced = current ? await checkReplacing(guard, table, current) : [];
 
   const outcome = await build();
+  await rememberBuilt(project, table.folder);
+  if (spec.kind === 'source' && spec.engine === 'spark') {
+    await recordSparkLoad({ project, session, table }, spec);
+  }
   if (replaced.length > 0 && !outcome.skipped) {
     task.warn(
       `The build of ${spec.name} replaced what another writer did in ${describeCommits(replaced)}. ` +
-        `Version ${current.version} has those rows until a vacuum.`,
+        `Version ${current?.version ?? 0} has those rows until a vacuum.`,
     );
   }
   return outcome;
+}
+
+/** Gives the commits of other writers that the build will replace. */
+async function checkReplacing(
+  guard: Guard,
+  table: DeltaTable,
+  current: Snapshot,
+): Promise<LoggedCommit[]> {
+  const { spec, session, lakehouse } = guard;
+  await refuseForeignTable(spec.name, current);
+  const isLoad = spec.kind === 'source' && spec.engine !== 'spark';
+  // A load keeps other writers' rows and columns. Every other build makes the table anew.
+  if (isLoad && SOURCE_PROPERTY in current.properties) return [];
+  const replaced = await foreignChanges(current);
+  if (guard.discardMissing) return replaced;
+
+  const keepsLoadedRows =
+    isLoad && (await loadedRows({ project: lakehouse.project, session, table }, current));
+  if (!keepsLoadedRows) await refuseLosingLoadedRows(guard, table, current);
+  await refuseLosingColumns(guard, table, current, replaced);
+  return replaced;
 }
 
 export async function refuseForeignTable(name: string, current: Snapshot): Promise<void> {
@@ -70,39 +85,46 @@ export async function refuseForeignTable(name: string, current: Snapshot): Promi
   );
 }
 
-/** For a table that was loaded from files, and is about to be made in another way. */
+/** For a build that makes the table anew, where it may have been loaded from files before. */
 async function refuseLosingLoadedRows(
-  { lakehouse, session, spec }: Guard,
+  { lakehouse: { project }, session, spec }: Guard,
   table: DeltaTable,
   current: Snapshot,
 ): Promise<void> {
   if (spec.kind === 'source' && spec.options.mirror) return;
-  const loaded = await loadedRows(session, table, current);
-  const record = loaded && readRecord(loaded);
-  if (!record) return;
-  const stillThere = await namesStillThere(session, lakehouse.project.folder, record.source);
-  const loadable = record.files.filter(({ name }) => stillThere.has(name));
-  const rows = await scanSql(session, loaded);
-  const atStake = await rowsAtStake(session, rows, `${cameFrom(loadable)} IS NOT TRUE`);
+  const atStake = await irreplaceableRows({ project, session, table }, current);
   if (atStake === undefined) return;
+  const keeping =
+    spec.kind === 'source'
+      ? 'Put the files back'
+      : 'Put its source back and give the query another name';
   throw new MedallionError(
     'data',
     `${spec.name} holds ${atStake} that cannot be loaded again, and this build would drop them. ` +
-      'The table is unchanged. Put its declaration back and give the new table another name, ' +
-      `or drop the rows with "medallion build ${spec.name} --discard-missing".`,
+      `The table is unchanged. ${keeping}, or drop the rows with "medallion build ${spec.name} --discard-missing".`,
   );
 }
 
-async function loadedRows(
-  session: Session,
-  table: DeltaTable,
-  current: Snapshot,
-): Promise<Snapshot | undefined> {
-  if (SOURCE_PROPERTY in current.properties) return current;
-  const foreign = await foreignChanges(current);
-  const own = { ...current, version: (foreign.at(-1)?.version ?? current.version + 1) - 1 };
-  const version = await sideVersion(own, 'raw');
-  return version === undefined ? undefined : sideTable(table, 'raw').snapshot(session, { version });
+/** A table that was renamed by hand, or in another environment, would start again without them. */
+async function refuseLeavingRowsBehind({ lakehouse, session, spec }: Guard): Promise<void> {
+  if (spec.kind !== 'source' || spec.options.mirror) return;
+  const { project } = lakehouse;
+  for (const { name } of listTables(project).filter((entry) => !entry.spec)) {
+    const place = { project, session, table: lakehouse.table(name) };
+    // A table that cannot be read is no reason to stop the build of another.
+    const other = await place.table.latest(session).catch(() => undefined);
+    if (!other || !(await isNoLongerDeclared(project, name, other))) continue;
+    const loaded = await loadedRows(place, other);
+    if (!loaded || readRecord(loaded)?.source !== spec.source) continue;
+    const atStake = await irreplaceableRows(place, other);
+    if (atStake === undefined) continue;
+    throw new MedallionError(
+      'data',
+      `${name} was loaded from the same source, and holds ${atStake} that cannot be loaded again. ` +
+        `Bring them along with "medallion rename ${name} ${spec.name}", or start without them ` +
+        `with "medallion build ${spec.name} --discard-missing".`,
+    );
+  }
 }
 
 async function refuseLosingColumns(

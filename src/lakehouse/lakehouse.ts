@@ -1,5 +1,7 @@
 import type { DuckDBInstance } from '@duckdb/node-api';
+import { memoryLimit } from '../core/memory.ts';
 import { isObjectAddress } from '../core/object-address.ts';
+import type { Task } from '../core/task.ts';
 import type { Project } from '../project/project.ts';
 import type { Commit } from '../protocol/history.ts';
 import type { ListedTable, TableInfo, TableVersions } from '../protocol/tables.ts';
@@ -15,6 +17,7 @@ import { readTable, type ReadOptions, type TableRead } from './read-table.ts';
 import { storedSpelling } from './remote-layers.ts';
 import { droppedRowsSnapshot } from './side-tables.ts';
 import { TableList } from './table-list.ts';
+import { isNoLongerDeclared, undeclaredWarning } from './undeclared.ts';
 import { refuseUnwritable } from './writable.ts';
 
 /** For dropped rows, `name`, `version` and `table` are those of the table that dropped them. */
@@ -25,11 +28,16 @@ export interface TableSnapshot {
   snapshot: Snapshot;
 }
 
+/** The tables that each listener has been warned of. */
+const warnedOf = new WeakMap<Task['warn'], Set<string>>();
+
 const noCluster = () => Promise.reject(new Error('This lakehouse was opened with no cluster.'));
 
 /** A project's tables. It remembers nothing that an outside commit could make untrue. */
 export class Lakehouse implements Disposable {
   project: Project;
+  /** Hears of the tables that are read although they are no longer declared. */
+  warn: Task['warn'] | undefined;
   readonly openCluster: OpenCluster;
   /** Set where another system runs the SQL that users type. It gives the result as a relation. */
   readonly delegate?: (session: Session, query: string) => Promise<string>;
@@ -54,9 +62,12 @@ export class Lakehouse implements Disposable {
   async readOnlySession(signal?: AbortSignal): Promise<Session> {
     const reach = await reachOfTables(this);
     // What a confined database may reach is frozen, so a new table needs a new database.
-    if (this.#confined?.reach !== JSON.stringify(reach)) {
+    if (this.#confined?.reach !== JSON.stringify([reach, memoryLimit()])) {
       closeLater(this.#confined?.database);
-      this.#confined = { reach: JSON.stringify(reach), database: openConfinedDatabase(reach) };
+      this.#confined = {
+        reach: JSON.stringify([reach, memoryLimit()]),
+        database: openConfinedDatabase(reach),
+      };
     }
     return Session.open(await this.#confined.database, signal);
   }
@@ -81,6 +92,7 @@ export class Lakehouse implements Disposable {
     if (entry) {
       const table = this.table(name);
       const snapshot = await table.snapshot(session, at);
+      if (!entry.spec) await this.#warnIfUndeclared(entry.name, snapshot);
       return { name: entry.name, version: snapshot.version, table, snapshot };
     }
     const ownerName = ownerOfDroppedRows(name);
@@ -110,6 +122,7 @@ export class Lakehouse implements Disposable {
       rows: await countRows(session, snapshot),
       columns: snapshot.columns,
       description: entry.spec?.description ?? snapshot.description,
+      ...((await isNoLongerDeclared(this.project, entry.name, snapshot)) && { undeclared: true }),
     };
   }
 
@@ -132,6 +145,14 @@ export class Lakehouse implements Disposable {
     closeLater(this.#database);
     closeLater(this.#confined?.database);
     this.#database = this.#confined = undefined;
+  }
+
+  async #warnIfUndeclared(name: string, snapshot: Snapshot): Promise<void> {
+    const { warn } = this;
+    if (!warn || !(await isNoLongerDeclared(this.project, name, snapshot))) return;
+    const names = warnedOf.get(warn) ?? new Set();
+    if (!names.has(name)) warn(undeclaredWarning(name));
+    warnedOf.set(warn, names.add(name));
   }
 
   async #existing(name: string): Promise<CatalogEntry | undefined> {

@@ -20,7 +20,7 @@ export async function restoreWithSideTables(
   return restoreTable(session, table, version);
 }
 
-/** Dropped rows are always written whole, so only loaded ones gather small files. */
+/** A version pins its dropped rows' files, so only loaded rows are compacted. */
 export async function compactWithSideTables(
   session: Session,
   table: DeltaTable,

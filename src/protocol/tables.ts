@@ -19,6 +19,8 @@ export interface TableInfo {
   rows: number;
   columns: Column[];
   description?: string;
+  /** Set if this project built it and no longer declares it. */
+  undeclared?: true;
 }
 
 /** A table that is declared but not built, or that cannot be read. */

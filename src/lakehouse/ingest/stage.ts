@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { MedallionError } from '../../core/errors.ts';
 import type { WrittenFiles } from '../delta/data-files.ts';
 import { DuckDbError } from '../duckdb-error.ts';
+import { withShortReadAhead } from '../read-ahead.ts';
 import type { Plan } from './plan/plan.ts';
 import type { PlannedGrid } from './plan/readings.ts';
 import type { GridPart, Surveyor } from './plan/surveyor.ts';
@@ -79,8 +80,10 @@ async function stageNext(
     if (rewritten.length > 0) break;
     const { name } = (next.kind === 'grid' ? next.part : next).file;
     task.progress({ message: `Loading ${name}`, fraction: done / parts.length });
-    if (next.kind === 'parquet') await staging.write(parquetRelation(next, columns, notation));
-    else if (inPlace && !(await writeInPlace(inPlace, staging))) return next.part;
+    if (next.kind === 'parquet') {
+      const relation = parquetRelation(next, columns, notation);
+      await withShortReadAhead(surveyor.session, () => staging.write(relation));
+    } else if (inPlace && !(await writeInPlace(inPlace, staging))) return next.part;
     return 1;
   }
   await staging.write(await rewrittenRelation(rewritten, columns, surveyor));

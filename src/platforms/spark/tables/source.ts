@@ -21,7 +21,7 @@ const FORMATS: [RegExp, string][] = [
 ];
 /** Spark gives the name as part of a URL, in which a "+" is no space. */
 const FILE_NAME = `url_decode(replace(_metadata.file_name, '+', '%2B'))`;
-const KNOWN_OPTIONS = ['delimiter', 'encoding', 'types'];
+const KNOWN_OPTIONS = ['delimiter', 'encoding', 'types', 'mirror'];
 const WITHOUT_SPARK = 'or take engine off this table and build the next one on Spark';
 
 function refuse(spec: SourceTable, message: string, ...at: string[]): never {
