@@ -19,7 +19,10 @@ export function currentEnvironment(): string | undefined {
 
 /** Each environment has its own, so that nothing done in test can reach prod's registry. */
 export function stateFolder(projectFolder: string): string {
-  const environment = currentEnvironment();
+  return stateFolderOf(projectFolder, currentEnvironment());
+}
+
+export function stateFolderOf(projectFolder: string, environment: string | undefined): string {
   const below = environment === undefined ? [] : ['environments', environment];
   return path.join(projectFolder, STATE_FOLDER, ...below);
 }

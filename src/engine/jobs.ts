@@ -1,3 +1,4 @@
+import type { Task } from '../core/task.ts';
 import { declaredModel } from '../project/project.ts';
 import type { Jobs } from '../protocol/requests.ts';
 import { assistJobs } from './assist-handlers.ts';
@@ -5,8 +6,19 @@ import { automationJobs } from './automation-handlers.ts';
 import { mlflowServerAt } from './connections.ts';
 import { doctorJobs } from './doctor-handlers.ts';
 import type { Handlers } from './handler.ts';
+import type { OpenProject } from './open-project.ts';
 import { registryJobs } from './registry-handlers.ts';
 import { servingJobs } from './serving-handlers.ts';
+
+/** Also after a failure, since a run that fails a gate has registered a version by then. */
+async function recordingPins<T>(open: OpenProject, task: Task, job: () => Promise<T>): Promise<T> {
+  const { project } = open;
+  try {
+    return await job();
+  } finally {
+    await (await import('../pipeline/pins.ts')).recordPins(project, task);
+  }
+}
 
 /** Each job loads its own code, so that a command starts as fast as its work allows. */
 export const jobs: Handlers<keyof Jobs> = {
@@ -29,12 +41,17 @@ export const jobs: Handlers<keyof Jobs> = {
 
   async 'pipeline/run'(open, options, task) {
     const { runPipeline } = await import('../pipeline/run.ts');
-    return runPipeline(open, options, task);
+    return recordingPins(open, task, () => runPipeline(open, options, task));
   },
 
-  async 'tables/build'(open, { tables = [], force = false }, task) {
+  async 'tables/build'(
+    open,
+    { tables = [], force = false, discard_missing: discardMissing },
+    task,
+  ) {
     const { buildTables } = await import('../pipeline/build.ts');
-    return buildTables(open, { tables, force }, task);
+    const options = { tables, force, discardMissing };
+    return recordingPins(open, task, () => buildTables(open, options, task));
   },
 
   async 'tables/profile'({ lakehouse }, { table, version }, task) {
@@ -53,13 +70,16 @@ export const jobs: Handlers<keyof Jobs> = {
   'tables/restore': async (...call) => (await import('../pipeline/upkeep.ts')).restore(...call),
   'tables/compact': async (...call) => (await import('../pipeline/upkeep.ts')).compact(...call),
   'tables/vacuum': async (...call) => (await import('../pipeline/upkeep.ts')).vacuum(...call),
+  'tables/drop': async (...call) => (await import('../pipeline/drop.ts')).drop(...call),
+  'tables/rename': async (...call) =>
+    (await import('../pipeline/rename/rename.ts')).rename(...call),
 
   async 'models/train'(open, { model }, task) {
     const { prepareFor } = await import('../pipeline/prepare.ts');
     const { trainVersion } = await import('../registry/train-version.ts');
     const spec = declaredModel(open.project, model);
     await prepareFor(open, 'model', spec, task);
-    return trainVersion(open, spec, task);
+    return recordingPins(open, task, () => trainVersion(open, spec, task));
   },
 
   ...registryJobs,

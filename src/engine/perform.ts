@@ -1,6 +1,8 @@
+import { existsSync } from 'node:fs';
 import { toProblem } from '../core/errors.ts';
 import { memorySetting } from '../core/memory.ts';
 import type { Task } from '../core/task.ts';
+import { renameJournal } from '../pipeline/rename/journal.ts';
 import type { Call, Method, Params, Reply, Result } from '../protocol/requests.ts';
 import type { Handlers } from './handler.ts';
 import { jobs } from './jobs.ts';
@@ -8,6 +10,8 @@ import type { OpenProject } from './open-project.ts';
 import { queries } from './queries.ts';
 
 const handlers: Handlers<Method> = { ...queries, ...jobs };
+
+const USES_TABLES = /^(tables|models|pipeline|runs)\//;
 
 export function isJob(method: Method): boolean {
   return method in jobs;
@@ -23,6 +27,10 @@ export async function perform<M extends Method>(
   // A bad limit is refused before any work starts. The doctor reports it as one of its findings.
   if (method !== 'doctor/examine') memorySetting();
   const all: Handlers<Method> = { ...handlers, ...open.ownHandlers };
+  open.warn = task.warn;
+  if (isJob(method) && USES_TABLES.test(method) && existsSync(renameJournal(open.folder))) {
+    await (await import('../pipeline/rename/rename.ts')).finishInterruptedRename(open, task);
+  }
   return all[method](open, params, task);
 }
 

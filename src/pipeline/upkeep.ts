@@ -1,5 +1,4 @@
 import type { Task } from '../core/task.ts';
-import { sameName } from '../lakehouse/catalog.ts';
 import {
   compactWithSideTables,
   restoreWithSideTables,
@@ -7,6 +6,7 @@ import {
 } from '../lakehouse/upkeep.ts';
 import type { Params, Result } from '../protocol/requests.ts';
 import type { Services } from '../registry/services.ts';
+import { pinsOf } from './pins.ts';
 
 export async function restore(
   { lakehouse }: Services,
@@ -31,21 +31,18 @@ export async function compact(
   return { table, version, files_removed, files_added };
 }
 
-/** Whatever their age, the versions that registered models were trained on stay readable. */
+/** Whatever their age, the versions that anyone's registered models were trained on stay readable. */
 export async function vacuum(
-  { lakehouse, registry }: Services,
+  { lakehouse, project }: Services,
   { table, retain_hours, dry_run = false }: Params<'tables/vacuum'>,
   task: Task,
 ): Promise<Result<'tables/vacuum'>> {
-  const trainedOn = registry
-    .models()
-    .flatMap(({ versions }) => versions.flatMap(({ inputs }) => Object.entries(inputs)))
-    .filter(([name]) => sameName(name, table))
-    .map(([, version]) => version);
-  const keepVersions = [...new Set(trainedOn)].sort((a, b) => a - b);
+  const stored = lakehouse.writableTable(table);
+  const pins = await pinsOf(project, stored, { dryRun: dry_run });
+  const keepVersions = [...new Set(pins.map((pin) => pin.table_version))].sort((a, b) => a - b);
 
   using session = await lakehouse.session(task.signal);
   const options = { retainHours: retain_hours, keepVersions, dryRun: dry_run };
-  const removed = await vacuumWithSideTables(session, lakehouse.writableTable(table), options);
-  return { table, dry_run, kept_versions: keepVersions, ...removed };
+  const removed = await vacuumWithSideTables(session, stored, options);
+  return { table, dry_run, kept_versions: keepVersions, kept_for: pins, ...removed };
 }

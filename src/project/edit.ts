@@ -51,6 +51,33 @@ export function addChart(text: string, name: string, chart: object): ProjectEdit
   return { name, offset, remove: 0, insert: withLineEndsOf(text, `\n${item}`) };
 }
 
+/** The project file without a table's entry and the comments directly above it. */
+export function withoutTable(text: string, name: string): string {
+  const section = new YamlSource(PROJECT_FILE, text).document.get('tables', true);
+  const entries = isMap(section) ? section.items : [];
+  const index = entries.findIndex(({ key }) => String(key) === name);
+  const [previous, entry, next] = [entries[index - 1], entries[index], entries[index + 1]];
+  if (!isMap(section) || !entry) {
+    throw new MedallionError(
+      'project',
+      `${name} is not written out under "tables". Remove it by hand.`,
+    );
+  }
+  let [start, end] = [rangeOf(entry.key).start, endOfContent(text, entry)];
+  if (!section.flow) {
+    const indent = start - text.lastIndexOf('\n', start) - 1;
+    const above = text.slice(0, start - indent).split(/(?<=\n)/);
+    while (above.at(-1)?.startsWith(`${' '.repeat(indent)}#`)) above.pop();
+    // A blank line that set the entry apart goes with it.
+    if (previous && above.at(-1)?.trim() === '') above.pop();
+    start = above.join('').length;
+    end = endOfLine(text, end);
+    end += (previous ? /^\r?\n/ : /^\r?\n(\r?\n(?= ))?/).exec(text.slice(end))?.[0].length ?? 0;
+  } else if (next) end = rangeOf(next.key).start;
+  else if (previous) start = endOfContent(text, previous);
+  return text.slice(0, start) + text.slice(end);
+}
+
 function withLineEndsOf(text: string, insert: string): string {
   return text.includes('\r\n') ? insert.replaceAll('\n', '\r\n') : insert;
 }

@@ -26,11 +26,13 @@ import type { TableSettings } from './table-schema.ts';
 import { readTextFile } from './text-file.ts';
 import { YamlSource } from './yaml-source.ts';
 
+/** `chosen` is null for the default environment, whichever the current one is. */
 export function loadProject(
   folder: string,
   overrides: Params = {},
-  environment = currentEnvironment(),
+  chosen: string | null = currentEnvironment() ?? null,
 ): Project {
+  const environment = chosen ?? undefined;
   const file = path.resolve(folder, PROJECT_FILE);
   const text = readTextFile(file);
   if (text === undefined) {

@@ -21,6 +21,11 @@ export function sqlText(source: YamlSource, at: KeyPath, setting: string, params
   return withParams(query, params, (offset) => locateInFile(file, query, offset));
 }
 
+/** A setting's value, which knows where each of its characters stands in the file. */
+export function inlineSql(source: YamlSource, at: KeyPath, value: string): SqlText {
+  return { text: value, locate: (offset) => locateInline(source, at, value, offset) };
+}
+
 export function withParams(
   template: string,
   params: Params,

@@ -26,7 +26,7 @@ import type { ServingJobs } from './serving.ts';
 import type { SourceInspection, TypedOptions } from './sources.ts';
 import type { ListedTable, TableInfo } from './tables.ts';
 import type { TrainingResult } from './training.ts';
-import type { Compaction, TableChange, Vacuum } from './upkeep.ts';
+import type { Compaction, Drop, Rename, TableChange, Vacuum } from './upkeep.ts';
 
 type Nothing = Record<string, never>;
 
@@ -98,12 +98,18 @@ export interface Jobs extends AssistJobs, DoctorJobs, ServingJobs, AutomationJob
   /** The folder need not hold a project yet. */
   'sources/inspect': (params: { source: string; options: TypedOptions }) => SourceInspection;
   'pipeline/run': (params: RunOptions) => PipelineResult;
-  'tables/build': (params: { tables?: string[]; force?: boolean }) => BuildResult;
+  'tables/build': (params: {
+    tables?: string[];
+    force?: boolean;
+    discard_missing?: boolean;
+  }) => BuildResult;
   'tables/profile': (params: { table: string; version?: number }) => TableProfile;
   'tables/export': (params: { rows: string | RowSelection; file: string }) => { rows: number };
   'tables/restore': (params: { table: string; version: number }) => TableChange;
   'tables/compact': (params: { table: string }) => Compaction;
   'tables/vacuum': (params: { table: string; retain_hours?: number; dry_run?: boolean }) => Vacuum;
+  'tables/drop': (params: { table: string; dry_run?: boolean }) => Drop;
+  'tables/rename': (params: { from: string; to: string; dry_run?: boolean }) => Rename;
   'models/train': (params: { model: string }) => TrainingResult & { version: number };
   'models/drift': (params: { model: string; where?: string }) => DriftReport;
   'runs/reproduce': (params: { run_id: string }) => Reproduction;

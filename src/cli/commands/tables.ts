@@ -2,10 +2,12 @@ import type { Command } from 'commander';
 import type { Commit } from '../../protocol/history.ts';
 import { LAYERS, type ListedTable } from '../../protocol/tables.ts';
 import { counted } from '../../protocol/views-format.ts';
+import { confirm } from '../confirm.ts';
 import { wholeNumber, type Context } from '../context.ts';
 import { describeBuild } from '../describe.ts';
 import { describeProfile } from '../describe-profile.ts';
 import { describeChanges } from '../describe-registry.ts';
+import { describeDrop, describeRename, describeVacuum } from '../describe-upkeep.ts';
 import { EXIT } from '../terminal.ts';
 import { table } from '../text.ts';
 
@@ -15,8 +17,10 @@ export function addTableCommands(program: Command, { ask, terminal }: Context): 
     .description('bring tables up to date')
     .argument('[table...]', 'these and what they need; default: all')
     .option('--force', 'rebuild them even if they are up to date')
-    .action(async (tables: string[], { force }: { force?: boolean }) => {
-      terminal.show(await ask('tables/build', { tables, force }), describeBuild);
+    .option('--discard-missing', 'drop the rows of source files that are no longer there')
+    .action(async (tables: string[], options: { force?: boolean; discardMissing?: boolean }) => {
+      const request = { tables, force: options.force, discard_missing: options.discardMissing };
+      terminal.show(await ask('tables/build', request), describeBuild);
     });
 
   program
@@ -80,10 +84,27 @@ export function addTableCommands(program: Command, { ask, terminal }: Context): 
     .option('--dry-run', 'only say what would be deleted')
     .action(async (name: string, options: { retainHours?: number; dryRun?: boolean }) => {
       const request = { table: name, retain_hours: options.retainHours, dry_run: options.dryRun };
-      terminal.show(await ask('tables/vacuum', request), ({ dry_run, files, bytes }) => {
-        const amount = `${counted(files.length, 'file')} (${counted(bytes, 'byte')})`;
-        return `${dry_run ? 'Would delete' : 'Deleted'} ${amount} of ${name}.`;
-      });
+      terminal.show(await ask('tables/vacuum', request), describeVacuum);
+    });
+
+  program
+    .command('drop <table>')
+    .description('remove a table: its declaration, its files and its history')
+    .option('--yes', 'do not ask first')
+    .action(async (name: string, { yes }: { yes?: boolean }) => {
+      const drop = (dry_run: boolean) => ask('tables/drop', { table: name, dry_run });
+      if (!yes) await confirm(describeDrop(await drop(true)), terminal.signal);
+      terminal.show(await drop(false), describeDrop);
+    });
+
+  program
+    .command('rename <old> <new>')
+    .description('rename a table, in medallion.yaml and in everything that reads it')
+    .option('--yes', 'do not ask first')
+    .action(async (from: string, to: string, { yes }: { yes?: boolean }) => {
+      const rename = (dry_run: boolean) => ask('tables/rename', { from, to, dry_run });
+      if (!yes) await confirm(describeRename(await rename(true)), terminal.signal);
+      terminal.show(await rename(false), describeRename);
     });
 }
 
@@ -100,7 +121,13 @@ function describeTables(tables: ListedTable[]): string {
             '',
             each.reason === 'connection' ? 'No connection.' : (each.error ?? 'Not built yet.'),
           ]
-        : [each.name, each.version, each.rows, each.columns.length, each.description],
+        : [
+            each.name,
+            each.version,
+            each.rows,
+            each.columns.length,
+            each.undeclared ? 'No longer declared.' : each.description,
+          ],
     ),
   );
 }

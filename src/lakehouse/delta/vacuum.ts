@@ -51,7 +51,9 @@ export async function vacuumTable(
     ...(await filesOfVersions(session, table, keepVersions, latest.version)),
   ]);
 
-  const unneeded = onDisk.filter((file) => !needed.has(storage.identify(file)));
+  // Where the disk ignores letter case, the log's city=Rome/ may be the folder city=rome/.
+  const neededInAnyCase = new Set([...needed].map(foldCase));
+  const unneeded = onDisk.filter((file) => !neededInAnyCase.has(foldCase(storage.identify(file))));
   const sizes = await inParallel(unneeded, async (file) => {
     const info = await storage.info(file);
     if (!info || (!removed.has(storage.identify(file)) && info.modified > uncommittedCutoff))
@@ -63,6 +65,11 @@ export async function vacuumTable(
     files: unneeded.filter((_, index) => sizes[index] !== undefined),
     bytes: sizes.reduce<number>((sum, bytes = 0) => sum + bytes, 0),
   };
+}
+
+/** By way of upper case, which also joins letters such as the two small forms of sigma. */
+function foldCase(path: string): string {
+  return path.toLowerCase().toUpperCase();
 }
 
 /** Leaves alone hidden folders, tables nested in this one, and files that are not table data. */
