@@ -133,6 +133,7 @@ describeWith([VS_CODE], 'everyday work in a project', () => {
     const text = readFileSync(path.join(folder, 'medallion.yaml'), 'utf8');
     expect(text.slice(0, HOUSES_YAML.length)).toBe(HOUSES_YAML);
     expect(text).toMatch(/task: regression\s+target: price/);
+    expect(text).toContain('serious_findings == 0');
     await (await window.view('run')).getByRole('group', { name: 'rmse' }).waitFor();
     await window.screenshot('first-model');
   });
@@ -144,7 +145,10 @@ describeWith([VS_CODE], 'everyday work in a project', () => {
   });
 
   test('a model that was never checked for drift says so, and then shows each period', async () => {
-    appendFileSync(path.join(folder, 'medallion.yaml'), '    monitor: { period: year }\n');
+    appendFileSync(
+      path.join(folder, 'medallion.yaml'),
+      '    monitor: { period: year, min_rows: 50 }\n',
+    );
     await window.command('Medallion: Open Drift Report');
     const report = await window.view('drift');
     await report.getByText('has not been checked for drift yet').waitFor();
@@ -152,8 +156,9 @@ describeWith([VS_CODE], 'everyday work in a project', () => {
 
     await report.getByRole('button', { name: 'Check Drift' }).press('Enter');
     await report.locator('header').getByText('GREEN').waitFor();
+    await report.getByText('leave out 960 rows').waitFor();
     await report
-      .getByRole('img', { name: /^2021: \w+, PSI 0\.\d+ \(400 rows\); 2022: .*; 2023: / })
+      .getByRole('img', { name: /^2021: \w+, PSI 0\.\d+ \(81 rows\); 2022: .*; 2023: / })
       .scrollIntoViewIfNeeded();
     await window.screenshot('drift-trend');
 
@@ -170,21 +175,21 @@ describeWith([VS_CODE], 'everyday work in a project', () => {
     await (await window.view('drift')).getByText('where year = 2021').waitFor();
     await window.experiments.row('price drift', 1).click();
     const header = async () => (await window.view('drift')).locator('header');
-    await eventually(async () => (await header()).innerText()).toContain('1,200 rows');
+    await eventually(async () => (await header()).innerText()).toContain('240 rows');
     await window.screenshot('drift-old-run');
 
     await (await header()).getByRole('button', { name: 'Save' }).press('Enter');
     await window.quickInput.asks('Save Drift Report');
     await window.quickInput.enter(path.join(folder, 'saved.html'));
     await window.told('Saved the report as saved.html.');
-    expect(readFileSync(path.join(folder, 'saved.html'), 'utf8')).toContain('1,200 rows of');
+    expect(readFileSync(path.join(folder, 'saved.html'), 'utf8')).toContain('240 rows of');
   });
 
   test('a second version is shown beside the first, compared with it, and rolled back', async () => {
     await window.clear();
     await window.command('Medallion: Train');
     await window.answer('price version 2 is in Staging', 'Promote…');
-    await window.quickInput.asks('Beside Production');
+    await window.quickInput.asks('Beside Production, on 240 rows that neither learned from');
     expect(await window.quickInput.rows()).toContainEqual(
       expect.stringMatching(/^rmse [\d.]+ version 1: [\d.]+$/),
     );

@@ -70,7 +70,15 @@ describeWith([VS_CODE], "a model's page", () => {
   test('summarises the errors by a column', async () => {
     await openTab(page, 'Errors');
     await choose(page.locator('.field').first(), 'city');
-    await eventually(() => tableRows(page)).toContainEqual(expect.stringMatching(/^Roma 268 /));
+    const { groups, rows, learned_rows } = await project.ask('models/errors', {
+      model: 'amount',
+      by: 'city',
+    });
+    const roma = groups.find(({ value }) => value === 'Roma');
+    await eventually(() => tableRows(page)).toContainEqual(
+      expect.stringMatching(`^Roma ${roma.rows} `),
+    );
+    await page.getByText(`Measured on ${rows} rows. ${learned_rows} rows are left out`).waitFor();
     await window.screenshot('model-errors');
     expect(await accessibilityFaults(page)).toEqual([]);
   });
