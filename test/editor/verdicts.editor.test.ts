@@ -140,6 +140,18 @@ describeWith([VS_CODE], 'verdicts', () => {
       expect(await stage()).toBe('Production');
     });
 
+    test('once accepted, the finding is shown with its reason', async () => {
+      const accept =
+        '{ finding: group_leakage, columns: [customer_id], reason: <b>Same</b> customers }';
+      writeFileSync(
+        path.join(folder, 'medallion.yaml'),
+        `${CUSTOMERS_YAML}    accept: [${accept}]\n`,
+      );
+      await eventually(findingsShown).toContain(
+        `Accepted: Group leakage customer_id ${message} Accepted in medallion.yaml: <b>Same</b> customers`,
+      );
+    });
+
     test('split by customer, the model is seen to be no better than chance', async () => {
       const grouped = `${CUSTOMERS_YAML}    split: { group: customer_id }\n`;
       writeFileSync(path.join(folder, 'medallion.yaml'), grouped);

@@ -60,7 +60,8 @@ export async function openRun(services: Services, subject: Subject): Promise<voi
       ? t('Run: {0} on {1}', run.name, project.label)
       : t('Run: {0}', run.name),
     load: () => loadRunPage(project, runId),
-    reloadOn: project.onChange('runs'),
+    // The project file says which findings are accepted.
+    reloadOn: project.onChange('runs', 'project'),
     requests: {
       explain: async (params, signal) => {
         const known =
