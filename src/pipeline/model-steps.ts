@@ -1,8 +1,9 @@
 import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
+import { areLatest } from '../lakehouse/latest-versions.ts';
 import { keepBaseline } from '../monitoring/baseline.ts';
 import { checkDrift, currentReport } from '../monitoring/drift.ts';
-import type { ModelSpec } from '../project/project.ts';
+import { scoreSpecOf, type ModelSpec } from '../project/project.ts';
 import type { DriftReport } from '../protocol/drift.ts';
 import type { ModelVersion, Promotion, Validation } from '../protocol/models.ts';
 import type { ModelOutcome, PipelineResult } from '../protocol/pipeline.ts';
@@ -127,7 +128,14 @@ export async function ensureDrift(
     return { ...report, skipped: current !== undefined };
   } catch (error) {
     if (!(error instanceof MedallionError) || error.reason !== 'data') throw error;
-    task.warn(error.message);
+    if (!(await awaitsNewRows(services, spec))) task.warn(error.message);
     return undefined;
   }
+}
+
+/** A version that was fitted again has learned from every labelled row that there is so far. */
+async function awaitsNewRows({ registry, lakehouse }: Services, spec: ModelSpec): Promise<boolean> {
+  const production = registry.production(spec.name);
+  if (!spec.refit || !production || scoreSpecOf(spec).table !== spec.table) return false;
+  return areLatest(lakehouse, production.inputs);
 }
