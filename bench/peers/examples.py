@@ -64,12 +64,12 @@ def main(case: dict[str, Any]) -> dict[str, float]:
             "rmse": metrics.root_mean_squared_error(actual, predicted),
             "mae": metrics.mean_absolute_error(actual, predicted),
         }
+    # The peer has no threshold or calibration of its own, so only its ranking is measured.
     probability = model.predict_proba(x[test])[:, 1]
     return {
         "auc": metrics.roc_auc_score(actual, probability),
         "ks": ks_2samp(probability[actual], probability[~actual]).statistic,
-        "accuracy": metrics.accuracy_score(actual, predicted),
-        "recall": metrics.recall_score(actual, predicted),
+        "pr_auc": metrics.average_precision_score(actual, probability),
     }
 
 

@@ -52,8 +52,12 @@ models:
     learners:
       l1_logistic: { use: linear, l1: 0.005, max_iter: 40 }
       gradient_boosting: { n_estimators: 100, learning_rate: 0.06, max_leaves: 12, colsample: 0.3 }
+    calibrate: true
+    # A default is taken to cost as much as turning away five good customers.
+    threshold: { cost: { false_positive: 1, false_negative: 5 } }
     validate: { where: "month = '${validation_month}'" }
-    gates: ['ks >= 0.2', 'auc >= 0.65', 'gini >= 0.3']
+    gates:
+      ['ks >= 0.2', 'auc >= 0.65', 'gini >= 0.3', 'brier < baseline_brier', 'serious_findings == 0']
     promote: auto
     score: { where: "month > '${validation_month}'", into: gold.scores, bands: true }
     monitor: { period: month }

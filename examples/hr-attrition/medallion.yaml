@@ -36,14 +36,17 @@ models:
     key: [EmployeeNumber]
     exclude: [held_out]
     split: { test_where: held_out }
-    metric: accuracy
+    metric: auc
     learners:
       random_forest:
         n_estimators: { min: 10, max: 300 }
         max_depth: { min: 2, max: 10 }
     search: { method: tpe, trials: 50, folds: 3 }
-    # Always answering No is right 84% of the time, so accuracy alone would pass a useless model.
-    gates: ['accuracy > baseline_accuracy', 'auc >= 0.7', 'recall > baseline_recall']
+    calibrate: true
+    # To miss a leaver is taken to cost as much as five talks with people who would have stayed.
+    threshold: { cost: { false_positive: 1, false_negative: 5 } }
+    # Always answering No is right 84% of the time, so accuracy would favour a useless model.
+    gates: ['auc >= 0.7', 'recall >= 0.5', 'precision >= 0.25', 'serious_findings == 0']
     promote: auto
     score: { into: gold.scores }
     monitor: {}
@@ -57,7 +60,7 @@ dashboards:
       - title: Leavers (%)
         sql: SELECT round(100 * avg((Attrition = 'Yes')::INTEGER), 1) FROM gold.employees
       - title: The forest beside the baseline
-        sql: SELECT answer, COLUMNS('accuracy|auc|recall')::DECIMAL(4, 3) FROM gold.scorecard
+        sql: SELECT answer, COLUMNS('accuracy|auc|recall|precision')::DECIMAL(4, 3) FROM gold.scorecard
         type: table
       - title: A lower threshold finds more leavers
         sql: sql/thresholds.sql

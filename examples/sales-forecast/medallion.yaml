@@ -26,8 +26,8 @@ tables:
     sql: sql/features.sql
 
 models:
-  next_day_sales:
-    description: The units that a product will sell tomorrow.
+  sales_backtest: &recipe
+    description: The forecast as it would have been made in the latest weeks, which it has not seen.
     table: gold.features
     where: sold IS NOT NULL
     task: regression
@@ -42,12 +42,25 @@ models:
         learning_rate: 0.04
         max_leaves: ${max_leaves}
         min_samples_leaf: 100
-    gates: ['rmse < baseline_rmse', 'mae < baseline_mae', 'rmse <= production.rmse * 1.05']
+    gates: ['rmse < baseline_rmse', 'mae < baseline_mae', 'serious_findings == 0']
+    promote: auto
+    score: { where: is_recent AND sold IS NOT NULL, into: gold.backtest }
+    monitor: {}
+
+  next_day_sales:
+    <<: *recipe # all of the above, but for what follows
+    description: The units that a product will sell tomorrow.
+    refit: true # once it is tested, it learns from the latest weeks too
+    gates:
+      - rmse < baseline_rmse
+      - mae < baseline_mae
+      - rmse <= production.rmse * 1.05
+      - serious_findings == 0
     # The first version goes to Production. Each later one that passes becomes the challenger.
     promote: challenger
     serve: { challenger_share: 0.1, sticky_by: [stock_code] }
-    score: { where: is_recent, into: gold.forecasts }
-    monitor: { period: week }
+    score: { where: sold IS NULL, into: gold.forecasts }
+    monitor: { where: is_recent AND sold IS NOT NULL, period: week }
 
 dashboards:
   Sales:
@@ -56,26 +69,26 @@ dashboards:
       - title: Products
         sql: SELECT count(DISTINCT stock_code) FROM silver.daily_sales
       - title: Units forecast for tomorrow
-        sql: SELECT round(sum(prediction)) FROM gold.forecasts WHERE actual IS NULL
+        sql: SELECT round(sum(prediction)) FROM gold.forecasts WHERE day = (SELECT max(day) FROM gold.features)
       - title: Less error than last week's (%)
         sql: |
           SELECT round(100 - 100 * avg(abs(error)) / avg(abs(lag_7 - sold)), 1)
-          FROM gold.forecasts JOIN gold.features USING (stock_code, day)
+          FROM gold.backtest JOIN gold.features USING (stock_code, day)
       - title: Units by day
         sql: |
           SELECT day, sum(sold) AS sold, sum(prediction) AS forecast, sum(lag_7) AS last_week
-          FROM gold.forecasts JOIN gold.features USING (stock_code, day)
+          FROM gold.backtest JOIN gold.features USING (stock_code, day)
           GROUP BY day
       - title: Mean error by week, in units
         sql: |
           SELECT week, avg(abs(error)) AS forecast, avg(abs(lag_7 - sold)) AS last_week
-          FROM gold.forecasts JOIN gold.features USING (stock_code, day, week)
+          FROM gold.backtest JOIN gold.features USING (stock_code, day)
           GROUP BY week
       - title: Tomorrow's best sellers
         sql: |
           SELECT stock_code, day, prediction::INTEGER AS units
           FROM gold.forecasts
-          WHERE actual IS NULL
+          WHERE day = (SELECT max(day) FROM gold.features)
           ORDER BY prediction DESC
           LIMIT 5
         type: table

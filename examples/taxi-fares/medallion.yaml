@@ -74,6 +74,9 @@ models:
     target: total_amount
     key: *trip
     exclude: [pickup_hour, pickup_cell, dropoff_cell, airport]
+    # A quote is for a later trip, so the test is too. The model then learns from those trips as well.
+    split: { time: pickup_datetime }
+    refit: true
     learners:
       gradient_boosting:
         n_estimators: 100
@@ -81,7 +84,7 @@ models:
         max_leaves: { min: 6, max: 30 }
         min_samples_leaf: { min: 5, max: 30 }
     search: { method: random, trials: 5 }
-    gates: ['rmse < 0.6 * baseline_rmse', 'rmse <= production.rmse * 1.02']
+    gates: ['rmse < 0.6 * baseline_rmse', 'rmse <= production.rmse * 1.02', 'serious_findings == 0']
     promote: auto
     score: {}
 

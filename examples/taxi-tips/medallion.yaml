@@ -60,9 +60,10 @@ models:
         n_estimators: [50, 100]
         learning_rate: [0.05, 0.1]
         max_depth: [3, 5]
-    gates: ['r2 >= 0.4', 'rmse <= production.rmse * 1.02']
+    gates: ['r2 >= 0.4', 'rmse <= production.rmse * 1.02', 'serious_findings == 0']
     promote: auto
-    score: { into: gold.tip_scores }
+    # The tables of errors are about the current version, so it scores every trip again.
+    score: { into: gold.tip_scores, rescore: true }
     monitor: { period: month, where: "month > '${training_month}'" }
 
   generous_tip:
@@ -77,7 +78,13 @@ models:
     learners:
       linear: {}
       gradient_boosting: { n_estimators: 150, learning_rate: 0.05, max_leaves: 15 }
-    gates: ['auc >= 0.55', 'auc >= production.auc - 0.01']
+    calibrate: true
+    gates:
+      - auc >= 0.55
+      - auc >= production.auc - 0.01
+      - brier < baseline_brier
+      - accuracy >= baseline_accuracy
+      - serious_findings == 0
     promote: auto
     score: { into: gold.generous_tip_scores }
     monitor: { period: month, where: "month > '${training_month}'" }

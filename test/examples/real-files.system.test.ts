@@ -38,12 +38,12 @@ describeWith([SHARED], 'the examples on the real files', () => {
     expect(metrics.with_weather.rmse).toBeGreaterThan(2);
   });
 
-  test('hr-attrition beats always answering No by little in accuracy, and by much in AUC', async () => {
+  test('hr-attrition finds most leavers, and flags them at twice their share of the staff', async () => {
     const { rows, metrics } = await runOnRealFiles('hr-attrition');
     expect(rows['gold.employees']).toBe(1470);
     expect(metrics.attrition.baseline_accuracy).toBeCloseTo(0.839, 2);
-    // 293 test rows measure an accuracy to about 0.02.
-    expect(Math.abs(metrics.attrition.accuracy - 0.861)).toBeLessThan(0.02);
+    expect(metrics.attrition.recall).toBeGreaterThan(0.6);
+    expect(metrics.attrition.precision).toBeGreaterThan(2 * 0.161);
     expect(metrics.attrition.auc).toBeGreaterThan(0.78);
   });
 

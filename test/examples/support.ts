@@ -58,9 +58,9 @@ export async function runExample(name: string, folder: string) {
 /** The engine's requests about a project, done in this process. */
 export function projectAt(folder: string, params = {}) {
   return {
-    async ask(method, request = {}): Promise<any> {
+    async ask(method, request = {}, warn = silentTask().warn): Promise<any> {
       using open = new OpenProject(folder, params);
-      return await perform(open, method, request, silentTask());
+      return await perform(open, method, request, { ...silentTask(), warn });
     },
     async sql(query: string): Promise<any[]> {
       using open = new OpenProject(folder, params);
@@ -73,6 +73,11 @@ export function projectAt(folder: string, params = {}) {
 export async function expectFinished(project: ReturnType<typeof projectAt>, result) {
   expect(result).toMatchObject({ passed: true, waiting: [] });
   expect(new Set(result.models.map(({ production }) => production))).toEqual(new Set([1]));
+  for (const { validation } of result.models) {
+    expect(validation.checks).toContainEqual(
+      expect.objectContaining({ name: 'serious_findings == 0', status: 'PASS' }),
+    );
+  }
   expect(result.drift.length).toBeGreaterThan(0);
 
   const [{ name: dashboard, charts }] = (await project.ask('project/outline')).dashboards;

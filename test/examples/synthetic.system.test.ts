@@ -122,7 +122,7 @@ describeExample('hr-attrition', (example) => {
     const { metrics } = await productionOf(example, 'attrition');
     const figures = (prefix) =>
       Object.fromEntries(
-        ['accuracy', 'auc', 'recall'].map((name) => [
+        ['accuracy', 'auc', 'recall', 'precision'].map((name) => [
           name,
           expect.closeTo(metrics[prefix + name], 9),
         ]),
@@ -133,13 +133,18 @@ describeExample('hr-attrition', (example) => {
     ]);
     expect(await trialsOf(example, 'attrition')).toHaveLength(50);
   });
+
+  test('most leavers are found, and the staff has not drifted from itself', async () => {
+    expect((await productionOf(example, 'attrition')).metrics.recall).toBeGreaterThan(0.6);
+    expect(example.result.drift).toMatchObject([{ status: 'GREEN' }]);
+  });
 });
 
 describeExample('sales-forecast', (example) => {
   test('the baseline is the same day last week, and tomorrow has a forecast', async () => {
     const [{ error }] = await example.sql(`
       SELECT avg(abs(today.sold - earlier.sold)) AS error
-      FROM gold.forecasts JOIN silver.daily_sales AS today USING (stock_code, day)
+      FROM gold.backtest JOIN silver.daily_sales AS today USING (stock_code, day)
       JOIN silver.daily_sales AS earlier ON earlier.stock_code = today.stock_code AND earlier.day = today.day - 7`);
     expect((await productionOf(example, 'next_day_sales')).metrics.baseline_mae).toBeCloseTo(
       error,
@@ -152,11 +157,24 @@ describeExample('sales-forecast', (example) => {
     ).toEqual([{ day: '2011-12-09', products: 40 }]);
   });
 
+  test('the forecast has learned from the latest weeks, and waits for newer ones in silence', async () => {
+    const warnings: string[] = [];
+    const { drift } = await example.ask('pipeline/run', {}, (message) => warnings.push(message));
+    expect(drift).toMatchObject([{ model: 'sales_backtest', status: 'GREEN' }]);
+    expect(warnings).toEqual([]);
+    await expect(example.ask('models/drift', { model: 'next_day_sales' })).rejects.toThrow(
+      'that the model learned from',
+    );
+  });
+
   test('a retrain on new sales becomes the challenger, and answers for a tenth of the products', async () => {
     const file = path.join(example.folder, 'data', 'daily_by_product_synthetic.csv');
     appendFileSync(file, '2011-12-12,20737,RED RETROSPOT MUG,12,30.00\n');
     const { models } = await example.ask('pipeline/run');
-    expect(models).toMatchObject([{ version: 2, production: 1, validation: { passed: true } }]);
+    expect(models).toMatchObject([
+      { name: 'sales_backtest', production: 2 },
+      { name: 'next_day_sales', version: 2, production: 1, validation: { passed: true } },
+    ]);
     expect((await example.ask('models/list'))[0].versions[1].aliases).toEqual(['challenger']);
 
     const [row] = await example.sql(

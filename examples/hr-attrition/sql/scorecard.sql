@@ -1,7 +1,8 @@
 WITH answers AS (
-  SELECT 'The forest' AS answer, actual = 'Yes' AS leaves, probability FROM gold.test_scores
+  SELECT 'The forest' AS answer, actual = 'Yes' AS leaves, prediction = 'Yes' AS flagged, probability
+  FROM gold.test_scores
   UNION ALL
-  SELECT 'Always No', actual = 'Yes', 0 FROM gold.test_scores
+  SELECT 'Always No', actual = 'Yes', false, 0 FROM gold.test_scores
 ),
 placed AS (
   SELECT
@@ -13,9 +14,10 @@ placed AS (
 )
 SELECT
   answer,
-  avg((leaves = (probability > 0.5))::INTEGER) AS accuracy,
+  avg((leaves = flagged)::INTEGER) AS accuracy,
   avg(stayers_below) FILTER (leaves) / count(*) FILTER (NOT leaves) AS auc,
-  avg((probability > 0.5)::INTEGER) FILTER (leaves) AS recall
+  avg(flagged::INTEGER) FILTER (leaves) AS recall,
+  coalesce(avg(leaves::INTEGER) FILTER (flagged), 0) AS precision
 FROM placed
 GROUP BY answer
 ORDER BY answer DESC
