@@ -11,7 +11,7 @@ import { describeWith, SHARED, sharedPath } from '../support/prerequisites.ts';
 import { scratchProject } from '../support/engine.ts';
 import { medallion, useEditor, VS_CODE } from './support/editor.ts';
 import { accessibilityFaults, card, expectChart, openTab, tableRows } from './support/views.ts';
-import { eventually, textsOf, type Workbench } from './support/workbench.ts';
+import { eventually, PATIENCE, textsOf, type Workbench } from './support/workbench.ts';
 
 /** Synthetic customers, each in twelve months. Whether one defaults is a toss of a coin. */
 function repeatedCustomers() {
@@ -230,12 +230,14 @@ describeWith([VS_CODE], 'verdicts', () => {
       window = await editor.open(folder);
       await chooseFromFileMenu(window, 'loans.csv', 'Import File');
       await button(await window.view('import'), 'Import').click();
-      await window.view('table');
+      await window.told('Built 1 table');
 
       await window.command('Medallion: Train a Model…');
       await window.quickInput.asks('Which column of bronze.loans');
       await window.quickInput.box.fill('loan_status');
       await window.quickInput.pick('loan_status');
+      // Several learners on 42,535 rows take longer than any other step of these tests.
+      await window.notification('version 1 is in Staging').waitFor({ timeout: 3 * PATIENCE });
       expect(await window.told('version 1 is in Staging')).toMatch(/serious finding.*Leakage/);
       expect(readFileSync(path.join(folder, 'medallion.yaml'), 'utf8')).toContain(
         'serious_findings == 0',
