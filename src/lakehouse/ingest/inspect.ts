@@ -4,8 +4,8 @@ import type { DetectedFile, SourceInspection } from '../../protocol/sources.ts';
 import type { DeltaTable } from '../delta/table.ts';
 import type { Session } from '../duckdb.ts';
 import { findChanges } from './changes.ts';
-import { withFileColumn } from './plan/column-names.ts';
-import { planLoad, type Plan, type PlannedPart } from './plan/plan.ts';
+import { planTable } from './plan-table.ts';
+import type { Plan, PlannedPart } from './plan/plan.ts';
 import { habitsOf } from './plan/readings.ts';
 import { Surveyor } from './plan/surveyor.ts';
 import { rewrittenRelation } from './rows/rewrite.ts';
@@ -41,11 +41,11 @@ export async function inspectSource(
     wholeFile ? 'whole' : 'sample',
     silentTask(signal),
   );
-  const plan = await planLoad(surveyor, changes, base?.columns ?? []);
+  const plan = await planTable(surveyor, changes);
   if (!allowQuestions) refuseOpenQuestions(plan);
   return {
     files: plan.parts.map(detectedIn),
-    columns: withFileColumn(plan.columns),
+    columns: plan.tableColumns,
     rows: await firstRows(surveyor, plan).catch((error: unknown) => {
       throw explainRefusal(error, source);
     }),
