@@ -97,6 +97,29 @@ describe.for(RELEASES)('a project that release %s stored', (release) => {
 describe('an upgrade from release 0.1.0', () => {
   const upgraded = () => copyOf(path.join(FIXTURES, '0.1.0', 'project'));
 
+  test('merges new rows into its table, with the result of a full build', async () => {
+    const project = upgraded();
+    project.write({ 'data/3.csv': loansFile(3), 'data/again.csv': loansFile(1) });
+    async function built(force: boolean) {
+      const { tables } = await project.ask('tables/build', { tables: ['bronze.loans'], force });
+      const [{ medallion }] = await project.ask('tables/history', { table: 'bronze.loans' });
+      const rows = await project.sql('FROM bronze.loans ORDER BY id');
+      return {
+        mode: tables[0].mode,
+        rows,
+        counts: [medallion.input_rows, medallion.duplicate_rows],
+      };
+    }
+    const merged = await built(false);
+    expect(merged.mode).toBe('merge');
+    expect(await built(true)).toEqual({ ...merged, mode: 'full' });
+    const lineage = await project.ask('project/lineage');
+    expect(lineage.find(({ id }) => id === 'bronze.loans').built).toMatchObject({
+      mode: 'full',
+      reason: 'the build was forced',
+    });
+  });
+
   test('does not promote a version whose gate could not pass before', async () => {
     const project = upgraded();
     await project.ask('models/rollback', { model: 'risk' });

@@ -60,6 +60,9 @@ describe('skipping', () => {
       version: 0,
       rows: 1,
       skipped: true,
+      mode: null,
+      reason: null,
+      rows_written: 0,
     });
   });
 
