@@ -26,7 +26,7 @@ export function numberIds(ids: Float64Array): { numbers: Uint32Array; count: num
 /** The 97.5% point of Student's t, by its Cornish-Fisher series. */
 const studentT = (degrees: number): number => 1.96 + 2.372 / degrees + 2.823 / degrees ** 2;
 
-/** `statistic` is given some of the `rows`. Those that share one of the `groups` stay together. */
+/** `statistic` is given some of the `rows`, in any order. Those that share one of the `groups` stay together. */
 export function jackknife(
   rows: Uint32Array,
   groups: Float64Array | undefined,
@@ -35,12 +35,13 @@ export function jackknife(
   const units = groups && numberIds(Float64Array.from(rows, (row) => groups[row]!));
   const blocks = Math.min(units?.count ?? rows.length, BLOCKS * Math.ceil(rows.length / MAX_ROWS));
   const used = Math.min(blocks, BLOCKS);
-  const blockOf = rows.map((_, at) => (units ? units.numbers[at]! : at) % blocks);
-  const part = rows.filter((_, at) => blockOf[at]! < used);
-  const partBlocks = blockOf.filter((block) => block < used);
+  const members = Array.from({ length: used }, (): number[] => []);
+  for (let at = 0; at < rows.length; at++) {
+    members[(units ? units.numbers[at]! : at) % blocks]?.push(rows[at]!);
+  }
 
-  const replicates = Array.from({ length: used }, (_, block) =>
-    statistic(part.filter((_, at) => partBlocks[at] !== block)),
+  const replicates = members.map((_, block) =>
+    statistic(Uint32Array.from(([] as number[]).concat(...members.toSpliced(block, 1)))),
   );
   const center = replicates.reduce((sum, value) => sum + value, 0) / used;
   const spread = replicates.reduce((sum, value) => sum + (value - center) ** 2, 0);

@@ -1,6 +1,5 @@
 /** How well one column tells the target by itself. What counts as too well is decided elsewhere. */
 import { edgesBelow } from './groups.ts';
-import { mean } from './metrics/regression.ts';
 
 /** A column in order. Each distinct value is a level, and the missing values are the last level. */
 export interface RankedColumn {
@@ -37,14 +36,20 @@ const BINS = 64;
 const SURE = { rows: 5, share: 0.99 };
 
 export function rankColumn(values: Float64Array, categorical = false): RankedColumn {
-  const sorted = values.filter((value) => !Number.isNaN(value)).sort();
-  const distinct = [...sorted.filter((value, at) => value !== sorted[at - 1])];
+  const distinct: number[] = [];
+  // Missing values sort last.
+  for (const value of values.toSorted()) {
+    if (Number.isNaN(value)) break;
+    if (value !== distinct.at(-1)) distinct.push(value);
+  }
   const levels = new Uint32Array(values.length);
   const sizes = new Float64Array(distinct.length + 1);
-  values.forEach((value, row) => {
-    levels[row] = Number.isNaN(value) ? distinct.length : edgesBelow(distinct, value);
-    sizes[levels[row]]!++;
-  });
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row]!;
+    const level = Number.isNaN(value) ? distinct.length : edgesBelow(distinct, value);
+    levels[row] = level;
+    sizes[level]!++;
+  }
   return { values, categorical, distinct, levels, sizes };
 }
 
@@ -60,12 +65,18 @@ export function ranksOf({ levels, sizes }: RankedColumn): Float64Array {
 
 /** Of the rows where both are present. NaN if either is constant. */
 export function correlation(a: Float64Array, b: Float64Array): number {
-  const isBoth = (_: number, row: number): boolean => !Number.isNaN(a[row]! + b[row]!);
-  const [xs, ys] = [a.filter(isBoth), b.filter(isBoth)];
-  const [meanX, meanY] = [mean(xs), mean(ys)];
+  const totals = { rows: 0, x: 0, y: 0 };
+  for (let row = 0; row < a.length; row++) {
+    if (Number.isNaN(a[row]! + b[row]!)) continue;
+    totals.rows++;
+    totals.x += a[row]!;
+    totals.y += b[row]!;
+  }
   const sums = { xx: 0, xy: 0, yy: 0 };
-  for (let row = 0; row < xs.length; row++) {
-    const [x, y] = [xs[row]! - meanX, ys[row]! - meanY];
+  for (let row = 0; row < a.length; row++) {
+    const x = a[row]! - totals.x / totals.rows;
+    const y = b[row]! - totals.y / totals.rows;
+    if (Number.isNaN(x + y)) continue;
     sums.xx += x * x;
     sums.xy += x * y;
     sums.yy += y * y;
@@ -75,8 +86,10 @@ export function correlation(a: Float64Array, b: Float64Array): number {
 
 /** The level of the value that may stand for "nothing": one that half of the rows have, or a filler. */
 export function fillerLevel({ distinct, sizes, levels }: RankedColumn): number | undefined {
-  return [...distinct.keys()]
-    .filter((level) => 2 * sizes[level]! >= levels.length || FILLERS.includes(distinct[level]!))
+  const usual = sizes.findIndex((size) => 2 * size >= levels.length);
+  if (usual in distinct) return usual;
+  return FILLERS.map((value) => edgesBelow(distinct, value))
+    .filter((level, at) => distinct[level] === FILLERS[at])
     .sort((a, b) => sizes[b]! - sizes[a]!)[0];
 }
 
@@ -123,14 +136,15 @@ function markerMatches(column: RankedColumn, hits: Float64Array): Match[] {
 
 /** The range of values in which the class most outnumbers the others, by Kadane's algorithm. */
 function rangeMatch({ distinct, sizes }: RankedColumn, hits: Float64Array): Match {
-  const lead = (run: { rows: number; hits: number }): number => 2 * run.hits - run.rows;
-  let run = { first: 0, last: 0, rows: 0, hits: 0 };
-  let best = run;
-  for (let last = 0; last < distinct.length; last++) {
-    const before = lead(run) > 0 ? run : { first: last, rows: 0, hits: 0 };
-    const [rows, found] = [before.rows + sizes[last]!, before.hits + hits[last]!];
-    run = { first: before.first, last, rows, hits: found };
-    if (lead(run) > lead(best)) best = run;
+  let best = { first: 0, last: 0, rows: 0, hits: 0 };
+  for (let last = 0, first = 0, rows = 0, found = 0; last < distinct.length; last++) {
+    if (2 * found <= rows) {
+      first = last;
+      rows = found = 0;
+    }
+    rows += sizes[last]!;
+    found += hits[last]!;
+    if (2 * found - rows > 2 * best.hits - best.rows) best = { first, last, rows, hits: found };
   }
   const low = best.first === 0 ? -Infinity : distinct[best.first]!;
   const high = best.last === distinct.length - 1 ? Infinity : distinct[best.last]!;
@@ -160,15 +174,16 @@ export function matchClass(
 ): { matches: Match[]; auc: number } {
   const { sizes, levels, categorical } = column;
   const hits = new Float64Array(sizes.length);
-  levels.forEach((level, row) => (hits[level]! += inClass[row]!));
+  for (let row = 0; row < levels.length; row++) hits[levels[row]!]! += inClass[row]!;
 
   const seen = { hits: 0, others: 0, pairs: 0 };
-  hits.forEach((count, level) => {
+  for (let level = 0; level < hits.length; level++) {
+    const count = hits[level]!;
     const others = sizes[level]! - count;
     seen.pairs += count * (seen.others + others / 2);
     seen.hits += count;
     seen.others += others;
-  });
+  }
   const rising = seen.pairs / (seen.hits * seen.others);
   const matches = [
     ...markerMatches(column, hits),

@@ -1,5 +1,7 @@
 /** Whether the model beats its baseline by more than the luck of the test rows. */
+import { outputCount } from '../../learn/data.ts';
 import { type Estimate, isAboveZero, jackknife } from '../../learn/jackknife.ts';
+import { predictedClass } from '../../learn/metrics/classification.ts';
 import { asLoss, measure } from '../../learn/metrics/measure.ts';
 import type { Finding } from '../../protocol/findings.ts';
 import { baselinePredictions } from '../contest/finish.ts';
@@ -70,7 +72,10 @@ function findPoorAccuracy(evidence: Evidence, { objective, actual, predicted }: 
   if (task === 'regression' || tradesAccuracy(evidence, counts)) return [];
   const commonest = counts.indexOf(Math.max(...counts));
   const share = counts[commonest]! / actual.length;
-  const accuracy = measure(objective, actual, predicted, evidence).accuracy!;
+  const isRight = (truth: number, row: number): boolean =>
+    truth === predictedClass(predicted, row, outputCount(objective), evidence.threshold);
+  const accuracy =
+    actual.reduce((sum, truth, row) => sum + Number(isRight(truth, row)), 0) / actual.length;
   if (accuracy > share) return [];
   const fix =
     task === 'binary' ? 'Use its probabilities, or set "threshold".' : 'Use its probabilities.';

@@ -64,6 +64,6 @@ export const scoreName = ({ kind }: Objective): string => (kind === 'regression'
 /** How many of the rows are of each class. */
 export function classCounts(labels: Float64Array, classes: string[]): number[] {
   const counts = classes.map(() => 0);
-  for (const label of labels) counts[label]!++;
+  for (let row = 0; row < labels.length; row++) counts[labels[row]!]!++;
   return counts;
 }
