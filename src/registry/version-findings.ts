@@ -31,7 +31,7 @@ export async function knownFindings(
   return withAcceptances(stored ?? [], spec?.accept);
 }
 
-export type Examination =
+type Examination =
   | { kind: 'examined'; findings: Finding[] }
   /** `why` is a sentence or two, and ends with what to do. */
   | { kind: 'unexamined'; why: string };
