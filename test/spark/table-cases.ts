@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { clusterPath } from '../../src/platforms/spark/delta.ts';
@@ -134,5 +135,9 @@ export const tableCases = () =>
         { cep: '01310', cidade: 'São Paulo', total: 3, preço: '1,5', _file: 'vendas [1]+.csv' },
       ]);
       expect(files.warnings).toEqual([expect.stringContaining('reads "preço" as text')]);
+
+      rmSync(path.join(files.folder, 'vendas [1]+.csv'));
+      files.write({ 'next.csv': 'cep;total\n01310;5\n' });
+      await expect(files.ask('tables/build')).rejects.toThrow('2 rows from vendas [1]+.csv');
     });
   });

@@ -47,6 +47,24 @@ export function testUsing(rig: Rig) {
     expect(readFileSync(file, 'utf8')).toBe('id\n20399\n');
   });
 
+  test('a table is renamed with its history and its dropped rows, and then dropped', async () => {
+    const rules = { expect: [{ check: 'n > 0', on_fail: 'drop' }] };
+    const lake = remoteProject(rig, {
+      'silver.old': { sql: 'SELECT range AS n FROM range(3)', ...rules },
+      'gold.t': { sql: 'FROM silver.old' },
+    });
+    await lake.build();
+    await lake.ask('tables/rename', { from: 'silver.old', to: 'silver.new' });
+    emptyCache();
+    expect(await lake.build()).toMatchObject([{ skipped: true }, { skipped: true }]);
+    expect(await lake.sql('SELECT n FROM silver.new__dropped')).toEqual([{ n: 0 }]);
+    const sql = 'SELECT n FROM t ORDER BY n';
+    expect(await lake.peer('silver/new', { do: 'query', sql })).toEqual([{ n: 1 }, { n: 2 }]);
+
+    await lake.ask('tables/drop', { table: 'silver.new' });
+    expect(await lake.ask('tables/list')).toMatchObject([{ name: 'gold.t' }]);
+  });
+
   test('a source loads only what is new or changed, on any machine, through short pages', async () => {
     const { relay, unsigned, shortPages } = rig.service;
     setVariables(unsigned);
