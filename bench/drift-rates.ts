@@ -124,7 +124,11 @@ async function ratesBesideEvidently(): Promise<void> {
       const script = installedPath('bench', 'peers', 'drift_rates.py');
       const { stdout } = measureProcess(evidently.python, [script, folder]);
       const theirs = JSON.parse(stdout) as Record<string, PeerVerdict>;
-      results.push(...outcomes.map((it) => ({ ...it, ...world, ...theirs[it.period]! })));
+      for (const outcome of outcomes) {
+        const verdict = theirs[outcome.period];
+        if (!verdict) throw new Error(`Evidently did not judge the period "${outcome.period}".`);
+        results.push({ ...outcome, ...world, ...verdict });
+      }
     });
   }
   const judged = results.filter(({ change }) => !SHIFTS.includes(change));

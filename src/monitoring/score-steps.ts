@@ -34,7 +34,9 @@ export function countSteps(actual: Float64Array, predicted: Float64Array, label:
 }
 
 /** The rows on each side, and how many positives their probabilities add up to. */
-export function totalsOf(steps: Step[]) {
+export function totalsOf(
+  steps: Step[],
+): Record<'positives' | 'negatives' | 'rows' | 'predicted', number> {
   const totals = { positives: 0, negatives: 0, rows: 0, predicted: 0 };
   for (const [probability, positives, negatives] of steps) {
     totals.positives += positives;

@@ -33,7 +33,11 @@ export function worstOf(judged: { status: DriftStatus | null }[]): DriftStatus {
   return DRIFT_STATUSES.findLast((level) => judged.some((it) => it.status === level)) ?? 'GREEN';
 }
 
-export function verdictOn(parts: Judgement[]) {
+export function verdictOn(parts: Judgement[]): {
+  status: DriftStatus;
+  reasons: string[];
+  notes: string[];
+} {
   const findings = parts.flatMap((part) => part.findings);
   return {
     status: worstOf(findings),
