@@ -140,6 +140,7 @@ describeWith([SHARED, PYTHON], 'real files load with no options', () => {
     const loaded = await project.load();
     const names = Object.keys(loaded.types).map(quoteName);
     expect([loaded.rows, names.length]).toEqual([rows, columns]);
+    expect(loaded.warnings.join()).not.toContain('may be a total');
     expect(await project.lines(Object.keys(facts).join())).toEqual([
       Object.values(facts).join('|'),
     ]);

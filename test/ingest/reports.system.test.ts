@@ -40,6 +40,12 @@ describe('a header of two rows', () => {
     );
   });
 
+  it('may have units below it', async () => {
+    const content = rows.toSpliced(4, 0, [null, null, '$', null, '$']).map((row) => row.join());
+    const { types, rows: count } = await read(content.join('\n'));
+    expect([types['2023 Revenue'], count]).toEqual(['DOUBLE', 3]);
+  });
+
   it('is not made of a title and the header that pandas writes', async () => {
     expect(await namesIn('Export,,\n,a,b\nx,1,2\ny,3,5\n')).toEqual(['column_1', 'a', 'b']);
   });
@@ -145,6 +151,7 @@ describe('columns set apart by spaces', () => {
   it.each([
     ['at fixed widths', fixed, people],
     ['with decimal commas', fixed.replaceAll('.', ','), people],
+    ['with no-break spaces', fixed.replace('id ', 'id\u00a0'), people],
     ['with a ruler', fixed.replace('\n', '\n---  ----------  ------\n'), people],
     ['with an empty cell', fixed.replace('Bo', '  '), people.with(1, '2|∅|200.0')],
     [
@@ -229,8 +236,10 @@ describe('quotes', () => {
 });
 
 describe('rows that are wider than the header', () => {
-  it("have R's row names if they all are", async () => {
-    const { types, lines } = await read('height\tweight\ns1\t170\t65\ns2\t180\t80\n');
+  it.each(['\n', '\t\n'])("have R's row names if they all are, ending in %j", async (end) => {
+    const { types, lines } = await read(
+      ['height\tweight', 's1\t170\t65', 's2\t180\t80', ''].join(end),
+    );
     expect([Object.keys(types), lines]).toEqual([
       ['column_1', 'height', 'weight'],
       ['s1|170|65', 's2|180|80'],

@@ -31,6 +31,14 @@ describe("dates in Spark's legacy calendar", () => {
     expect((await read(file, {}, 'a.parquet')).lines).toEqual(DAYS.map((pair) => pair[side]));
   });
 
+  it('change calendars at midnight in a zone with a fixed offset', async () => {
+    const file = await parquet(
+      `SELECT TIMESTAMPTZ '1582-10-14 22:00:00+00' AS at`,
+      notes({ ...LEGACY, timeZone: 'GMT+02:00' }),
+    );
+    expect((await read(file, {}, 'a.parquet')).lines).toEqual(['1582-10-14 22:00:00+00']);
+  });
+
   it("follow the writer's zone in times, and reach inside lists and structs", async () => {
     const file = await parquet(
       `SELECT TIMESTAMPTZ '1850-06-01 15:00:00+00' AS at, [{'day': DATE '1000-01-06'}] AS inside`,

@@ -15,8 +15,8 @@ import { statisticsOf } from './statistics.ts';
 export interface LegacyCalendar {
   dates: boolean;
   timestamps: boolean;
-  /** Whether its timestamps are in the old INT96 layout. */
-  int96: boolean;
+  /** The fields whose timestamps are in the old INT96 layout. */
+  int96: string[];
   zone: string;
 }
 
@@ -45,14 +45,20 @@ export async function legacyCalendars(
   if (rows.length === 0) return new Map();
 
   // Timestamps in the old INT96 layout have a rebase mode of their own.
-  const withInt96 = await session.rows<{ file: string }>(
-    `SELECT DISTINCT file_name AS file FROM parquet_schema(${files}) WHERE type = 'INT96'`,
+  const withInt96 = await session.rows<{ file: string; names: string[] }>(
+    `SELECT file_name AS file, list(name ORDER BY name) AS names FROM parquet_schema(${files})
+     WHERE type = 'INT96' GROUP BY file_name`,
   );
-  const usesInt96 = new Set(withInt96.map(({ file }) => file));
+  const usesInt96 = new Map(withInt96.map(({ file, names }) => [file, names]));
   return new Map(
     rows.map(({ file, dates, int96, zone }) => [
       path.resolve(file),
-      { dates, timestamps: usesInt96.has(file) ? int96 : dates, int96: usesInt96.has(file), zone },
+      {
+        dates,
+        timestamps: usesInt96.has(file) ? int96 : dates,
+        int96: usesInt96.get(file) ?? [],
+        zone,
+      },
     ]),
   );
 }
@@ -127,13 +133,20 @@ function rebasedDate(date: string): string {
 
 /** Finds the time on the writer's clock, and then the moment at which a clock there showed it. */
 function rebasedTime(moment: string, zone: string): string {
-  // A fixed offset, such as +02:00, has no history and no name that DuckDB knows.
-  const [, fixed] = /^(?:GMT|UTC?)?([-+]\d\d:\d\d)$/.exec(zone) ?? [];
-  const named = quoteText(fixed || zone === 'Z' ? 'UTC' : zone);
+  const ifOld = (rebased: string): string =>
+    `if(${moment} < TIMESTAMPTZ '${FIRST_UNCHANGED_TIME} 00:00:00+00', ${rebased}, ${moment})`;
+  const clockAt = (offset: string): string =>
+    `(timezone('UTC', ${moment}::TIMESTAMPTZ) + ${offset})`;
+  const shift = (clock: string): string => `to_days(${daysToAdd(`${clock}::DATE`)})`;
+
+  // A fixed offset has no history. Java takes one for UTC unless it is written as GMT+02:00.
+  const [, offset] = /^GMT\+?(-?\d\d:\d\d)$/.exec(zone) ?? [];
+  const fixed = offset ?? (/^(Z$|(UTC?)?[-+])/.test(zone) && '00:00');
+  if (fixed) return ifOld(`${moment} + ${shift(clockAt(`INTERVAL '${fixed}:00'`))}`);
+
+  const named = quoteText(zone);
   const offsetOn = (day: string): string =>
     `timezone(${named}, TIMESTAMPTZ '${day} 00:00:00+00') - TIMESTAMP '${day}'`;
-  const standardOffset = `least(${offsetOn('2025-01-01')}, ${offsetOn('2025-07-01')})`;
-  const clock = `(timezone('UTC', ${moment}::TIMESTAMPTZ) + ${standardOffset})`;
-  const rebased = `timezone(${named}, ${clock} + to_days(${daysToAdd(`${clock}::DATE`)}))`;
-  return `if(${moment} < TIMESTAMPTZ '${FIRST_UNCHANGED_TIME} 00:00:00+00', ${rebased}, ${moment})`;
+  const clock = clockAt(`least(${offsetOn('2025-01-01')}, ${offsetOn('2025-07-01')})`);
+  return ifOld(`timezone(${named}, ${clock} + ${shift(clock)})`);
 }

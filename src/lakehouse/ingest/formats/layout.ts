@@ -76,14 +76,17 @@ const twoRowHeader: LayoutRule = ({ header, above, below, kinds, name, reader })
 };
 
 /** R's write.table gives each row a name of its own, and the header no field for those. */
-const rowNames: LayoutRule = ({ header, rows, kinds, reader }) => {
+const rowNames: LayoutRule = ({ header, rows, kinds, name, reader }) => {
+  const names = header.cells.findLastIndex(isFilled) + 1;
   const data = rows.slice(rows.indexOf(header) + 1);
   const applies =
     reader.options.bad_rows === undefined &&
     data.every(({ cells }) => cells.length === header.cells.length + 1) &&
-    data.some(({ cells }) => isFilled(cells.at(-1))) &&
+    data.some(({ cells }) => isFilled(cells[names])) &&
     new Set(data.map(({ cells }) => cellText(cells[0]))).size === data.length;
   if (!applies) return undefined;
+  // With a separator at the end of each line, such a file used to load with its names shifted.
+  if (names < header.cells.length && !reader.mayReshape(`${name} has row names`)) return undefined;
   const layout = namedBy([header], kinds);
   return {
     layout: { ...layout, headers: ['', ...layout.headers] },
@@ -94,24 +97,19 @@ const rowNames: LayoutRule = ({ header, rows, kinds, reader }) => {
 };
 
 /** ", kg, (R$)" below the header would turn columns of numbers into text. */
-const unitsRow: LayoutRule = ({ header, below, kinds }) => {
-  if (!below || below.cells.length < 2) return undefined;
+function isUnitsRow({ cells }: Row, kinds: Kind[]): boolean {
   const isUnit = (cell: Cell, at: number): boolean =>
     isTyped(kinds[at]) ? kindOf(cell) === 'word' : UNIT.test(cellText(cell).trim());
-  const filled = [...below.cells.entries()].filter(([, cell]) => kindOf(cell) !== 'blank');
-  const applies =
-    filled.some(([at]) => isTyped(kinds[at])) && filled.every(([at, cell]) => isUnit(cell, at));
-  if (!applies) return undefined;
-  return {
-    layout: { ...namedBy([header], kinds), bodyLine: below.line + 1 },
-    warning:
-      `line ${below.line} is left out as a row of units: ${rowText(below)}. ` +
-      `To keep it, set the option "header_row: ${header.line}".`,
-  };
-};
+  const filled = [...cells.entries()].filter(([, cell]) => kindOf(cell) !== 'blank');
+  return (
+    cells.length > 1 &&
+    filled.some(([at]) => isTyped(kinds[at])) &&
+    filled.every(([at, cell]) => isUnit(cell, at))
+  );
+}
 
 /** The first that applies decides. With none, the likeliest header is a plain one. */
-const LAYOUT_RULES = [noHeader, twoRowHeader, rowNames, unitsRow];
+const LAYOUT_RULES = [noHeader, twoRowHeader, rowNames];
 
 /** Finds the header among the first records of a file. Undefined if they are all blank. */
 export function findLayout(name: string, records: Row[], reader: Reader): Layout | undefined {
@@ -144,7 +142,15 @@ export function findLayout(name: string, records: Row[], reader: Reader): Layout
     );
   }
   if (ruled) reader.warn(`${name}: ${ruled.warning}`);
-  return layout;
+
+  const next = rows.find(({ line }) => line >= layout.bodyLine);
+  if (layout.headerRows.length === 0 || !next || !isUnitsRow(next, kinds)) return layout;
+  const lines = layout.headerRows.map(({ line }) => line);
+  reader.warn(
+    `${name}, line ${next.line} is left out as a row of units: ${rowText(next)}. To keep it, set ` +
+      `the option "header_row: ${lines.length > 1 ? `[${lines.join(', ')}]` : start.line}".`,
+  );
+  return { ...layout, bodyLine: next.line + 1 };
 }
 
 /** The last line of the header, or 0 if there is none. */

@@ -81,7 +81,9 @@ export async function openParquet(
     }
     if (!calendar) return { name, type, value };
     // DuckDB takes the moments that Spark writes as INT96 for times with no zone, in UTC.
-    const zoned = calendar.int96 ? type.replace(/\bTIMESTAMP\b(?! WITH)/g, 'TIMESTAMPTZ') : type;
+    const isInt96 =
+      type === 'TIMESTAMP' ? calendar.int96.includes(name) : calendar.int96.length > 0;
+    const zoned = isInt96 ? type.replace(/\bTIMESTAMP\b(?! WITH)/g, 'TIMESTAMPTZ') : type;
     const kind = storedSchema([{ name, type: zoned }])[0]?.type ?? 'string';
     return { name, type, value: rebasedSql(value, kind, calendar) };
   });

@@ -55,7 +55,7 @@ function splitterFor(table: string[]): ((text: string) => Cell[]) | undefined {
   const spans = alignedSpans(table);
   const byPlace = (text: string): Cell[] => splitAligned(text, spans);
   const gaps = spans.slice(1).map(({ start }, at) => start - (spans[at]?.end ?? 0));
-  const isPadded = gaps.length > 0 && table.some((text) => /\S {2,}\S/.test(text));
+  const isPadded = gaps.length > 0 && table.some((text) => /\S\s{2,}\S/.test(text));
 
   const [header = [], ...rows] = table.map(wordsOf);
   const width = rows[0]?.length ?? 0;
@@ -95,7 +95,7 @@ function typedColumns(rows: Cell[][]): number {
 function alignedSpans([header = '', ...rows]: string[]): Span[] {
   const length = Math.max(header.length, ...rows.map((text) => text.length));
   const marks = Array.from({ length }, (_, at) =>
-    [header, ...rows].some((text) => (text[at] ?? ' ') !== ' ') ? 'x' : ' ',
+    [header, ...rows].some((text) => text[at]?.trim()) ? 'x' : ' ',
   );
   const spans: Span[] = [];
   for (const { index: start, 0: run } of marks.join('').matchAll(/x+/g)) {
