@@ -35,6 +35,11 @@ const PARTS: [ending: RegExp, fits: (value: number) => boolean][] = [
 /** `visits_per_month` and `orders_last_week` are amounts, whatever their values. */
 const AMOUNT = /(^| )(per|a|each|this|last|past|prev|previous|next|first|por|al|no|ultimo)( |$)/;
 
+const WEEKEND = /(^| )(weekend|weekday|holiday|fim de semana|feriado|fine settimana|festivo)$/;
+
+const isFlag = (column: Column, training: Tally): boolean =>
+  training instanceof Map ? kindOf(column) === 'boolean' : training.values.every(between(0, 1));
+
 const wordsOf = (name: string): string =>
   name
     .replace(/(?<=\p{Ll})(?=\p{Lu})/gu, ' ')
@@ -56,9 +61,11 @@ export function isCalendar(column: Column, training: Tally, declared: string[]):
   const kind = kindOf(column);
   if (kind === 'date' || kind === 'timestamp') return true;
   const words = wordsOf(column.name);
-  const part = AMOUNT.test(words) ? undefined : PARTS.find(([ending]) => ending.test(words));
-  if (training instanceof Map) return kind === 'text' && part !== undefined;
-  const rules = [isYearMonth, isYearMonthDay, ...(part ? [part[1]] : [])];
+  if (WEEKEND.test(words) && isFlag(column, training)) return true;
+  // `day_of_month` ends as both a day and a month do.
+  const parts = AMOUNT.test(words) ? [] : PARTS.filter(([ending]) => ending.test(words));
+  if (training instanceof Map) return kind === 'text' && parts.length > 0;
+  const rules = [isYearMonth, isYearMonthDay, ...parts.map(([, fits]) => fits)];
   return training.values.length > 0 && rules.some((fits) => training.values.every(fits));
 }
 
