@@ -12,3 +12,9 @@ export async function areLatest(lakehouse: Lakehouse, versions: TableVersions): 
   }
   return true;
 }
+
+/** The versions that a note has for these inputs. One may have been renamed, so order decides. */
+export function notedVersions(inputs: TableVersions, noted: TableVersions): TableVersions {
+  const versions = Object.values(noted);
+  return Object.fromEntries(Object.keys(inputs).map((name, at) => [name, versions[at] ?? 0]));
+}

@@ -10,6 +10,7 @@ import { loansCsv } from './loans.ts';
 
 const RULES = `
     key: [loan]
+    latest: grade
     partition_by: [month]
     expect:
       - { check: amount > 0, name: it's positive, on_fail: drop }
@@ -56,13 +57,22 @@ export const tableCases = () =>
         partitionBy: '["month"]',
         description: "It's built by Spark",
       });
-      expect(spark.medallion).toEqual({ ...local.medallion, fingerprint: expect.any(String) });
+      // Only a local build notes what the next one needs in order to be incremental.
+      const onlyLocal = { definition: undefined, mode: undefined, reason: undefined };
+      expect(spark.medallion).toEqual({
+        ...local.medallion,
+        ...onlyLocal,
+        fingerprint: expect.any(String),
+      });
       expect(
         Math.min(local.medallion.duplicate_rows, local.medallion.null_key_rows),
       ).toBeGreaterThan(0);
       const said = (table: string) =>
         project.warnings.filter((it) => it.startsWith(table)).map((it) => it.replaceAll(table, ''));
-      expect(said('silver.loans')).toEqual(said('silver.twin'));
+      // Each engine picks its own example of a key whose rows disagree.
+      const plain = (text: string) => text.replace(/such as \{.*?\}/, '');
+      expect(said('silver.loans').map(plain)).toEqual(said('silver.twin').map(plain));
+      expect(said('silver.loans').join()).toContain('rows with the same grade disagree');
     });
 
     test('can be read by delta-rs', async () => {

@@ -6,6 +6,7 @@ import { commitsBackwards, changesData, noteOf } from '../../delta/commits.ts';
 import { fileChanges, type FileChanges } from '../../delta/file-changes.ts';
 import { countRows, refuseDamaged, requireFiles } from '../../delta/scan.ts';
 import type { Snapshot } from '../../delta/table.ts';
+import { notedVersions } from '../../latest-versions.ts';
 import { Binder } from '../../query/binder.ts';
 import type { TableReference } from '../../query/references.ts';
 import { qualityIn } from '../../quality.ts';
@@ -43,10 +44,7 @@ export async function lastBuildOf(build: Build, snapshot: Snapshot): Promise<Las
   const digest = await definitionDigest(build.binder, spec, definition);
   if (note.definition !== undefined && note.definition !== digest) throw redefined;
 
-  // An input may have been renamed, so they are matched in the order in which they are read.
-  const noted = Object.values(note.inputs);
-  const names = Object.keys(build.binder.inputs);
-  const versions = Object.fromEntries(names.map((name, at) => [name, noted[at] ?? 0]));
+  const versions = notedVersions(build.binder.inputs, note.inputs);
   const binder = new Binder(lakehouse, session, { versions });
   const sideAt = (side: 'raw' | 'dropped', version: number | undefined) =>
     version === undefined ? undefined : sideTable(table, side).snapshot(session, { version });

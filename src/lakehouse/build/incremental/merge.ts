@@ -17,13 +17,6 @@ export const MERGE_COLUMNS = ['rowid', '__file', '__row'];
 const RIVALS_TABLE = 'temp.__rivals';
 const BOUNDED_TYPES = /^(VARCHAR|DATE|TIMESTAMP|(TINY|SMALL|BIG)INT|INTEGER)$/;
 
-/** The stored rows that have the key of a new row. */
-export interface Rivals {
-  /** The files that hold them. `__file` counts these. */
-  files: AddFile[];
-  rows: number;
-}
-
 /** Stored files that lose a row, and what is left of them. */
 export interface Rewrite {
   files: AddFile[];
@@ -31,13 +24,16 @@ export interface Rewrite {
   rows: string;
 }
 
-/** Copies the rivals to the work table, where only they have a `__file` and a `__row`. */
+/**
+ * A rival is a stored row with the key of a new row. Copies them to the work table, where only they
+ * have a `__file` and a `__row`, and gives the files that `__file` counts.
+ */
 export async function addRivals(
   session: Session,
   table: Snapshot,
   work: string,
   { identity, columns }: { identity: Column[]; columns: Column[] },
-): Promise<Rivals> {
+): Promise<AddFile[]> {
   const matching = async (files: AddFile[]): Promise<string> => {
     const stored = await scanSql(session, table, { files, positions: true });
     return `SELECT * FROM (SELECT ${asQueried(columns)}, __file, __row FROM (${stored}))
@@ -50,9 +46,9 @@ export async function addRivals(
   await session.run(`
     CREATE TEMP TABLE ${RIVALS_TABLE} AS ${await matching(files)};
     ALTER TABLE ${work} ADD COLUMN __file BIGINT;
-    ALTER TABLE ${work} ADD COLUMN __row BIGINT`);
-  const rows = await session.write(`INSERT INTO ${work} BY NAME FROM ${RIVALS_TABLE}`);
-  return { files, rows };
+    ALTER TABLE ${work} ADD COLUMN __row BIGINT;
+    INSERT INTO ${work} BY NAME FROM ${RIVALS_TABLE}`);
+  return files;
 }
 
 /**
@@ -63,7 +59,7 @@ export async function settleRivals(
   session: Session,
   table: Snapshot,
   work: string,
-  { files }: Rivals,
+  files: AddFile[],
 ): Promise<Rewrite[]> {
   await session.run(`
     DELETE FROM ${RIVALS_TABLE} AS rival USING ${work} AS kept

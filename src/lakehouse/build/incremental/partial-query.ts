@@ -10,7 +10,7 @@ import type { Statement } from '../../query/statement.ts';
 import { viewEdits } from '../../query/view-edits.ts';
 
 /** Some of the files of one mention of a table. */
-export interface Part {
+interface Part {
   reference: TableReference;
   files: AddFile[];
 }

@@ -10,7 +10,7 @@ import { isToken } from '../../query/tokens.ts';
 import { NeedsFullBuild } from './full-build.ts';
 import { isAggregate } from './repeatable.ts';
 
-export interface QueryShape {
+interface QueryShape {
   /** `aggregate` if the outermost SELECT groups rows that were worked out row by row. */
   kind: 'row-wise' | 'aggregate';
   drivers: TableReference[];
