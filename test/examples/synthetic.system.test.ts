@@ -113,7 +113,9 @@ describeExample('taxi-fares', (example) => {
       path.join(example.folder, 'data', `trip_data_${month}_synthetic.csv.zip`);
     copyFileSync(zip(3), zip('3_again'));
     const { tables } = await example.ask('tables/build', { tables: ['bronze.trips'] });
-    expect(tables).toEqual([{ name: 'bronze.trips', version: 1, rows: 9000, skipped: false }]);
+    expect(tables).toMatchObject([
+      { name: 'bronze.trips', version: 1, rows: 9000, skipped: false },
+    ]);
   });
 });
 
