@@ -14,9 +14,13 @@ export function describeBuild({ tables, waiting }: BuildResult): string {
     each.version,
     each.rows,
     each.skipped ? 'up to date' : 'built',
+    ...(each.mode ? [each.mode, each.rows_written, each.reason] : []),
   ]);
+  const how = tables.some(({ mode }) => mode) ? ['mode', 'written', 'why'] : [];
   return paragraphs(
-    rows.length > 0 ? table(['table', 'version', 'rows', 'state'], rows) : 'No table to build.',
+    rows.length > 0
+      ? table(['table', 'version', 'rows', 'state', ...how], rows)
+      : 'No table to build.',
     waiting
       .map(({ name, model }) => `${name} waits for ${model} to be in Production and to score.`)
       .join('\n'),

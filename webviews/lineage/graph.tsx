@@ -2,6 +2,7 @@ import { t } from '@vscode/l10n';
 import type { VNode } from 'preact';
 import { useMemo, useRef, useState } from 'preact/hooks';
 import type { LineageNode } from '../../src/protocol/pipeline.ts';
+import type { LastWrite } from '../../src/protocol/tables.ts';
 import { Icon } from '../shared/controls.tsx';
 import { host } from './host.ts';
 import { layOut, NODE_SIZE, type PlacedNode } from './layout.ts';
@@ -18,6 +19,13 @@ const kinds = (): Record<LineageNode['kind'], { word: string; icon: string }> =>
 const stateWord = (state: LineageNode['state']): string =>
   ({ fresh: t('up to date'), stale: t('stale'), absent: t('not made yet') })[state];
 
+const howBuilt = ({ mode, reason }: LastWrite): string =>
+  ({
+    append: t('The last build appended rows: {0}', reason),
+    merge: t('The last build merged rows: {0}', reason),
+    full: t('The last build wrote all rows: {0}', reason),
+  })[mode];
+
 export function Graph({ nodes: steps }: { nodes: LineageNode[] }): VNode {
   const { width, height, nodes, edges } = useMemo(() => layOut(steps), [steps]);
   const buttons = useRef(new Map<string, HTMLElement | null>()).current;
@@ -32,10 +40,15 @@ export function Graph({ nodes: steps }: { nodes: LineageNode[] }): VNode {
   };
 
   const button = (node: PlacedNode): VNode => {
-    const { id, kind, name, state, needs, x, y } = node;
+    const { id, kind, name, state, needs, built, x, y } = node;
     const layer = kind === 'table' || kind === 'scores' ? name.split('.')[0] : undefined;
     const caption = kind === 'source' ? [] : [stateWord(state)];
     const reads = nodes.filter((other) => needs.includes(other.id)).map((other) => other.name);
+    const tooltip = [
+      name,
+      ...(reads.length > 0 ? [t('Reads {0}', reads.join(', '))] : []),
+      ...(built ? [howBuilt(built)] : []),
+    ];
     return (
       <button
         key={id}
@@ -48,7 +61,7 @@ export function Graph({ nodes: steps }: { nodes: LineageNode[] }): VNode {
           width: `${NODE_SIZE.width}px`,
           height: `${NODE_SIZE.height}px`,
         }}
-        title={reads.length > 0 ? `${name}\n${t('Reads {0}', reads.join(', '))}` : name}
+        title={tooltip.join('\n')}
         onClick={() => void host.ask('open', node)}
         onKeyDown={(event) => move(event, node)}
         onFocus={() => setActive(id)}
