@@ -136,9 +136,11 @@ export interface Scoring {
   table: string;
   /** The version of the score table. */
   version: number;
-  /** How many rows were picked for scoring this time, the `kept` ones too. */
+  /** How many rows were picked for scoring this time, the `unchanged` and `kept` ones too. */
   rows: number;
   model_version: number;
+  /** How many of those rows were not predicted, since they are as this version last scored them. */
+  unchanged: number;
   /** How many of those rows kept the score that they had, because it is final. */
   kept: number;
   /** How many scores of other versions gave way to this version's. */

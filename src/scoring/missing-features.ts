@@ -47,6 +47,7 @@ export async function countMissing(
   relation: string,
   columns: Column[],
 ): Promise<MissingCounts> {
+  if (columns.length === 0) return {};
   const counts = columns.map((column) => `count_if(${isMissingSql(column)})`);
   const cells = await session.cells(`SELECT ${counts.join(', ')} FROM (${relation})`);
   return Object.fromEntries(columns.map(({ name }, at) => [name, Number(cells[at]?.[0])]));

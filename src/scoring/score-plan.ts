@@ -23,6 +23,8 @@ export interface ScorePlan {
   where: string | undefined;
   /** The rows, with the model's lookups, and the table versions that they come from. */
   read: TableRead;
+  /** A relation of any session, where only some of those rows are to be predicted. */
+  only?: string;
   /** The columns that the scores repeat. */
   carried: Column[];
   /** Set where the rows have the target, so that the scores get `actual` and `error`. */

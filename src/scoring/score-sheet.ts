@@ -77,7 +77,7 @@ async function predictInto(
   plan: ScorePlan,
   task: Task,
 ): Promise<Tally> {
-  const { model, table, where, read, carried, target } = plan;
+  const { model, table, where, read, only, carried, target } = plan;
   const names = carried.map(({ name }) => quoteName(name));
   const checksum = checksumSql(target ? [...names, quoteName(target.name)] : names);
   const selected = [`(${checksum})::DOUBLE AS ${VALUE}`, ...names];
@@ -85,8 +85,8 @@ async function predictInto(
 
   using beside = await lakehouse.session(task.signal);
   const options = { lookups: model.origin.lookups, where, versions: read.inputs };
-  const again = await lakehouse.read(beside, table, options);
-  const query = `SELECT ${selected.join(', ')} FROM (${again.sql})`;
+  const again = only ?? (await lakehouse.read(beside, table, options)).sql;
+  const query = `SELECT ${selected.join(', ')} FROM (${again})`;
   await sheet.run(`CREATE TABLE sheet AS ${emptyRelation(await beside.columns(query))}`);
 
   const appender = await sheet.connection.createAppender('sheet');
@@ -94,7 +94,7 @@ async function predictInto(
     // An incomplete row has its checksum's bits flipped, so that counting them takes no pass of its own.
     const isIncomplete = watchedInputs(plan).map(isMissingSql).join(' OR ') || 'false';
     const alongside = `xor((${checksum})::INTEGER, -(${isIncomplete})::INTEGER)`;
-    const batches = predictions(session, model, { relation: read.sql, alongside }, task);
+    const batches = predictions(session, model, { relation: only ?? read.sql, alongside }, task);
     const classes = model.task === 'multiclass' ? model.classes.length : undefined;
     return await merge(batches, beside.chunks(query), appender, classes);
   } finally {

@@ -15,6 +15,7 @@ import type { ModelVersion, Scoring } from '../protocol/models.ts';
 import type { ScoreWriting, ScoringRequest } from '../protocol/registry.ts';
 import { findVersion } from '../registry/choose-version.ts';
 import type { Services } from '../registry/services.ts';
+import { changedRows, inputIdentity } from './changed-rows.ts';
 import type { ClusterScoring, Scored } from './cluster-scorer.ts';
 import type { Protection } from './final-scores.ts';
 import { localEngine } from './local-engine.ts';
@@ -77,6 +78,7 @@ export async function scoreModel(
     note: {
       inputs: plan.read.inputs,
       scoring: recipe(spec, version, plan.where),
+      input_identity: await inputIdentity({ lakehouse, session }, plan),
       target: model.target,
     },
   };
@@ -110,19 +112,28 @@ async function predictAndWrite(
   destination: ScoreTable,
   task: Task,
 ): Promise<Scored> {
-  using sheet = await fillSheet(lakehouse, session, plan, task);
+  await using changed = await changedRows({ lakehouse, session }, plan, destination);
+  const unchanged = changed?.unchanged ?? 0;
+  using sheet = await fillSheet(lakehouse, session, { ...plan, only: changed?.sql }, task);
   const { rows, incomplete } = sheet;
-  refuseNoRows(plan, rows);
-  const missing = mayWarn(incomplete, rows)
-    ? await countMissing(session, plan.read.sql, watchedInputs(plan))
-    : {};
+  refuseNoRows(plan, rows + unchanged);
+  // The warning is about all the scores that stand, and the sheet counted only the new ones.
+  const missing =
+    unchanged > 0 || mayWarn(incomplete, rows)
+      ? await countMissing(session, plan.read.sql, watchedInputs(plan))
+      : {};
   task.progress({ message: `Writing ${destination.name}` });
   const engine = localEngine(sheet.session);
   const query = `SELECT *, ${engine.text(plan.version.name)} AS model_name,
                         ${plan.version.version}::BIGINT AS model_version,
                         ${engine.instant(new Date().toISOString())} AS scored_at
                  FROM (${sheet.scores})`;
-  const scores = { query, columns: storedColumns(await sheet.session.columns(query)), rows };
+  const scores = {
+    query,
+    columns: storedColumns(await sheet.session.columns(query)),
+    rows,
+    unchanged,
+  };
   return { ...(await writeScores(sheet.session, engine, scores, destination)), missing };
 }
 
@@ -161,12 +172,13 @@ export async function currentScores(
   // Release 0.1.0 noted only the rows.
   const {
     rows,
+    unchanged = 0,
     kept = 0,
     replaced = 0,
     removed = 0,
     replaced_into = null,
   } = note as Partial<Scoring>;
-  const counts = { rows: Number(rows), kept, replaced, removed, replaced_into };
+  const counts = { rows: Number(rows), unchanged, kept, replaced, removed, replaced_into };
   return { table: into, version: stored.version, ...counts, model_version: chosen.version };
 }
 

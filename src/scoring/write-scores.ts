@@ -71,7 +71,7 @@ async function earlierScores(
 export async function writeScores(
   session: Session,
   engine: ScoreEngine,
-  fresh: Rows & { rows: number },
+  { unchanged = 0, ...fresh }: Rows & { rows: number; unchanged?: number },
   destination: ScoreTable,
 ): Promise<Written> {
   const { table, period, archive } = destination;
@@ -82,7 +82,12 @@ export async function writeScores(
     : { parts: [fresh], otherPeriods: [], counts: NOTHING_LOST };
   if (base && archived) await addToArchive(session, engine, archive, archived, { base, now });
 
-  const told = { rows: fresh.rows, ...counts, replaced_into: archived ? archive.name : null };
+  const told = {
+    rows: fresh.rows + unchanged,
+    unchanged,
+    ...counts,
+    replaced_into: archived ? archive.name : null,
+  };
   const inPlace = base && parts.every((part) => keepsPartitions(base, part, period));
   const rows = inPlace
     ? unionByName(engine, parts, base.columns)

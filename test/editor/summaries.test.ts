@@ -30,7 +30,7 @@ test('the drift of a replaced version is told apart from that of its successor',
 });
 
 test('rows that kept their scores are not counted as scored', () => {
-  const counts = { rows: 1500, kept: 1000, replaced: 200, removed: 0 };
+  const counts = { rows: 1800, unchanged: 300, kept: 1000, replaced: 200, removed: 0 };
   const scoring = {
     ...counts,
     table: 'gold.s',

@@ -27,10 +27,13 @@ async function issued(settings: object = {}, id?: string) {
     monitor: { period: 'month' },
     ...settings,
   };
-  async function run(sql: string, changes = {}) {
+  function declare(sql: string, changes = {}) {
     model = { ...model, ...changes };
     const tables = { 'gold.rows': { sql } };
     project.write({ 'medallion.yaml': stringify({ name: 'test', tables, models: { m: model } }) });
+  }
+  async function run(sql: string, changes = {}) {
+    declare(sql, changes);
     return (await project.ask('pipeline/run')).scores[0];
   }
   await run(rowsSql(4, 2, id));
@@ -38,6 +41,7 @@ async function issued(settings: object = {}, id?: string) {
     project.ask(`models/${method}`, { model: 'm', ...params });
   return {
     ...project,
+    declare,
     run,
     ask,
     build: () => project.ask('tables/build'),
@@ -227,4 +231,29 @@ test('a scoring that fails after it has archived leaves no score in the archive 
   expect(await held()).toBe('3:v1:100:0 4:v1:100:0');
   await ask('score');
   expect(await held('gold.scores__replaced')).toBe('4:v1:100:0');
+});
+
+describe.each([
+  ['with periods', {}],
+  ['with no periods', { monitor: undefined }],
+  ['with no key', { key: undefined }],
+])('while the version is the same, a table %s', (kind, settings) => {
+  const SCORES = 'SELECT * EXCLUDE (scored_at) FROM gold.scores ORDER BY ALL';
+
+  test('predicts only new and changed rows, and ends as if all were predicted', async () => {
+    const { declare, build, ask, sql } = await issued(settings);
+    // Month 5 is new, and one row of month 4 has another feature.
+    declare(`SELECT * REPLACE (if(id = 350, x + 1, x) AS x) FROM (${rowsSql(5, 2)})`);
+    await build();
+
+    const unchanged = kind === 'with no key' ? 100 : 199;
+    expect(await ask('score')).toMatchObject({ rows: 300, unchanged });
+    expect(
+      await sql(`SELECT count(*) AS n FROM gold.scores GROUP BY scored_at ORDER BY scored_at`),
+    ).toEqual([{ n: unchanged }, { n: 300 - unchanged }]);
+    expect(await ask('score')).toMatchObject({ rows: 300, unchanged: 300 });
+    const scores = await sql(SCORES);
+    expect(await ask('score', { rescore: true })).toMatchObject({ rows: 300, unchanged: 0 });
+    expect(await sql(SCORES)).toEqual(scores);
+  });
 });

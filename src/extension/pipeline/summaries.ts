@@ -37,6 +37,8 @@ function summariseModel({ name, version, validation, findings, production }: Mod
     : t('{0} version {1} failed {2}.', name, version, allOf(failed));
 }
 
+const newScores = ({ rows, unchanged, kept }: Scoring): number => rows - unchanged - kept;
+
 /** What became of the scores that were there before. */
 function summariseOldScores({ kept, replaced, removed, replaced_into }: Scoring): string {
   return sentences(
@@ -53,9 +55,15 @@ function summariseOldScores({ kept, replaced, removed, replaced_into }: Scoring)
 }
 
 export function summariseScoring(model: string, scoring: Scoring): string {
-  const { table, rows, kept, model_version } = scoring;
+  const { table, model_version } = scoring;
   return sentences(
-    t('{0} version {1} scored {2} into {3}.', model, model_version, countRows(rows - kept), table),
+    t(
+      '{0} version {1} scored {2} into {3}.',
+      model,
+      model_version,
+      countRows(newScores(scoring)),
+      table,
+    ),
     summariseOldScores(scoring),
   );
 }
@@ -79,7 +87,7 @@ function summariseDrift({
 
 export function summarisePipeline(result: PipelineResult): string {
   const scorings = result.scores.filter(({ skipped }) => !skipped);
-  const scored = scorings.reduce((sum, { rows, kept }) => sum + rows - kept, 0);
+  const scored = scorings.reduce((sum, scoring) => sum + newScores(scoring), 0);
   return sentences(
     summariseBuild(result),
     ...result.models.flatMap((model) => [summariseModel(model), warnOfFindings(model.findings)]),
