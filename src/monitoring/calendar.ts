@@ -35,7 +35,7 @@ const PARTS: [ending: RegExp, fits: (value: number) => boolean][] = [
 /** `visits_per_month` and `orders_last_week` are amounts, whatever their values. */
 const AMOUNT = /(^| )(per|a|each|this|last|past|prev|previous|next|first|por|al|no|ultimo)( |$)/;
 
-const WEEKEND = /(^| )(weekend|weekday|holiday|fim de semana|feriado|fine settimana|festivo)$/;
+const WEEKEND = /(^| )(weekend|weekday|fim de semana|fine settimana)$/;
 
 const isFlag = (column: Column, training: Tally): boolean =>
   training instanceof Map ? kindOf(column) === 'boolean' : training.values.every(between(0, 1));
