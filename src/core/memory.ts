@@ -95,7 +95,12 @@ export function requireMemory(bytes: number, { subject, advice, location }: Need
 /** Keeps `bytes` from DuckDB and from other reservations until the result is disposed of. */
 export function reserveMemory(bytes: number, need: Need): Disposable {
   requireMemory(bytes, need);
-  let held = bytes;
+  return reserveUpTo(bytes);
+}
+
+/** Never refuses, so it suits memory that has a check of its own. */
+export function reserveUpTo(bytes: number): Disposable {
+  let held = Math.min(bytes, reservableMemory());
   reserved += held;
   return {
     [Symbol.dispose]() {

@@ -55,7 +55,7 @@ class OutOfMemoryError extends MedallionError {}
 
 export function outOfMemory(cause?: unknown): MedallionError {
   const advice = 'work on fewer rows or columns at a time';
-  const message = `A query needs more memory even after spilling to disk, ${overLimit(advice)}`;
+  const message = `The work does not fit in memory even after spilling to disk, ${overLimit(advice)}`;
   return new OutOfMemoryError('system', message, { cause });
 }
 

@@ -1,3 +1,4 @@
+import { MB, reservableMemory, reserveUpTo } from '../core/memory.ts';
 import { quoteName } from '../core/sql-text.ts';
 import type { Task } from '../core/task.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
@@ -5,6 +6,7 @@ import { predictedClass } from '../learn/metrics/classification.ts';
 import { pick } from '../learn/row-batches.ts';
 import type { Column } from '../protocol/tables.ts';
 import { kindOf } from '../training/column-kinds.ts';
+import { reserveForMeasuring } from '../training/prediction-memory.ts';
 import type { StoredModel } from '../training/stored-model.ts';
 import {
   isOrdered,
@@ -20,8 +22,10 @@ import { measureLabelling, measurePerformance, outcomeSql } from './performance.
 import { rowsByPeriod, type Division } from './periods.ts';
 import { readColumns, readPredicted } from './read-columns.ts';
 
-/** 320 MB. The features that do not fit are read in further passes. */
-const MAX_HELD_VALUES = 40_000_000;
+/** The features that do not fit are read in further passes. */
+const MAX_PASS_BYTES = 320 * MB;
+/** The values of the pass before may not have been collected yet, and predicting needs room too. */
+const PASS_SHARE_OF_MEMORY = 1 / 3;
 
 /** Rows that fit the model's signature. */
 export interface Rows extends Division {
@@ -32,7 +36,13 @@ export interface Rows extends Division {
   hasTarget: boolean;
 }
 
-const featuresPerPass = (rows: number): number => Math.max(1, Math.floor(MAX_HELD_VALUES / rows));
+/** How many features one pass reads, with the memory for their values. */
+function reservePass(rows: number): { features: number } & Disposable {
+  const columnBytes = rows * Float64Array.BYTES_PER_ELEMENT;
+  const bytes = Math.min(MAX_PASS_BYTES, reservableMemory() * PASS_SHARE_OF_MEMORY);
+  const features = Math.max(1, Math.floor(bytes / Math.max(1, columnBytes)));
+  return { ...reserveUpTo(features * columnBytes), features };
+}
 
 /** Supplies the aggregates of rows that DuckDB can read. The model predicts each row once. */
 export async function aggregateRows(
@@ -44,7 +54,9 @@ export async function aggregateRows(
   const { relation, features, hasTarget, periods, index } = checked;
   const rows = { sql: relation, count: checked.rows };
   const label = hasTarget ? outcomeSql(model) : 'NULL::DOUBLE';
-  const early = features.filter(isOrdered).slice(0, featuresPerPass(rows.count)).map(valueSql);
+  reserveForMeasuring(session, model, rows.count);
+  using pass = reservePass(rows.count);
+  const early = features.filter(isOrdered).slice(0, pass.features).map(valueSql);
   const expressions = [index, label, ...early];
   const { predicted, columns } = await readPredicted(session, model, { rows, expressions }, task);
   const [places, labels] = columns.splice(0, 2) as [Float64Array, Float64Array];
@@ -100,9 +112,10 @@ export async function* tallyFeatures(
 ): Aggregates['features'] {
   const rows = { sql: relation, count: division.rows };
   const ordered = features.filter(isOrdered);
+  using pass = reservePass(rows.count);
   for (const [index, column] of ordered.entries()) {
     if (columns.length === 0) {
-      const next = ordered.slice(index, index + featuresPerPass(rows.count)).map(valueSql);
+      const next = ordered.slice(index, index + pass.features).map(valueSql);
       columns.push(...(await readColumns(session, rows, next)));
     }
     const { all, byPeriod } = divided(columns.shift()!, members, tallyNumbers);

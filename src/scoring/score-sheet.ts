@@ -1,7 +1,7 @@
 import type { DuckDBAppender, DuckDBDataChunk } from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
-import os from 'node:os';
 import { MedallionError } from '../core/errors.ts';
+import { MB } from '../core/memory.ts';
 import { quoteName } from '../core/sql-text.ts';
 import type { Task } from '../core/task.ts';
 import { emptyRelation } from '../lakehouse/columns.ts';
@@ -17,9 +17,7 @@ import { actualSql, errorSql } from './score-columns.ts';
 import type { ScorePlan } from './score-plan.ts';
 
 /** What does not fit goes to temporary files, so any number of rows takes the same memory. */
-const MEMORY_LIMIT = '300MB';
-/** Each thread needs a share of that memory. */
-const MOST_THREADS = 4;
+const SHEET_MEMORY = { maxBytes: 300 * MB, bytesPerThread: 75 * MB };
 const VALUE = '"#value"';
 
 /** The scores of a plan's rows, in a database of their own. */
@@ -41,8 +39,7 @@ export async function fillSheet(
   plan: ScorePlan,
   task: Task,
 ): Promise<ScoreSheet> {
-  const threads = String(Math.min(os.availableParallelism(), MOST_THREADS));
-  const database = await openDatabase({ memory_limit: MEMORY_LIMIT, threads });
+  const database = await openDatabase({}, SHEET_MEMORY);
   const own = await Session.open(database, task.signal);
   const dispose = (): void => {
     own[Symbol.dispose]();

@@ -11,6 +11,11 @@ const MOST_BATCH_CELLS = 4_000_000;
 /** Types that a FLOAT holds exactly, which halves the bytes that are copied. */
 const NARROW = /^(FLOAT|BOOLEAN|U?TINYINT|U?SMALLINT)$/;
 
+/** The rows of each batch but the last. */
+export function batchRows(columns: number): number {
+  return Math.max(CHUNK_ROWS, Math.min(MOST_BATCH_ROWS, Math.floor(MOST_BATCH_CELLS / columns)));
+}
+
 function infinitiesToNaN(column: Float64Array): void {
   for (let row = 0; row < column.length; row++) {
     if (Math.abs(column[row]!) === Infinity) column[row] = NaN;
@@ -39,8 +44,7 @@ export async function* streamNumbers(
   const numbers = expressions.map(
     (sql, i) => `coalesce((${sql})::${narrow[i] ? 'FLOAT' : 'DOUBLE'}, 'NaN'::FLOAT)`,
   );
-  const fitting = Math.floor(MOST_BATCH_CELLS / expressions.length);
-  const capacity = Math.max(CHUNK_ROWS, Math.min(MOST_BATCH_ROWS, fitting));
+  const capacity = batchRows(expressions.length);
   const buffers = expressions.map(() => new Float64Array(capacity));
   const batchOf = (rows: number) => ({ rows, columns: buffers.map((b) => b.subarray(0, rows)) });
 

@@ -11,6 +11,7 @@ import type { Metrics } from '../protocol/runs.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { ModelTask } from '../protocol/training.ts';
 import { predictions } from './predict-stream.ts';
+import { reserveForMeasuring } from './prediction-memory.ts';
 import { attachColumn, checksumSql } from './side-table.ts';
 import { checkSignature } from './signature.ts';
 import type { StoredModel } from './stored-model.ts';
@@ -77,6 +78,7 @@ export async function predictLabelled(
   const columns = await session.columns(relation);
   checkSignature([...model.inputs, { name: model.target, type: model.targetType }], columns);
   const labelled = labelledRows(relation, findColumn(model.target, columns)!);
+  reserveForMeasuring(session, model, await session.count(labelled));
   const reading = { relation: labelled, alongside: targetSql(model) };
   const parts = [];
   for await (const part of predictions(session, model, reading, task)) parts.push(part);

@@ -101,7 +101,7 @@ async function prepare(
   const { lakehouse, task } = services;
   task.progress({ message: `Reading ${model.table}` });
   const threads = threadLimit();
-  if (threads) await session.run(`SET threads = ${threads}`);
+  if (threads) session.limitThreads(threads);
 
   const wanted = await plannedOrigin(model, services);
   const { split } = wanted;

@@ -1,5 +1,5 @@
-import os from 'node:os';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { reserveUpTo } from '../../src/core/memory.ts';
 import { quoteText } from '../../src/core/sql-text.ts';
 import { SHARED, describeWith, sharedPath } from '../support/prerequisites.ts';
 import { customers, trained, workshop } from './workshop.ts';
@@ -83,10 +83,10 @@ describe('guard rails', () => {
   });
 
   it('refuse more rows than memory can hold', async () => {
-    const { train } = await workshop(customers(150), binary);
-    const memory = vi.spyOn(os, 'totalmem').mockReturnValue(1000);
-    onTestFinished(() => memory.mockRestore());
-    await expect(train()).rejects.toThrow(/150 rows .* of memory.*Pick fewer rows with "where"/);
+    const { train, tracking } = await workshop(customers(150), binary);
+    using _ = reserveUpTo(Infinity);
+    await expect(train()).rejects.toThrow(/150 rows .*MEDALLION_MEMORY.*fewer rows with "where"/);
+    expect(tracking.search({})).toEqual([]);
   });
 });
 

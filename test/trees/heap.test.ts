@@ -24,7 +24,7 @@ test('live blocks never overlap, in any order of allocating and freeing', async 
 
 test('more than the heap can hold is a clear error', async () => {
   const heap = await Heap.open();
-  expect(() => heap.allocate({ bytes: 5 * 2 ** 30 })).toThrow(/too large for memory.*5\.0 GB/);
+  expect(() => heap.allocate({ bytes: 5e9 })).toThrow(/too large for memory.*5\.0 GB/);
 });
 
 test('the next heap takes over a released memory', async () => {

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
-import os from 'node:os';
 import { MedallionError } from '../../core/errors.ts';
 import { installedPath } from '../../core/installation.ts';
+import { formatBytes, MB, overLimit, reservableMemory } from '../../core/memory.ts';
 import { type Address, Machine, type MachineParts } from './kernels.ts';
 
 export const KERNELS_FILE = installedPath('dist', 'kernels.wasm');
@@ -9,6 +9,10 @@ export const KERNELS_FILE = installedPath('dist', 'kernels.wasm');
 const PAGE_BYTES = 2 ** 16;
 /** WebAssembly's 32-bit addresses end at 4 GB. */
 export const MOST_PAGES = 2 ** 16;
+/** The last page stays free, so that the end of an array never wraps round to 0. */
+const ADDRESSABLE_BYTES = (MOST_PAGES - 1) * PAGE_BYTES;
+/** Enough to predict, however much of the memory limit is reserved. */
+const MIN_BYTES = 100 * MB;
 /** The first page holds the kernels' constants, and the others the calling thread's scratch. */
 export const RESERVED_PAGES = 5;
 /** Whole cache lines, so that threads working on different arrays never share one. */
@@ -48,9 +52,7 @@ export class Heap {
     this.#parts = { module, memory, scratch: PAGE_BYTES };
     this.machine = new Machine(this.#parts);
     this.machine.kernels.writeLaneOrders();
-    const installed = Math.min(os.totalmem(), process.constrainedMemory() || Infinity);
-    // The last page stays free, so that the end of an array never wraps round to 0.
-    this.limit = Math.min((MOST_PAGES - 1) * PAGE_BYTES, installed);
+    this.limit = Math.min(ADDRESSABLE_BYTES, Math.max(MIN_BYTES, reservableMemory()));
   }
 
   /** What another thread needs to share this memory. */
@@ -116,10 +118,12 @@ function totalBytes(sizes: Sizes<string>): number {
 }
 
 export function tooLarge(needed: number, available: number): MedallionError {
-  const gigabytes = (bytes: number): string => `${(bytes / 2 ** 30).toFixed(1)} GB`;
+  const cause = `The data is too large for memory: the trees need about ${formatBytes(needed)}`;
+  const advice = 'pick fewer rows with "where" or fewer columns with "features"';
   return new MedallionError(
     'data',
-    `The data is too large for memory: the trees need about ${gigabytes(needed)} and can use ` +
-      `${gigabytes(available)}. Use fewer rows (with \`where\`) or fewer features.`,
+    needed > ADDRESSABLE_BYTES
+      ? `${cause} and can never use more than ${formatBytes(ADDRESSABLE_BYTES)}, so ${advice}.`
+      : `${cause} where ${formatBytes(available)} is left, ${overLimit(advice)}`,
   );
 }

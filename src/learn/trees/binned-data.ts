@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { MedallionError } from '../../core/errors.ts';
+import { reserveUpTo } from '../../core/memory.ts';
 import type { Feature, RowBatch, RowSource } from '../data.ts';
 import { Heap, tooLarge } from '../kernels/heap.ts';
 import { defaultThreads, ThreadPool } from '../threads/pool.ts';
@@ -60,25 +61,34 @@ export async function binRows(source: RowSource, options: BinOptions): Promise<B
   const heap = await Heap.open();
   const pool = new ThreadPool(heap, options.threads ?? defaultThreads());
   const breathe = pacer(options.signal);
+  let reservation: Disposable | undefined;
   try {
     pool.warmUp(2);
     const bins = await chooseBins(heap, features, sample, { maxBins, minRowsPerBin }, breathe);
     const bytes = rows * rowBytes(bins);
     const needed = bytes + rows * FIT_BYTES_PER_ROW;
     if (needed > heap.limit) throw tooLarge(needed, heap.limit);
-    const table = createBinTable(heap, bins, rows, bytes <= MOST_BYTES_TO_COPY ? 'both' : 'rows');
+    // Both layouts give the same model. The second copy leaves as much again for fits.
+    const copies = bytes <= MOST_BYTES_TO_COPY && 2 * (needed + bytes) <= heap.limit ? 2 : 1;
+    const table = createBinTable(heap, bins, rows, copies === 2 ? 'both' : 'rows');
+    reservation = reserveUpTo(needed + (copies - 1) * bytes);
     await fillTable(heap, table, source, breathe);
-    return binnedData(features, bins, table, pool);
+    return binnedData({ features, bins, table, pool }, reservation);
   } catch (error) {
+    reservation?.[Symbol.dispose]();
     await pool[Symbol.asyncDispose]();
     throw error;
   }
 }
 
 /** This is apart from `binRows` so that the closure does not keep the sample alive. */
-function binnedData(features: Feature[], bins: FeatureBins[], table: BinTable, pool: ThreadPool) {
+function binnedData(
+  { features, bins, table, pool }: Pick<BinnedData, 'features' | 'bins' | 'table' | 'pool'>,
+  reservation: Disposable,
+) {
   const dispose = async (): Promise<void> => {
     await pool[Symbol.asyncDispose]();
+    reservation[Symbol.dispose]();
     pool.heap.release();
   };
   const { rows } = table;

@@ -25,7 +25,7 @@ export interface BoostingJob extends BoostingPlan {
 export const ROWS_PER_SHARE = 2 ** 15;
 
 /** Leaves beyond what this holds have their histograms built again when they are split. */
-const MOST_HISTOGRAM_BYTES = 2 ** 28;
+export const MOST_HISTOGRAM_BYTES = 2 ** 28;
 
 export function mostLeaves({ params, rowCounts }: BoostingPlan): number {
   return Math.min(params.max_leaves, 2 ** (params.max_depth ?? Infinity), rowCounts.train);

@@ -1,4 +1,3 @@
-import os from 'node:os';
 import { MedallionError } from '../../core/errors.ts';
 import type { Task } from '../../core/task.ts';
 import type { Session } from '../../lakehouse/duckdb.ts';
@@ -9,9 +8,7 @@ import type { CountedRows } from '../number-stream.ts';
 import { type Target, labelledRows, readTarget } from '../target.ts';
 import { withCommas } from '../wording.ts';
 import type { Origin, OriginRead } from './origin.ts';
-
-/** A target, a rank, lists of rows and a booster's scores and gradients. A feature adds a byte. */
-const BYTES_PER_ROW = 48;
+import { reserveForTraining } from './training-memory.ts';
 
 /** The labelled rows that a model is trained and tested on. */
 export interface Population extends CountedRows, Target {
@@ -20,21 +17,6 @@ export interface Population extends CountedRows, Target {
   split: Origin['split'];
   /** The training rows, which come first, where `test_where` has already told them apart. */
   training?: CountedRows;
-}
-
-/** Refuses at once what would only run out of memory much later. */
-function checkMemory(model: ModelSpec, rows: number, features: number): void {
-  const limits = [os.totalmem(), process.constrainedMemory()].filter((bytes) => bytes > 0);
-  const [needed, available] = [rows * (BYTES_PER_ROW + features), Math.min(...limits)];
-  if (needed <= available) return;
-  const gigabytes = (bytes: number): string => `${(bytes / 2 ** 30).toFixed(1)} GB`;
-  throw new MedallionError(
-    'data',
-    `${withCommas(rows)} rows of ${features} features need at least ${gigabytes(needed)} of memory, ` +
-      `and this machine has ${gigabytes(available)}. Pick fewer rows with "where", or fewer ` +
-      'columns with "features".',
-    { location: model.locate('table') },
-  );
 }
 
 /** Counts the rows that have a target, and finds what kind of target it is. */
@@ -75,7 +57,7 @@ export async function readPopulation(
         `${withCommas(total)} rows, which are left out.`,
     );
   }
-  checkMemory(model, count, features.length);
+  reserveForTraining(session, model, { rows: count, features: features.length });
 
   const sql = labelled.map((part) => `(${part.sql})`).join(' UNION ALL ');
   return {

@@ -18,10 +18,15 @@ export interface Survey extends Reader {
   varies: boolean[];
 }
 
+/** How many of a table's rows are kept. */
+export function sampleSize(count: number, features: number): number {
+  const fitting = Math.max(SAMPLE_ROWS.least, Math.floor(SMALL.cells / features));
+  return count <= Math.min(SMALL.rows, fitting) ? count : Math.min(SAMPLE_ROWS.most, fitting);
+}
+
 /** One row from each stretch, chosen at random so that no cycle in the table is favoured. */
 function sampleOf(count: number, features: number): Uint32Array {
-  const fitting = Math.max(SAMPLE_ROWS.least, Math.floor(SMALL.cells / features));
-  const size = count <= Math.min(SMALL.rows, fitting) ? count : Math.min(SAMPLE_ROWS.most, fitting);
+  const size = sampleSize(count, features);
   const random = seededRandom(size);
   const start = (stretch: number): number => Math.floor((stretch * count) / size);
   return new Uint32Array(size).map(
