@@ -32,6 +32,7 @@ const VARIABLES: Record<string, Source> = {
   MEDALLION_FABRIC_TOKEN: ({ folder }) => microsoftToken(FABRIC_SCOPE, folder),
   MEDALLION_STORAGE_CACHE: setting('storageCache.folder'),
   MEDALLION_STORAGE_CACHE_GB: setting('storageCache.gigabytes'),
+  MEDALLION_MEMORY: setting('memory'),
   SPARK_REMOTE: setting('spark.remote'),
   MEDALLION_PYTHON: interpreterForCall,
   MEDALLION_LLM_URL: setting('ask.url'),
