@@ -26,7 +26,7 @@ test('data that cannot fit is refused before a row is read', async () => {
   const source = { ...sourceOf(table), rows: 2e8, batches: () => expect.unreachable() };
   await expect(binRows(source, options)).rejects.toMatchObject({
     reason: 'data',
-    message: expect.stringMatching(/need about 8\.2 GB.*fewer rows/),
+    message: expect.stringMatching(/need about 8\.8 GB.*fewer rows/),
   });
 });
 
