@@ -66,7 +66,9 @@ export class Session implements Disposable {
     this.database = database;
     this.connection = connection;
     this.signal = signal;
-    this.#memory = memoryOf.get(database)!;
+    const memory = memoryOf.get(database);
+    if (!memory) throw new Error('A session needs a database from openDatabase.');
+    this.#memory = memory;
     this.keep(this.#memory.enter());
     signal?.addEventListener('abort', this.#interrupt);
   }

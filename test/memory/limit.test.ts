@@ -1,5 +1,5 @@
 import os from 'node:os';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { memoryLimit, reservableMemory, reserveMemory } from '../../src/core/memory.ts';
 import { frugally } from '../../src/lakehouse/database-memory.ts';
 import { ranOutOfMemory } from '../../src/lakehouse/duckdb-error.ts';
@@ -56,7 +56,8 @@ test('a refusal names a limit that is then enough', () => {
     'This needs at least 3.6 GB of memory, and MEDALLION_MEMORY allows 1.0 GB. Raise it, or do less.',
   );
   machine({ setting: '3.6GB' });
-  using _ = reserveMemory(3e9, NEED);
+  const held = reserveMemory(3e9, NEED);
+  onTestFinished(() => held[Symbol.dispose]());
   expect(() => reserveMemory(1e9, NEED)).toThrow('MEDALLION_MEMORY allows 3.6 GB');
 });
 

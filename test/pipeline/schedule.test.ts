@@ -1,6 +1,6 @@
 import os from 'node:os';
 import { setTimeout } from 'node:timers/promises';
-import { expect, test, vi } from 'vitest';
+import { beforeEach, expect, test, vi } from 'vitest';
 import { OpenProject } from '../../src/engine/open-project.ts';
 import { Graph } from '../../src/pipeline/graph.ts';
 import { performInOrder } from '../../src/pipeline/in-order.ts';
@@ -13,10 +13,14 @@ tables:
   silver.right: { sql: FROM BRONZE.Top }
   bronze.top: { sql: SELECT 1 }`;
 
+// With little memory, tables would take turns.
+beforeEach(() => {
+  vi.spyOn(os, 'totalmem').mockReturnValue(64e9);
+  vi.spyOn(process, 'constrainedMemory').mockReturnValue(0);
+  return () => vi.restoreAllMocks();
+});
+
 async function eventsOf(events, failing?) {
-  // With little memory, tables would take turns.
-  using _total = vi.spyOn(os, 'totalmem').mockReturnValue(64e9);
-  using _container = vi.spyOn(process, 'constrainedMemory').mockReturnValue(0);
   using open = new OpenProject(scratchFolder({ 'medallion.yaml': DIAMOND }));
   const graph = await Graph.of(open);
   await performInOrder(graph, graph.plan(graph.steps), async ({ id }) => {

@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { reserveUpTo } from '../../src/core/memory.ts';
 import { quoteText } from '../../src/core/sql-text.ts';
 import { SHARED, describeWith, sharedPath } from '../support/prerequisites.ts';
@@ -84,7 +84,8 @@ describe('guard rails', () => {
 
   it('refuse more rows than memory can hold', async () => {
     const { train, tracking } = await workshop(customers(150), binary);
-    using _ = reserveUpTo(Infinity);
+    const everything = reserveUpTo(Infinity);
+    onTestFinished(() => everything[Symbol.dispose]());
     await expect(train()).rejects.toThrow(/150 rows .*MEDALLION_MEMORY.*fewer rows with "where"/);
     expect(tracking.search({})).toEqual([]);
   });
