@@ -76,13 +76,12 @@ async function reconcile(table: DeltaTable, holders: Holder[], dryRun: boolean):
 function holderOf(project: Project, environment: string | undefined): Holder {
   const { pins, runs } = trainedOn(project.folder, environment);
   const byFolder = new Map<string, Pin[]>();
-  for (const [name, ofTable] of Map.groupBy(pins, ({ table }) => table)) {
-    const entry = findTable(project, ownerOfDroppedRows(name) ?? name);
+  for (const { table, ...pin } of pins) {
+    const entry = findTable(project, ownerOfDroppedRows(table) ?? table);
     // Someone else's table is never written to.
     if (!entry || entry.spec?.kind === 'delta') continue;
     const { folder } = new DeltaTable(entry.folder);
-    const own = ofTable.map(({ table: _, ...pin }) => pin);
-    byFolder.set(folder, [...(byFolder.get(folder) ?? []), ...own]);
+    byFolder.set(folder, [...(byFolder.get(folder) ?? []), pin]);
   }
   return {
     environment: environment ?? null,

@@ -9,7 +9,7 @@ import type { Pin } from '../protocol/upkeep.ts';
 import { explainDamage, readOnlyCopy } from '../tracking/connection.ts';
 import { MIGRATIONS } from '../tracking/migrations.ts';
 
-export interface TrainedOn {
+interface TrainedOn {
   /** For each table that each version read. */
   pins: (Pin & { table: string })[];
   /** The runs that read tables. A pin that names one of them is this registry's to release. */
