@@ -5,6 +5,8 @@ import { findTable, sameName } from '../lakehouse/catalog.ts';
 import type { DeltaTable } from '../lakehouse/delta/table.ts';
 import { storedColumns } from '../lakehouse/delta/write.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
+import { amended } from '../lakehouse/amendments.ts';
+import { refuseForeignTable } from '../lakehouse/guard.ts';
 import { areLatest } from '../lakehouse/latest-versions.ts';
 import { fingerprinted, type Rules } from '../project/fingerprint.ts';
 import { tableName } from '../project/names.ts';
@@ -52,6 +54,8 @@ export async function scoreModel(
   const table = lakehouse.writableTable(into);
 
   using session = await lakehouse.session(task.signal);
+  const current = await table.latest(session);
+  if (current) await refuseForeignTable(into, current);
   const folder = registry.modelFolder(scoringVersion(registry, spec, request));
   await using cluster = await services.onCluster?.(folder, task);
   const plan = await planScores(
@@ -164,7 +168,8 @@ export async function currentScores(
   const stored = await lakehouse.describe(into);
   if (!chosen || !stored) return undefined;
 
-  const note = (await lakehouse.table(into).latestNote()) ?? {};
+  const table = lakehouse.table(into);
+  const note = await amended(table, (await table.latestNote()) ?? {});
   const holds =
     isDeepStrictEqual(note.scoring, recipe(spec, chosen, where)) &&
     (await areLatest(lakehouse, note.inputs ?? {}));
