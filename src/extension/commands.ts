@@ -46,6 +46,7 @@ import { reviewHosts } from './review-hosts.ts';
 import { copyRequest } from './server/copy-request.ts';
 import { copyNotebookLines, openTerminal } from './server/terminals.ts';
 import { selectEnvironment, showMenu } from './status-bar.ts';
+import { dropTable, renameTable } from './tables/drop-rename.ts';
 import { openTable } from './tables/open-table.ts';
 import { compactTable, vacuumTable } from './tables/upkeep.ts';
 
@@ -59,6 +60,8 @@ export const COMMANDS: Record<string, Command> = {
   openTable,
   compactTable,
   vacuumTable,
+  renameTable,
+  dropTable,
   runQuery,
   ask,
   openInNotebook,

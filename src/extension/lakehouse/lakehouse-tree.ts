@@ -38,6 +38,11 @@ function tableRow(table: ListedTable): Row {
     description: countRows(table.rows),
     tooltip: tooltip(t('Version {0}, {1}', table.version, countColumns(table.columns.length))),
     icon: icon('table'),
+    ...(table.undeclared && {
+      description: t('no longer declared'),
+      tooltip: tooltip(t('Its rows are not kept up to date. Declare it again, or drop it.')),
+      icon: icon('warning', 'list.warningForeground'),
+    }),
     opens: 'medallion.openTable',
     children: () =>
       table.columns.map((column) => ({

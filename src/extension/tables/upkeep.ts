@@ -21,7 +21,7 @@ const retentions = (): Choice<number | undefined>[] => [
   { label: t('Only the latest'), value: 0 },
 ];
 
-async function confirm(question: string, detail: string, button: string): Promise<void> {
+export async function confirm(question: string, detail: string, button: string): Promise<void> {
   answered(await vscode.window.showWarningMessage(question, { modal: true, detail }, button));
 }
 
