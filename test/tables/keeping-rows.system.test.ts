@@ -163,6 +163,11 @@ describe('a new file', () => {
     ]);
   });
 
+  test('repeats none that is in another partition folder', async () => {
+    const files = { 'year=2024/a.csv': JANUARY, 'year=2025/a.csv': JANUARY };
+    expect(await landingProject(files, { source: 'landing/**/*.csv' }).build()).toEqual([]);
+  });
+
   test.each([
     ['reads earlier files again', false, 2644],
     ['says so where they are gone', true, 2.644],

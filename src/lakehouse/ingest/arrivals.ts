@@ -3,6 +3,7 @@ import type { Changes } from './changes.ts';
 import type { LoadedFile } from './load-record.ts';
 import { Warnings } from './plan/warnings.ts';
 import { firstFew } from './rows-at-stake.ts';
+import { PARTITION_FOLDER } from './source-patterns.ts';
 
 const MAX_WARNINGS = 10;
 const MAX_COLUMNS_NAMED = 10;
@@ -23,7 +24,6 @@ export function arrivalWarnings(changes: Changes, files: LoadedFile[]): string[]
 }
 
 function repeats(arrived: LoadedFile[], earlier: LoadedFile[], removed: LoadedFile[]): string[] {
-  const contentOf = ({ size, crc32 }: LoadedFile): string => `${size} ${crc32}`;
   const firsts = new Map(earlier.toReversed().map((file) => [contentOf(file), file.name]));
   const gone = new Set(removed.map(({ name }) => name));
   // Of "d1 (1).csv" and "d1.csv", the longer name is the copy.
@@ -37,6 +37,12 @@ function repeats(arrived: LoadedFile[], earlier: LoadedFile[], removed: LoadedFi
     const was = gone.has(twin) ? ' was' : '';
     return `${file.name} is the same as ${twin}${was}, so the table has those rows twice.`;
   });
+}
+
+/** The same bytes under year=2024/ and year=2025/ give different rows. */
+function contentOf({ name, size, crc32 }: LoadedFile): string {
+  const folders = name.split('/').slice(0, -1);
+  return [size, crc32, ...folders.filter((folder) => PARTITION_FOLDER.test(folder))].join('/');
 }
 
 /** Two days with no sales give the same header, and no row twice. */
