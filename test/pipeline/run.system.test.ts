@@ -96,7 +96,8 @@ describe('single steps', () => {
     const project = await afterRun();
     for (const month of [3, 4]) {
       project.write({ [`data/${month}.csv`]: loansCsv(month) });
-      await project.ask('tables/build');
+      // An append would leave no file for the vacuum.
+      await project.ask('tables/build', { force: true });
     }
     const vacuum = await project.ask('tables/vacuum', { table: 'silver.loans', retain_hours: 0 });
     expect(vacuum).toMatchObject({ kept_versions: [0], files: [expect.any(String)] });
