@@ -3,6 +3,7 @@
  * probability is 0.3 counts as 0.3 of a positive and 0.7 of a negative, so no label is needed.
  */
 import { DEFAULT_THRESHOLD, metricsOfTotals } from '../learn/metrics/classification.ts';
+import type { ColumnFigures } from '../protocol/drift.ts';
 import type { Metrics } from '../protocol/runs.ts';
 import type { NumberTally } from './aggregates.ts';
 import type { CalibrationCurve } from './calibration-curve.ts';
@@ -12,6 +13,21 @@ import { rankingOf, totalsOf, type Step } from './score-steps.ts';
 
 /** More would change only the fourth digit. */
 const MAX_STEPS = 5000;
+/** A model is sure of such rows for no reason. This many raise the estimated AUC by about 0.02. */
+const MAX_OUT_OF_RANGE = 0.05;
+
+/** Says why not, where the test rows cannot tell what the probabilities of these rows mean. */
+export function whyNoEstimate(
+  features: ColumnFigures[],
+  importance: Record<string, number>,
+): string | undefined {
+  const names = features
+    .filter(({ name, flags }) => flags?.includes('out_of_range') && importance[name] !== 0)
+    .filter(({ out_of_range = 0 }) => out_of_range > MAX_OUT_OF_RANGE)
+    .map(({ name }) => name);
+  if (names.length === 0) return undefined;
+  return `Performance is not estimated, because too many values of ${names.join(', ')} are far outside the training range.`;
+}
 
 export function estimatePerformance(
   scores: NumberTally,

@@ -2,7 +2,8 @@
 import { MedallionError } from '../core/errors.ts';
 import { quoteName, quoteText } from '../core/sql-text.ts';
 import type { Task } from '../core/task.ts';
-import { findColumn } from '../lakehouse/columns.ts';
+import { sameName } from '../lakehouse/catalog.ts';
+import { findColumn, nameList } from '../lakehouse/columns.ts';
 import type { Session } from '../lakehouse/duckdb.ts';
 import type { TableRead } from '../lakehouse/read-table.ts';
 import { measure } from '../learn/metrics/measure.ts';
@@ -14,7 +15,7 @@ import type { Column } from '../protocol/tables.ts';
 import { unseenRows } from '../registry/learned-rows.ts';
 import { loadVersion } from '../registry/load-version.ts';
 import type { Services } from '../registry/services.ts';
-import { knownTarget } from '../scoring/score-columns.ts';
+import { archiveOf, knownTarget } from '../scoring/score-columns.ts';
 import type { StoredModel } from '../training/stored-model.ts';
 import { objectiveOf, targetSql } from '../training/target.ts';
 import type { Measured } from './aggregates.ts';
@@ -32,6 +33,8 @@ import {
 import { divideRows, rowsByPeriod } from './periods.ts';
 import { readColumns } from './read-columns.ts';
 import { worstOf } from './verdict.ts';
+
+const SCORE_COLUMNS = ['prediction', 'probability', 'model_version', 'scored_at'];
 
 export interface IssuedPerformance {
   byPeriod: Map<string, PerformanceJudgement>;
@@ -65,7 +68,7 @@ export async function issuedPerformance(
 ): Promise<IssuedPerformance> {
   const { spec, production, period } = question;
   const issued: IssuedPerformance = { byPeriod: new Map(), notes: [] };
-  const scores = period && (await readScores(context, question));
+  const scores = period && (await readScores(context, { ...question, period }));
   if (!scores) return issued;
   const found = await context.session.rows<{ version: number }>(
     `SELECT DISTINCT model_version::INTEGER AS version FROM (${scores.sql}) ORDER BY 1`,
@@ -96,7 +99,7 @@ export async function issuedPerformance(
 /** Undefined unless the model has a score table whose rows can be matched by key. */
 async function readScores(
   { services: { lakehouse }, session }: Context,
-  { spec, read: { columns } }: IssuedQuestion,
+  { spec, period, read: { columns } }: IssuedQuestion & { period: Column },
 ): Promise<TableRead | undefined> {
   const { into } = scoreSpecOf(spec);
   const hasKey = spec.key.length > 0 && spec.key.every((name) => findColumn(name, columns));
@@ -105,7 +108,40 @@ async function readScores(
   const read = await lakehouse.read(session, into);
   const needed = [...spec.key, 'prediction', 'model_name', 'model_version'];
   if (!needed.every((name) => findColumn(name, read.columns))) return undefined;
-  return { ...read, sql: `FROM (${read.sql}) WHERE model_name = ${quoteText(spec.name)}` };
+  const own = ({ sql }: TableRead): string =>
+    `FROM (${sql}) WHERE model_name = ${quoteText(spec.name)}`;
+  const standing = { ...read, sql: own(read) };
+  if (!findColumn(period.name, read.columns)) return standing;
+  if (!(await lakehouse.table(archiveOf(into)).exists())) return standing;
+
+  const archive = await lakehouse.read(session, archiveOf(into));
+  const identity = read.columns.filter((it) =>
+    [...spec.key, period.name].some((name) => sameName(name, it.name)),
+  );
+  const used = [...identity, ...read.columns.filter(({ name }) => SCORE_COLUMNS.includes(name))];
+  const isAlike = used.every(({ name, type }) => findColumn(name, archive.columns)?.type === type);
+  if (!isAlike) return standing;
+  const tables = { standing: standing.sql, replaced: own(archive) };
+  return { ...read, sql: firstScoresSql(tables, { period, identity, used }) };
+}
+
+/**
+ * A new version takes over only the rows of a period that have no label yet, and bad labels often
+ * come first. Neither version's share is then a fair sample, so in a period that several versions
+ * share, each row counts with the first score that it got.
+ */
+function firstScoresSql(
+  { standing, replaced }: { standing: string; replaced: string },
+  { period, identity, used }: { period: Column; identity: Column[]; used: Column[] },
+): string {
+  const name = quoteName(period.name);
+  const shared = `SELECT ${name} FROM (${standing}) GROUP BY 1 HAVING min(model_version) < max(model_version)`;
+  const within = (rows: string, join: 'SEMI' | 'ANTI'): string =>
+    `SELECT ${nameList(used)} FROM (${rows}) AS scores
+     ${join} JOIN (${shared}) AS shared ON scores.${name} IS NOT DISTINCT FROM shared.${name}`;
+  return `${within(standing, 'ANTI')} UNION ALL (
+    FROM (${within(standing, 'SEMI')} UNION ALL ${within(replaced, 'SEMI')})
+    QUALIFY scored_at = min(scored_at) OVER (PARTITION BY ${nameList(identity)}))`;
 }
 
 async function judgeVersion(

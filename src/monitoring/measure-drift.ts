@@ -18,7 +18,7 @@ import {
   type Sample,
   type WhereJudged,
 } from './compare-column.ts';
-import { estimatePerformance } from './estimate.ts';
+import { estimatePerformance, whyNoEstimate } from './estimate.ts';
 import { designEffect } from './groups.ts';
 import { performanceJudge, type PerformanceJudgement } from './judge-performance.ts';
 import {
@@ -36,6 +36,7 @@ export interface Measurement {
   labels: PerformanceJudgement;
   labelledRows: number;
   estimate: Required<DriftReport>['estimate'];
+  notes: string[];
 }
 
 interface Subject {
@@ -144,6 +145,7 @@ export async function measureDrift(
     }));
     const labelling = place === undefined ? overall(checked.labelling) : checked.labelling[place]!;
     const tally = at<Tally>(checked.score, place) as NumberTally;
+    const withheld = judge.calibration && whyNoEstimate(features, model.importance);
     return {
       scores: at(scores, place),
       features: features.sort(byConcern),
@@ -153,9 +155,11 @@ export async function measureDrift(
         groupSize: at(checked.groupSizes, place).labelled,
       }),
       labelledRows: labelling.labelled.rows,
-      estimate: judge.calibration
-        ? estimatePerformance(tally, judge.calibration, model.threshold)
-        : null,
+      estimate:
+        judge.calibration && !withheld
+          ? estimatePerformance(tally, judge.calibration, model.threshold)
+          : null,
+      notes: withheld ? [withheld] : [],
     };
   });
 }

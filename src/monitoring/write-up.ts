@@ -12,7 +12,8 @@ import type { Period } from './aggregates.ts';
 import type { WhereJudged } from './compare-column.ts';
 import type { IssuedPerformance } from './issued-scores.ts';
 import type { Measurement } from './measure-drift.ts';
-import { judgeFeatures, verdictOn } from './verdict.ts';
+import { MISSING_LABEL } from './numeric-drift.ts';
+import { judgeFeatures, verdictOn, type Finding, type Judgement } from './verdict.ts';
 
 const MAX_PERIODS_NAMED = 6;
 
@@ -55,7 +56,11 @@ export function writeUp(material: Material, settings: DriftSettings): WriteUp {
   });
 
   const { scores, features, labels, labelledRows, estimate } = measured.all;
-  const { status, reasons, notes } = verdictOn([labels, scores, judgeFeatures(features)]);
+  const pooled = judgementsOf(measured.all);
+  const isRed = verdictOn(pooled).status === 'RED';
+  const { status, reasons, notes } = verdictOn(
+    isRed ? pooled : [...pooled, recentDamage(material)],
+  );
   if (learnedRows > 0) {
     notes.push(
       `The figures leave out ${counted(learnedRows, 'row')} that version ${version} learned from.`,
@@ -73,6 +78,35 @@ export function writeUp(material: Material, settings: DriftSettings): WriteUp {
   };
 }
 
+function judgementsOf({ labels, scores, features, notes }: Measurement): Judgement[] {
+  return [labels, scores, judgeFeatures(features), { findings: [], notes }];
+}
+
+/**
+ * Among many good periods, a model that has just died hardly moves the figures of all the rows. So
+ * the newest scores are looked at alone, and so are the newest labels that leave no doubt.
+ */
+function recentDamage({ measured, unseen }: Material): Judgement {
+  const judged = unseen.flatMap(({ label }, place) => {
+    const own = measured.byPeriod[place];
+    return own && label !== MISSING_LABEL ? [{ label, ...own }] : [];
+  });
+  const labelled = judged.findLast(({ labels }) => {
+    const status = labels.performance?.status;
+    return status === 'GREEN' || status === 'RED';
+  });
+  const newest = judged.at(-1);
+  const warnings = (period: string, { findings }: Judgement): Finding[] =>
+    findings
+      .filter(({ status }) => status === 'RED')
+      .map(({ reason }) => ({ status: 'YELLOW', reason: `Period ${period} is RED: ${reason}` }));
+  const findings = [
+    ...(labelled ? warnings(labelled.label, labelled.labels) : []),
+    ...(newest ? warnings(newest.label, newest.scores) : []),
+  ];
+  return { findings, notes: [] };
+}
+
 function periodVerdict(
   { period, rows, learned_rows }: { period: string; rows: number; learned_rows: number },
   measured: Measurement | undefined,
@@ -84,7 +118,7 @@ function periodVerdict(
     const { scores, features, estimate } = measured;
     const labels = asIssued ?? measured.labels;
     return {
-      ...verdictOn([labels, scores, judgeFeatures(features)]),
+      ...verdictOn(judgementsOf({ ...measured, labels })),
       ...{ score: figuresOf(scores.score), features: features.map(figuresOf) },
       ...{ performance: labels.performance, estimate },
     };

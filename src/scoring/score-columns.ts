@@ -58,6 +58,9 @@ export function errorSql(task: ModelTask): string {
   return `${task === 'regression' ? 'prediction - actual' : '(prediction != actual)::DOUBLE'} AS error`;
 }
 
+/** The table that keeps the scores which were replaced in another. */
+export const archiveOf = (scoreTable: string): string => `${scoreTable}__replaced`;
+
 export function periodColumn(spec: ModelSpec, scored: Column[]): Column | undefined {
   if (spec.monitor?.period === undefined) return undefined;
   const location = spec.locate('monitor', 'period');

@@ -22,12 +22,10 @@ import type { ClusterScoring, Scored } from './cluster-scorer.ts';
 import type { Protection } from './final-scores.ts';
 import { localEngine } from './local-engine.ts';
 import { countMissing, mayWarn, warnOfMissing, watchedInputs } from './missing-features.ts';
-import { periodColumn } from './score-columns.ts';
+import { archiveOf, periodColumn } from './score-columns.ts';
 import { planScores, refuseNoRows, scoringVersion, type ScorePlan } from './score-plan.ts';
 import { fillSheet } from './score-sheet.ts';
 import { writeScores, type ScoreTable } from './write-scores.ts';
-
-const ARCHIVE_SUFFIX = '__replaced';
 
 const SCORE_RULES: Rules<ScoreSettings> = {
   table: 'as released',
@@ -69,7 +67,7 @@ export async function scoreModel(
     task.warn(`${spec.name} has no key, so its scores cannot be joined to their rows. Add "key".`);
   }
   const { version, model } = plan;
-  const archive = `${into}${ARCHIVE_SUFFIX}`;
+  const archive = archiveOf(into);
   const destination: ScoreTable = {
     name: into,
     table,

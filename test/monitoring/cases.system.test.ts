@@ -214,3 +214,49 @@ test('a baseline of format 1 whose rows are gone still judges, and says what it 
   await writeStored(index, 3, {});
   await expect(project.ask('models/drift', { model: 'risk' })).rejects.toThrow(/newer/i);
 });
+
+test('a bad newest period shows among many good ones, and wild values get no estimate', async () => {
+  const rows = rowsOf(21, [3000, ...Array(14).fill(800)], (period, { normal, label }) => {
+    const [x, unrelated] = [normal(), normal()];
+    const y = period === 14 ? '' : label(1.2 * (period === 13 ? unrelated : x) - 1.5);
+    return { x: period === 14 ? 100 * x : x, y };
+  });
+  const { ask, reports } = await projectOf(rows, { risk: {} });
+  const upTo = (last) =>
+    ask('models/drift', { model: 'risk', where: `period BETWEEN 1 AND ${last}` });
+  expect(await upTo(12)).toMatchObject({ status: 'GREEN', reasons: [] });
+  const dead = await upTo(13);
+  expect(dead).toMatchObject({ status: 'YELLOW', performance: { status: 'GREEN' } });
+  expect(dead.reasons).toContainEqual(expect.stringContaining('Period 13 is RED: auc went from'));
+
+  const { reasons, estimate, periods } = reports.risk;
+  expect(reasons).toContainEqual(expect.stringContaining('Period 13 is RED: auc'));
+  expect(reasons).toContainEqual(expect.stringContaining('Period 14 is RED: The scores moved'));
+  expect([estimate, periods[13].estimate]).toEqual([null, null]);
+  expect(periods[13].notes).toEqual([expect.stringContaining('not estimated')]);
+  expect(periods[12].estimate.auc).toBeGreaterThan(0.7);
+});
+
+test('a healthy period whose bad labels came before a retraining is not RED', async () => {
+  const rows = (isComplete) =>
+    rowsOf(22, [3000, 1500], (period, { normal, random, label }) => {
+      const x = normal();
+      const [y, isEarly] = [label(1.2 * x - 1.5), random() < 0.6];
+      return { x, y: period === 0 || isComplete(y, isEarly) ? y : '' };
+    });
+  const project = await projectOf(
+    rows(() => false),
+    { risk: { where: 'y IS NOT NULL' } },
+  );
+  project.write({ 'rows.csv': rows((y, isEarly) => y && isEarly) });
+  const early = (await project.ask('pipeline/run')).drift.at(-1);
+  expect(early).toMatchObject({ version: 2, periods: [{ status: 'YELLOW' }] });
+
+  project.write({ 'rows.csv': rows(() => true) });
+  const late = (await project.ask('pipeline/run')).drift.at(-1);
+  expect(late.periods[0].performance).toMatchObject({
+    status: 'GREEN',
+    rows: 1500,
+    issued_by: [1],
+  });
+});
