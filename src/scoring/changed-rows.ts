@@ -42,7 +42,8 @@ export async function inputIdentity(
   { lakehouse, session }: Place,
   plan: ScorePlan,
 ): Promise<string> {
-  const parts: unknown[] = [];
+  // Bands whose file was lost are worked out again, and may then differ.
+  const parts: unknown[] = [plan.edges];
   for (const [name, version] of Object.entries(plan.read.inputs)) {
     const { snapshot } = await lakehouse.snapshot(session, name, { version });
     const spec = findTable(lakehouse.project, name)?.spec;
