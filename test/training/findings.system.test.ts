@@ -113,6 +113,7 @@ describe('group leakage', () => {
     ['an excluded text', "'c' || i AS who", { exclude: ['who'] }],
     ['a feature', "'c' || i AS who", {}],
     ['a bare number', 'i AS who', {}],
+    ['a long account number', '(hash(i, 9) % 100000000)::BIGINT AS who', {}],
   ])('is measured where the id is %s', async (_, id, settings) => {
     const result = await trained(months(id), { ...forest, ...settings });
     expect(serious(result)).toEqual(['serious group_leakage who']);
@@ -160,6 +161,17 @@ describe('duplicate rows', () => {
       'serious duplicate_rows',
     ]);
     expect(summary(await trained(twice, classifier))).toEqual(['note duplicate_rows']);
+  });
+
+  it.each([
+    ['common', 'signal > 3.8', 1500],
+    ['rare', 'signal > 5.45', 4000],
+  ])('are serious where a %s class was oversampled before the split', async (_, y, count) => {
+    const query = `SELECT row_number() OVER () AS id, * EXCLUDE (copy)
+      FROM (${rows(count, `${y} AS y`)}), range(5) AS copies(copy) WHERE y OR copy = 0`;
+    const result = await trained(query, { ...classifier, key: ['id'], learners: boosting });
+    expect(serious(result)).toEqual(['serious duplicate_rows']);
+    expect(result.findings[0].message).toMatch(/So are (9\d|100)% of those of class "true"/);
   });
 
   it('are natural in a table with few possible rows', async () => {

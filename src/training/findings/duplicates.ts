@@ -8,7 +8,15 @@ import type { Dataset } from '../data/dataset.ts';
 import { isIdNumber } from '../data/guard-rails.ts';
 import { sampleWithin, sharedIndices } from '../data/sample.ts';
 import { rowRange } from '../splits.ts';
-import { type Evidence, type Scored, scoredAt, scoreName, scoreOf, skillOf } from './evidence.ts';
+import {
+  classCounts,
+  type Evidence,
+  type Scored,
+  scoredAt,
+  scoreName,
+  scoreOf,
+  skillOf,
+} from './evidence.ts';
 import { percent, score } from './phrases.ts';
 import { disagreement, type Repeats, repeatsReader } from './repeats.ts';
 
@@ -16,12 +24,12 @@ const MAX_ROWS = 50_000;
 const ROWS_FOR_CHANCE = 2000;
 /** Where more test rows than this would match a training row by chance, repeats are natural. */
 const MAX_CHANCE_MATCHES = 0.01;
-const MIN_COPIES = { rows: 10, share: 0.05 };
+const MIN_COPIES = { rows: 10, share: 0.05, shareOfClass: 0.5 };
 /** Rows that are alike by nature often differ in their target. Copies do not. */
 const MAX_DISAGREEMENT = 0.1;
 /** The skill that the copies add to the test result. */
 const SERIOUS_GAIN = 0.1;
-const MIN_FRESH_ROWS = 30;
+const MIN_FRESH_ROWS = { all: 30, ofClass: 10 };
 
 /** Undefined for a table with so few possible rows that they are bound to repeat. */
 export function duplicatesReader(dataset: Dataset): ReturnType<typeof repeatsReader> | undefined {
@@ -41,6 +49,17 @@ export function duplicatesReader(dataset: Dataset): ReturnType<typeof repeatsRea
   return repeatsReader(dataset, { hash, distinct: targets.length, maxRows: MAX_ROWS });
 }
 
+/** The class with the largest share of copies, if that is most of it, as after oversampling. */
+function copiedClass({ target }: Dataset, scored: Scored, fresh: Scored) {
+  if (target.task === 'regression') return undefined;
+  const [all, left] = [scored, fresh].map(({ actual }) => classCounts(actual, target.classes));
+  return target.classes
+    .map((name, label) => ({ name, fresh: left![label]!, copies: all![label]! - left![label]! }))
+    .map((each) => ({ ...each, share: each.copies / (each.copies + each.fresh) }))
+    .filter(({ copies, share }) => copies >= MIN_COPIES.rows && share >= MIN_COPIES.shareOfClass)
+    .sort((a, b) => b.share - a.share)[0];
+}
+
 export function findDuplicates(
   { dataset }: Evidence,
   allTest: Scored,
@@ -51,7 +70,7 @@ export function findDuplicates(
   const isCopy = (at: number): boolean => learned.has(ids[at]!);
   const copies = test.filter(isCopy);
   const share = copies.length / test.length;
-  if (copies.length < MIN_COPIES.rows || share < MIN_COPIES.share) return [];
+  if (copies.length < MIN_COPIES.rows) return [];
   if (!(disagreement(repeats, copies, dataset.targets) <= MAX_DISAGREEMENT)) return [];
 
   const scored = scoredAt(allTest, sharedIndices(dataset.testRows, rows));
@@ -62,7 +81,13 @@ export function findDuplicates(
     );
   const all = rowRange(0, test.length);
   const fresh = freshOf(all);
-  const isMeasurable = fresh.actual.length >= MIN_FRESH_ROWS && !Number.isNaN(scoreOf(fresh));
+  const copied = copiedClass(dataset, scored, fresh);
+  if (share < MIN_COPIES.share && !copied) return [];
+
+  const isMeasurable =
+    fresh.actual.length >= MIN_FRESH_ROWS.all &&
+    (!copied || copied.fresh >= MIN_FRESH_ROWS.ofClass) &&
+    !Number.isNaN(scoreOf(fresh));
   const gain = jackknife(all, pick(ids, test), (some) => {
     return skillOf(scoredAt(scored, some)) - skillOf(freshOf(some));
   });
@@ -71,9 +96,12 @@ export function findDuplicates(
   const effect = isMeasurable
     ? `${scoreName(scored.objective)} is ${score(scoreOf(scored))} with them, and ${score(scoreOf(fresh))} without.`
     : 'Too few others are left to tell how the model does on new rows.';
+  const ofClass = copied
+    ? ` So are ${percent(copied.share)} of those of class "${copied.name}".`
+    : '';
   const message =
     `${percent(share)} of the test rows are copies of training rows, with the same features and ` +
-    `target. ${effect} Remove the copies from the table, or keep them on one side with "split.group".`;
+    `target.${ofClass} ${effect} Remove the copies from the table, or keep them on one side with "split.group".`;
   return [
     { kind: 'duplicate_rows', severity: isSerious ? 'serious' : 'note', columns: [], message },
   ];

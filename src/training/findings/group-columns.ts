@@ -19,6 +19,8 @@ export interface GroupColumn {
 const MAX_COLUMNS = 8;
 /** DuckDB's estimate of distinct values is rough, so this only drops what is surely a category. */
 const MIN_DISTINCT = 20;
+/** Account numbers may lie far apart. Whole numbers with such a range are tried if they repeat. */
+const LONG_NUMBERS = 100_000;
 const TIME_NAME =
   /(^|[^a-z])(year|quarter|month|week|day|date|hour|time|period|ano|anno|m[eê]s|mese|dia|giorno|data)([^a-z]|$)/i;
 
@@ -30,7 +32,7 @@ const isWhole = ({ type }: Column): boolean => /INT(EGER)?$|^DECIMAL\(\d+, ?0\)$
 
 /** The likeliest first. */
 export async function groupColumns({ session, dataset }: Evidence): Promise<GroupColumn[]> {
-  const { columns, key, target, split, sql } = dataset.population;
+  const { columns, count, key, target, split, sql } = dataset.population;
   const isDeclared = ({ name }: Column): boolean => key.includes(name) || ID_NAME.test(name);
   const possible = columns.filter(
     (column) =>
@@ -56,13 +58,13 @@ export async function groupColumns({ session, dataset }: Evidence): Promise<Grou
   ];
   const likelihood = (column: Column): number =>
     signs(column).reduce((sum, sign) => 2 * sum + Number(sign), 0);
+  const mayBeSerial = (distinct: number, range: number): boolean =>
+    distinct >= ID_DENSITY * range || (range >= LONG_NUMBERS && distinct <= count / 2);
 
   return possible
     .map((column, at) => ({ column, distinct: found[at]![0], range: found[at]![1] }))
     .filter(({ distinct }) => distinct >= MIN_DISTINCT)
-    .filter(
-      ({ column, distinct, range }) => likelihood(column) > 0 || distinct >= ID_DENSITY * range,
-    )
+    .filter(({ column, distinct, range }) => likelihood(column) > 0 || mayBeSerial(distinct, range))
     .sort((a, b) => likelihood(b.column) - likelihood(a.column) || b.distinct - a.distinct)
     .slice(0, MAX_COLUMNS)
     .map(({ column, distinct }) => ({
