@@ -50,6 +50,14 @@ describe('leakage', () => {
     ]);
   });
 
+  it('by a flag is told in its own values', async () => {
+    const { findings } = await trained(
+      rows(1500, `${BINARY}, y AND ${u(5)} < 0.5 AS leak`),
+      classifier,
+    );
+    expect(findings[0].message).toMatch(/where it is (true|other than false),/);
+  });
+
   it('by a total beside its parts, though a few rows do not add up', async () => {
     const parts = `signal AS y, 40 * ${u(5)} AS fare, 5 * (i % 3) AS tolls,
                    fare + tolls + y + if(i % 97 = 0, 30, 0) AS total`;
@@ -181,6 +189,14 @@ describe('duplicate rows', () => {
 });
 
 describe('the quality of a model', () => {
+  it('is doubted where a class is missing from the rows that calibrate it', async () => {
+    const query = rows(1000, 'i AS day, signal > 3 AND (i < 100 OR i >= 800) AS y');
+    const settings = { ...classifier, exclude: ['day'], split: { time: 'day' }, calibrate: true };
+    expect((await trained(query, settings)).warnings).toEqual([
+      expect.stringContaining('Class "true" has 0 of the validation rows'),
+    ]);
+  });
+
   it.each([
     [`${u(5)} < 0.3 AS y`, classifier],
     [`${u(5)} < 0.3 AS y`, { ...classifier, metric: 'f1', threshold: 'f1' }],

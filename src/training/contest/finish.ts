@@ -23,6 +23,8 @@ import { type Training, type Trial, measureFit } from './trial.ts';
 
 /** Enough to show overfitting, where predicting every training row would rival the fit's cost. */
 const MOST_TRAINING_ROWS_MEASURED = 20_000;
+/** With fewer validation rows of a class, luck settles a threshold or a calibration. */
+const MIN_ROWS_TO_DECIDE = 10;
 
 /**
  * What the baseline predicts for the test rows: the `baseline` column or, lacking it, the best
@@ -104,6 +106,15 @@ function warnOfPrecision({ task }: Training, { bestPrecision }: Trial): void {
   );
 }
 
+function warnOfScarceClass({ dataset, task }: Training, { decidedOn = [] }: Trial): void {
+  const label = decidedOn.findIndex((rows) => rows < MIN_ROWS_TO_DECIDE);
+  if (label < 0) return;
+  task.warn(
+    `Class "${dataset.target.classes[label]}" has ${decidedOn[label]} of the validation rows, which is too few to ` +
+      'choose a threshold or to calibrate on. Add rows of it, or give "threshold" a number and remove "calibrate".',
+  );
+}
+
 /** Gives a learner's best run its test metrics and plots. `context` marks the winner, to be kept. */
 export async function finishTrial(
   training: Training,
@@ -130,6 +141,7 @@ export async function finishTrial(
   if (context) {
     trial.tested = { predicted: test.predicted, importance };
     warnOfPrecision(training, trial);
+    warnOfScarceClass(training, trial);
     const folder = modelFolder(tracking, run.run_id);
     const into = model.refit ? path.join(folder, TESTED_FOLDER) : folder;
     await saveFit(fit, { ...context, ...decision }, into, run.run_id, importance);

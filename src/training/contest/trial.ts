@@ -10,7 +10,8 @@ import { type Metrics, RUN_TAGS } from '../../protocol/runs.ts';
 import type { Params, TrainedRun } from '../../protocol/training.ts';
 import type { NewRun, TrackingStore } from '../../tracking/tracking-store.ts';
 import type { Dataset } from '../data/dataset.ts';
-import { type Decision, settleDecision } from '../decision.ts';
+import { type Decision, learnsDecision, settleDecision } from '../decision.ts';
+import { classCounts } from '../findings/evidence.ts';
 import type { Fit, FitRequest, Learner } from '../learners/learner.ts';
 import { curveLog, metricPoints, paramTexts, prefixed, withRun } from './run-log.ts';
 import type { Outcome } from './segments.ts';
@@ -50,6 +51,8 @@ export interface Trial extends Candidate {
   decision: Decision;
   /** Set where no threshold gave the precision that was asked for. */
   bestPrecision?: number;
+  /** How many of the validation rows are of each class, where they settled the decision. */
+  decidedOn?: number[];
   /** Once the winner is tested: its answers for the test rows, and each input's importance. */
   tested?: { predicted: Float64Array; importance: [string, number][] };
 }
@@ -140,6 +143,9 @@ export function runTrial(training: Training, candidate: Candidate): Promise<Tria
     return {
       ...candidate,
       ...settled,
+      ...(learnsDecision(training.model) && {
+        decidedOn: classCounts(pooled.actual, training.dataset.target.classes),
+      }),
       run: { run_id, name, learner: spec.name, status: 'FINISHED', params, metrics },
       score: held[metric],
       fit: folds.length > 1 ? undefined : results[0]!.fit,

@@ -17,6 +17,7 @@ const MAX_VALUES_SHOWN = 3;
 export interface Input extends RankedColumn {
   name: string;
   encoding: FeatureEncoding;
+  isBoolean: boolean;
 }
 
 /** The rows in which leaks are looked for. */
@@ -65,19 +66,20 @@ export function leakSample(dataset: Dataset, grouped?: GroupedRows): LeakSample 
   const rows = taken.map((at) => source.rows[at]!);
   const batch = pickRows(source.batch, taken);
   const groups = grouped ? pick(grouped.ids, taken) : dataset.groups && pick(dataset.groups, rows);
-  const inputs = dataset.inputs.map(({ name }) => {
+  const inputs = dataset.inputs.map(({ name, type }) => {
     // A column's first feature is its value, of which any others are parts.
     const at = encoding.findIndex(({ column }) => column === name);
     const ranked = rankColumn(batch.columns[at]!, encoding[at]!.part === 'category');
-    return { ...ranked, name, encoding: encoding[at]! };
+    return { ...ranked, name, encoding: encoding[at]!, isBoolean: type === 'BOOLEAN' };
   });
   const targets = pick(dataset.targets, rows);
   return { encoding, objective, batch, targets, inputs, folds: dealFolds(rows.length, groups) };
 }
 
-function shown({ encoding }: Input, value: number): string {
+function shown({ encoding, isBoolean }: Input, value: number): string {
   if (Number.isNaN(value)) return 'missing';
   if (encoding.part === 'category') return quoted(encoding.categories[value]!);
+  if (isBoolean) return String(value !== 0);
   if (encoding.part === 'epoch') return new Date(1000 * value).toJSON().slice(0, 10);
   return Number.isInteger(value) ? String(value) : brief(value);
 }
