@@ -34,7 +34,10 @@ const dropping = (check: string) => ({ expect: [{ check, on_fail: 'drop' }] });
 describe('after an input gains rows', () => {
   test.each<[string, string | object]>([
     ['append', `SELECT id, nullif(upper(shop), 'A') AS s, n * 2 AS m FROM bronze.f WHERE n > 0`],
-    ['append', 'SELECT id, unnest([n, 1]) AS u, list_transform([n], x -> x + 1) AS l FROM bronze.f'],
+    [
+      'append',
+      'SELECT id, unnest([n, 1]) AS u, list_transform([n], x -> x + 1) AS l FROM bronze.f',
+    ],
     ['append', 'FROM bronze.f LEFT JOIN bronze.shops USING (shop)'],
     ['append', 'FROM bronze.shops RIGHT JOIN bronze.f USING (shop)'],
     ['append', 'FROM bronze.f ANTI JOIN bronze.shops USING (shop)'],
@@ -96,7 +99,10 @@ describe('after an input gains rows', () => {
     ['does not group', byDay('SELECT shop, max(day) AS day FROM bronze.f GROUP BY 1')],
     ['does not group', byDay('SELECT shop, count(*) AS c, c + 1 AS day FROM bronze.f GROUP BY 1')],
     ['k-means', { sql: 'FROM bronze.f', kmeans: { zone: { columns: ['n'], k: 1 } } }],
-    ['expectation reads', { sql: 'FROM bronze.f', ...dropping('n + 1 IN (SELECT n FROM bronze.f)') }],
+    [
+      'expectation reads',
+      { sql: 'FROM bronze.f', ...dropping('n + 1 IN (SELECT n FROM bronze.f)') },
+    ],
     ['another type', { sql: 'SELECT shop, to_days(n * 5) AS span FROM bronze.f', key: ['shop'] }],
   ])('full, for %s: %j', async (reason, declared) => {
     const lake = await builtOnce(declared);
@@ -185,7 +191,10 @@ test('small files are compacted as they build up, which changes nothing downstre
 
 describe('a closed account', () => {
   const header = 'id,status,balance,updated\n';
-  async function accounts(settings: object, later = '1,closed,0,2024-01-02\n3,open,70,2024-01-02\n') {
+  async function accounts(
+    settings: object,
+    later = '1,closed,0,2024-01-02\n3,open,70,2024-01-02\n',
+  ) {
     const lake = scratchLakehouse(
       { 'bronze.t': { source: 'in/*.csv', key: ['id'], ...settings } },
       { 'in/1.csv': `${header}1,open,100,2024-01-01\n2,open,50,2024-01-01\n` },

@@ -149,7 +149,13 @@ function isAmongSql({ field, values }: Touched): string {
 function filesAmong(table: Snapshot, files: AddFile[], { field, values }: Touched): AddFile[] {
   const byColumn = { ...table, partitionColumns: [field.name] };
   const keys = new Set(
-    values.map((value) => partitionKey(byColumn, { path: '', dataChange: false, partitionValues: { [field.name]: value } })),
+    values.map((value) =>
+      partitionKey(byColumn, {
+        path: '',
+        dataChange: false,
+        partitionValues: { [field.name]: value },
+      }),
+    ),
   );
   return files.filter((file) => keys.has(partitionKey(byColumn, file)));
 }
