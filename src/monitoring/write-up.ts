@@ -86,10 +86,13 @@ function judgementsOf({ labels, scores, features, notes }: Measurement): Judgeme
  * Among many good periods, a model that has just died hardly moves the figures of all the rows. So
  * the newest scores are looked at alone, and so are the newest labels that leave no doubt.
  */
-function recentDamage({ measured, unseen }: Material): Judgement {
-  const judged = unseen.flatMap(({ label }, place) => {
+function recentDamage({ measured, unseen, periods }: Material): Judgement {
+  const allRows = new Map(periods.map(({ label, rows }) => [label, rows]));
+  const judged = unseen.flatMap(({ label, rows }, place) => {
     const own = measured.byPeriod[place];
-    return own && label !== MISSING_LABEL ? [{ label, ...own }] : [];
+    // A period that the version learned from may differ from its other ones, and that is no news.
+    const isNew = rows === allRows.get(label) && label !== MISSING_LABEL;
+    return own && isNew ? [{ label, ...own }] : [];
   });
   const labelled = judged.findLast(({ labels }) => {
     const status = labels.performance?.status;
