@@ -1,12 +1,13 @@
 import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
+import type { Lakehouse } from '../lakehouse/lakehouse.ts';
 import { joined } from '../learn/row-batches.ts';
 import type { ModelSpec } from '../project/project.ts';
 import type { ModelVersion } from '../protocol/models.ts';
 import type { Column } from '../protocol/tables.ts';
 import type { ModelTask } from '../protocol/training.ts';
 import type { Services } from '../registry/services.ts';
-import { readBandEdges, storeBandEdges } from '../training/band-edges.ts';
+import { cutBands, readBandEdges, writeBandEdges } from '../training/band-edges.ts';
 import { predictions } from '../training/predict-stream.ts';
 import { originRows } from '../training/splits.ts';
 import type { StoredModel } from '../training/stored-model.ts';
@@ -54,11 +55,21 @@ export async function bandEdges(
   }
   if (stored) return stored.edges;
 
+  const bands = model.bands ?? cutBands(await testScores(lakehouse, model, task));
+  await writeBandEdges(folder, bands);
+  return bands.edges;
+}
+
+async function testScores(
+  lakehouse: Lakehouse,
+  model: StoredModel,
+  task: Task,
+): Promise<Float64Array> {
   using session = await lakehouse.session(task.signal);
   const reading = { relation: await originRows(lakehouse, session, model, 'test'), alongside: '0' };
   const scores = [];
   for await (const { predicted } of predictions(session, model.tested ?? model, reading, task)) {
     scores.push(predicted);
   }
-  return (await storeBandEdges(folder, joined(scores))).edges;
+  return joined(scores);
 }

@@ -27,16 +27,15 @@ function cutNearest(sorted: Float64Array, rows: number): number {
   return (sorted[below - 1]! + (sorted[below] ?? score)) / 2;
 }
 
-/** Stores the quintiles of the probabilities of rows that the model did not learn from. */
-export async function storeBandEdges(
-  modelFolder: string,
-  heldOut: Float64Array,
-): Promise<BandEdges> {
+/** The quintiles of the probabilities of rows that the model did not learn from. */
+export function cutBands(heldOut: Float64Array): BandEdges {
   const sorted = heldOut.toSorted();
   const edges = Array.from({ length: BAND_COUNT - 1 }, (_, index) =>
     cutNearest(sorted, (sorted.length * (index + 1)) / BAND_COUNT),
   );
-  const bands = { edges, rows: sorted.length };
-  await writeStored(fileOf(modelFolder), FORMAT, bands);
-  return bands;
+  return { edges, rows: sorted.length };
+}
+
+export function writeBandEdges(modelFolder: string, bands: BandEdges): Promise<void> {
+  return writeStored(fileOf(modelFolder), FORMAT, bands);
 }

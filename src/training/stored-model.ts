@@ -3,6 +3,7 @@ import { MedallionError } from '../core/errors.ts';
 import type { Task } from '../core/task.ts';
 import { calibrated } from '../learn/calibration.ts';
 import type { Column } from '../protocol/tables.ts';
+import type { BandEdges } from './band-edges.ts';
 import type { Origin } from './data/origin.ts';
 import type { Decision } from './decision.ts';
 import type { FeatureEncoding } from './encoding.ts';
@@ -28,6 +29,8 @@ export interface ModelContext extends Target, Decision {
   tolerance?: number;
   /** For each input, the share of the training rows that lack it. Format 1 does not have it. */
   missing?: Record<string, number>;
+  /** Set where its training cut them, which only a training can do from out-of-fold scores. */
+  bands?: BandEdges;
   /** Set where it has learned from its test rows too. */
   refit?: true;
   origin: Origin;

@@ -6,7 +6,7 @@ import { pick, thinned } from '../../learn/row-batches.ts';
 import { type Metrics, RUN_TAGS } from '../../protocol/runs.ts';
 import { FITTED_ON_TAG, type Params } from '../../protocol/training.ts';
 import type { TrackingStore } from '../../tracking/tracking-store.ts';
-import { storeBandEdges } from '../band-edges.ts';
+import { cutBands } from '../band-edges.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { learnsDecision } from '../decision.ts';
 import type { FeatureEncoding } from '../encoding.ts';
@@ -142,14 +142,20 @@ export async function finishTrial(
     trial.tested = { predicted: test.predicted, importance };
     warnOfPrecision(training, trial);
     warnOfScarceClass(training, trial);
-    const folder = modelFolder(tracking, run.run_id);
-    const into = model.refit ? path.join(folder, TESTED_FOLDER) : folder;
-    await saveFit(fit, { ...context, ...decision }, into, run.run_id, importance);
-    if (!model.refit) await fit.keep?.(into);
     if (model.score?.bands && context.task === 'binary') {
       const known = { params: settledParams(trial), tested: test.predicted };
-      await storeBandEdges(folder, await scoresForBands(training, trial, known));
+      trial.bands = cutBands(await scoresForBands(training, trial, known));
     }
+    const folder = modelFolder(tracking, run.run_id);
+    const into = model.refit ? path.join(folder, TESTED_FOLDER) : folder;
+    await saveFit(
+      fit,
+      { ...context, ...decision, bands: trial.bands },
+      into,
+      run.run_id,
+      importance,
+    );
+    if (!model.refit) await fit.keep?.(into);
   }
 
   const measured = { ...test.metrics, ...prefixed('train_', train.metrics) };

@@ -17,7 +17,7 @@ export async function refitWinner(
   winner: Trial,
 ): Promise<void> {
   const { model, tracking, task } = training;
-  const { spec, run, decision } = winner;
+  const { spec, run, decision, bands } = winner;
   task.progress({ message: `Fitting ${spec.name} on all rows` });
   const dataset = await datasetOfAllRows(session, training.dataset);
   const { inputs, encoding, missing, trainRows } = dataset;
@@ -27,6 +27,7 @@ export async function refitWinner(
     encoding,
     missing,
     ...decision,
+    bands,
     refit: true as const,
   };
 

@@ -9,6 +9,7 @@ import type { ModelSpec } from '../../project/project.ts';
 import { type Metrics, RUN_TAGS } from '../../protocol/runs.ts';
 import type { Params, TrainedRun } from '../../protocol/training.ts';
 import type { NewRun, TrackingStore } from '../../tracking/tracking-store.ts';
+import type { BandEdges } from '../band-edges.ts';
 import type { Dataset } from '../data/dataset.ts';
 import { type Decision, learnsDecision, settleDecision } from '../decision.ts';
 import { classCounts } from '../findings/evidence.ts';
@@ -51,6 +52,8 @@ export interface Trial extends Candidate {
   decision: Decision;
   /** Set where no threshold gave the precision that was asked for. */
   bestPrecision?: number;
+  /** Of a winner whose scores get risk bands. */
+  bands?: BandEdges;
   /** How many of the validation rows are of each class, where they settled the decision. */
   decidedOn?: number[];
   /** Once the winner is tested: its answers for the test rows, and each input's importance. */
