@@ -184,5 +184,6 @@ test('a period that is also a feature is not itself drift', async () => {
     p.replace(YAML, 'exclude: [month]', 'exclude: []');
   });
   const { periods } = await project.ask('drift/latest', { model: 'amount' });
-  expect(periods.map(({ status }) => status)).toEqual(['GREEN', 'GREEN']);
+  // It learned from most of month 2, which leaves too few rows to judge.
+  expect(periods.map(({ status }) => status)).toEqual([null, 'GREEN']);
 });
