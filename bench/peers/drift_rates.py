@@ -11,16 +11,16 @@ from evidently.metrics import DriftedColumnsCount, LogLoss, RocAuc
 folder = Path(sys.argv[1])
 
 
-def read(name):
+def read(name: str) -> pd.DataFrame:
     scores = pd.read_parquet(folder / f"{name}-scores.parquet")
     return pd.read_parquet(folder / f"{name}.parquet").merge(scores, on="id")
 
 
-def features(rows):
+def features(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.drop(columns=["id", "period", "customer", "y", "probability"])
 
 
-def outcomes(rows):
+def outcomes(rows: pd.DataFrame) -> Dataset:
     task = BinaryClassification(target="y", prediction_probas="probability")
     return Dataset.from_pandas(rows[["y", "probability"]], DataDefinition(classification=[task]))
 

@@ -1,7 +1,7 @@
 /** How the command line and the saved page both word a report's figures. */
-import type { ColumnFigures, ColumnFlag, PerformanceDrift } from '../protocol/drift.ts';
-import type { Metrics } from '../protocol/runs.ts';
-import { formatNumber, formatShare } from '../protocol/views-format.ts';
+import type { ColumnFigures, ColumnFlag, PerformanceDrift } from './drift.ts';
+import type { Metrics } from './runs.ts';
+import { formatNumber, formatShare } from './views-format.ts';
 
 export function describeFlags({ flags = [], out_of_range = 0 }: ColumnFigures): string {
   const words: Record<ColumnFlag, string> = {

@@ -42,7 +42,8 @@ async function filesOfPeriods(
   snapshot: Snapshot,
   rows: string,
 ): Promise<AddFile[]> {
-  const period = partitionFields(snapshot.schema, snapshot.partitionColumns)[0]!;
+  const [period] = partitionFields(snapshot.schema, snapshot.partitionColumns);
+  if (!period) return snapshot.files;
   const values = await session.rows<{ value: string | null }>(
     `SELECT ${partitionTextSql(period)} AS value
      FROM (SELECT DISTINCT ${quoteName(period.name)} FROM (${rows}))`,

@@ -124,7 +124,7 @@ async function merge(
           at = 0;
         }
         if (!batch) throw outOfStep();
-        if (batch.other[at] === ~values[row]!) incomplete++;
+        if (batch.other[at] === ~Number(values[row])) incomplete++;
         else if (batch.other[at] !== values[row]) throw outOfStep();
         values[row] = classes
           ? predictedClass(batch.predicted, at, classes)

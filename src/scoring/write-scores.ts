@@ -154,7 +154,7 @@ async function merge(
 
   const verdicts = await judgeScores(comparison, {
     protection: predictsAlike(base, given) ? destination.protection : UNPROTECTED,
-    isPast: scored && isPastSql(engine, periods[0]!, [stored, fresh]),
+    isPast: scored && isPastSql(engine, periods[0] ?? '', [stored, fresh]),
     dropsUnmatched: dropsUnmatched && hasKey,
   });
   const { kept, replaced, removed, archivedRows } = verdicts;

@@ -39,14 +39,14 @@ function rate(find, draw: Draw, { task = 'binary', rows = 400, group = 1, wanted
 
 /** A true risk, and a model that gives `told` of its log-odds. */
 const risk =
-  (strength: number, told = (score: number, _: Random) => score): Draw =>
+  (strength: number, told: (score: number, random: Random) => number = (score) => score): Draw =>
   (random) => {
     const score = strength * normal(random) - 1;
     return [Number(random() < logistic(score)), logistic(told(score, random))];
   };
 
 const amount =
-  (strength: number, told = (signal: number, _: Random) => signal): Draw =>
+  (strength: number, told: (signal: number, random: Random) => number = (signal) => signal): Draw =>
   (random) => {
     const signal = strength * normal(random);
     return [signal + normal(random), told(signal, random)];

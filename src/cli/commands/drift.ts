@@ -6,7 +6,7 @@ import {
   describeFlags,
   describePerformance,
   headlineOf,
-} from '../../monitoring/report-words.ts';
+} from '../../protocol/drift-words.ts';
 import type { DriftReport, PeriodDrift } from '../../protocol/drift.ts';
 import { describeMissing, describeTest, formatPsi } from '../../protocol/views-drift.ts';
 import { counted } from '../../protocol/views-format.ts';

@@ -106,7 +106,8 @@ function describeTraining(model: string, result: Result<'models/train'>): string
       shown.map((run) => [run.name, run.status, ...columns.map((c) => figure(run.metrics[c]))]),
     ),
     runs.length > shown.length && `"medallion runs" lists all ${runs.length} runs.`,
-    interval !== undefined && describeInterval({ metric, value: best.metrics[metric]!, interval }),
+    interval !== undefined &&
+      describeInterval({ metric, value: best.metrics[metric] ?? NaN, interval }),
     describeFindings(findings),
     `${best.name} is ${model} version ${version}, in Staging. ${next}`,
   );

@@ -47,7 +47,7 @@ export async function siftRows(
   await explainErrors(fill, () => session.run(fill.text));
 
   const counted = await countFlags(session, spec, plan, `FROM ${WORK_TABLE}`);
-  const quality = combined(counted, await qualityOfRest(session, spec, plan), +1);
+  const quality = combined(counted, await qualityOfRest(session, spec, plan), 1);
   const example = (index: number, shown: Column[]) => exampleOf(session, failed(index), shown);
   const checked = { inputRows: quality.input_rows, columns, example };
   await enforce(spec, quality.expectations, checked, task);

@@ -1,7 +1,7 @@
 import type { ColumnDrift, DriftReport, DriftSettings, PeriodDrift } from '../../protocol/drift.ts';
 import { columnFacts, reportFacts } from '../../protocol/views-drift.ts';
 import { counted, formatNumber, formatShare } from '../../protocol/views-format.ts';
-import { describeCalibration, describeFlags } from '../report-words.ts';
+import { describeCalibration, describeFlags } from '../../protocol/drift-words.ts';
 import { distributionChart, trendChart } from './charts.ts';
 import { markup, type Markup } from './markup.ts';
 import { STYLE } from './style.ts';

@@ -1,7 +1,7 @@
 import type { ColumnFigures, DriftStatus, PeriodDrift } from '../../protocol/drift.ts';
 import { describeMissing, describeTest, formatPsi } from '../../protocol/views-drift.ts';
 import { formatNumber, formatShare } from '../../protocol/views-format.ts';
-import { describeFlags, describePerformance, headlineOf } from '../report-words.ts';
+import { describeFlags, describePerformance, headlineOf } from '../../protocol/drift-words.ts';
 import { markup, type Content, type Markup } from './markup.ts';
 
 export function badge(status: DriftStatus): Markup {

@@ -38,7 +38,10 @@ export function scoredTestRows({ dataset, predicted }: Evidence): Scored {
   return { objective, actual, predicted, groups: groups && pick(groups, testRows) };
 }
 
-export function scoredAt({ objective, actual, predicted, groups }: Scored, rows: Uint32Array) {
+export function scoredAt(
+  { objective, actual, predicted, groups }: Scored,
+  rows: Uint32Array,
+): Scored {
   return {
     objective,
     actual: pick(actual, rows),

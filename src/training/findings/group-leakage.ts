@@ -53,7 +53,10 @@ interface Suspect {
   isGroup: (at: number) => boolean;
 }
 
-export function groupReader(dataset: Dataset, { name, mayBeAmount, distinct }: GroupColumn) {
+export function groupReader(
+  dataset: Dataset,
+  { name, mayBeAmount, distinct }: GroupColumn,
+): ReturnType<typeof repeatsReader> {
   const hash = `if(${quoteName(name)} IS NULL, NULL, hash(${quoteName(name)}))`;
   const maxRows = Math.min(SAMPLE.rows, SAMPLE.cells / dataset.encoding.length);
   return repeatsReader(dataset, {

@@ -114,8 +114,8 @@ export function leak(
   columns: string[],
   message: string,
   severity: Finding['severity'] = 'serious',
-) {
-  return { kind: 'leakage', severity, columns, message } satisfies Finding;
+): Finding {
+  return { kind: 'leakage', severity, columns, message };
 }
 
 export const seriousColumns = (findings: Finding[]): string[] =>

@@ -88,13 +88,15 @@ export async function writeScoresOnCluster(
   const counts = await engine.counts(
     `SELECT ${['count(*) AS rows', ...lacking].join(', ')} FROM ${from}`,
   );
-  const rows = counts.rows!;
+  const { rows = 0 } = counts;
   refuseNoRows(plan, rows);
 
   const query = await scoresQuery(rowsToScore, plan);
   const scores = { query, columns: await spark.columns(query), rows };
   return {
     ...(await writeScores(session, engine, scores, destination)),
-    missing: Object.fromEntries(watched.map((input, at) => [input.name, counts[`missing${at}`]!])),
+    missing: Object.fromEntries(
+      watched.map((input, at) => [input.name, counts[`missing${at}`] ?? 0]),
+    ),
   };
 }

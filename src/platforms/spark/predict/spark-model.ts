@@ -95,7 +95,7 @@ export class SparkModel implements ClusterScorer, ClusterChecker {
     const all = { relation, columns: read.columns, table };
     const { sql, learned } = await unseenOnCluster({ spark, lakehouse, session }, model, all, task);
     const unseen = this.#predictable(model, `(${sql}) AS unseen`);
-    return rowsOnCluster(
+    return await rowsOnCluster(
       { ...unseen, learned, all: `(${relation}) AS checked` },
       model,
       selection,
