@@ -225,6 +225,14 @@ describe('quotes', () => {
     expect(await read(content)).toMatchObject({ rows: 3, warnings: [] });
   });
 
+  it('hold a text whose first line ends in a comma', async () => {
+    const content = 'text,label\n"Great phone,\nwould buy again",1\nbad,0\nfine,1\n';
+    expect(await read(content)).toMatchObject({
+      lines: ['Great phone,\nwould buy again|1', 'bad|0', 'fine|1'],
+      warnings: [],
+    });
+  });
+
   it('are escaped by Spark in a field of two lines', async () => {
     const content = 'id,payload\n1,"{\\"a\\":\\"x\\"}"\n2,"two\nlines \\"q\\" here"\n3,plain\n';
     expect((await read(content)).lines).toEqual([

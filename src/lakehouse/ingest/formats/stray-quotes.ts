@@ -57,6 +57,9 @@ function swallowedRows({ line, cells }: Row, { layout, delimiter }: Table): Row[
   // An address of two lines may have the right number of commas, but not numbers in their places.
   const fitsTypes = ({ cells: own }: Row): boolean =>
     kinds.every((kind, column) => !isTyped(kind) || [kind, 'blank'].includes(kindOf(own[column])));
-  const isTelling = kinds.some(isTyped) || delimiter === '\t';
+  // A line that ends in a comma, as "Dear Ana," does, only seems to have an empty field after it.
+  const hasValue = ({ cells: own }: Row): boolean =>
+    kinds.some((kind, column) => isTyped(kind) && kindOf(own[column]) === kind);
+  const isTelling = delimiter === '\t' || rows.slice(0, -1).some(hasValue);
   return isTelling && rows.every(fitsTypes) ? rows : undefined;
 }
