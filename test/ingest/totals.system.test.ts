@@ -24,6 +24,11 @@ describe('a report', () => {
     ['no label', 'item,qty,value\na,1,10\nb,2,20\nc,3,30\n,6,60\n', [5]],
     ['an unknown label', 'uf;n;v\nA;12;1.234,50\nB;7;80,25\nC;4;3,00\nBrasil;23;1.317,75\n', [5]],
     ['a label among dates', 'data;v\n2024-01-01;5,5\n2024-01-02;-2\nTotale movimenti;9\n', [4]],
+    [
+      'means beside small sums',
+      'r,s,n,mean\nN,A,1,5.5\nN,B,2,7.5\nN,Total,3,6.5\nS,C,4,1.5\nS,D,3,2.5\nS,Total,7,2.1\n',
+      [4, 7],
+    ],
     ['its total on top', 'uf,n\nTotal,60\nA,10\nB,20\nC,30\n', [2]],
     [
       'rounded figures',
@@ -59,12 +64,27 @@ describe('a real row', () => {
       'what,v\ninvoice 1,120.37\ninvoice 2,88.15\ninvoice 3,19.99\npayment,228.51\n',
       /3 rows above/,
     ],
+    [
+      'day,what,v,ref\n2024-01-01,Invoice,120.5,A1\n2024-01-02,Invoice,310.25,A2\n' +
+        '2024-01-09,Payment,430.75,\n2024-01-12,Invoice,99.1,A3\n',
+      /kept.*2 rows above/,
+    ],
+    ['id,brand,litres\n1,Shell,40.5\n2,BP,31.2\n3,Total,55.1\n4,Esso,20.9\n', /kept.*2 rows above/],
     ['uf,n\nBrasil,61234\nA,10111\nB,20123\nC,31000\n', /3 rows below/],
   ])('that may be a total stays with a warning: %j', async (content, doubt) => {
     expect(await read(content)).toMatchObject({
       rows: 4,
       warnings: [expect.stringMatching(doubt)],
     });
+  });
+
+  it('stays if it is the second line of an entry in a ledger', async () => {
+    const entries = Array.from({ length: 12 }, (_, at) => {
+      const [day, amount] = [`2024-01-${10 + at}`, 137.5 + at];
+      return `${day},Cash,${amount},invoice\n${day},Sales,${amount},\n`;
+    });
+    const content = `day,account,amount,memo\n${entries.join('')}`;
+    expect(await read(content)).toMatchObject({ rows: 24, warnings: [] });
   });
 });
 

@@ -46,11 +46,31 @@ const POINTS = {
   enough: 4.5,
 };
 
+/** Fewer digits than this often agree by chance. */
+const CONVINCING_DIGITS = 2;
+
 interface Candidate {
   row: Amounts;
   label: Label;
   match: SumMatch;
+  ownDetails: number;
   points: number;
+}
+
+/** With one amount and the details of a real row, it may be the payment of the invoices above it. */
+function mayBePayment({ label, match, ownDetails }: Candidate): boolean {
+  return label === 'other' && match.matched < 2 && (!match.hasGap || ownDetails > 1);
+}
+
+/** In "3, Total, 55.1" the word may be a brand, and the id is 1 + 2 by chance. */
+function mayBeName({ row, label, match }: Candidate): boolean {
+  const isWeak = match.unmatched >= match.matched && match.evidence < CONVINCING_DIGITS;
+  return label === 'bare' && !isSubtotal(row) && !match.hasGap && isWeak;
+}
+
+/** The second line of each entry in a ledger repeats the amount of the first, and not by chance. */
+function mayBeCounterEntry({ label, match, ownDetails }: Candidate): boolean {
+  return label === 'other' && match.evidence === 0 && ownDetails > 0;
 }
 
 export async function findTotals(
@@ -101,7 +121,9 @@ class TotalsFinder {
   #run: { candidates: Candidate[]; points: number; sums: RunningSums } | undefined;
   /** Rows that say "Total" and are not the sum of anything. */
   readonly #unproven: Row[] = [];
-  /** The first row, or the last of those: it may stand above the rows that it adds up. */
+  /** Rows whose "Total" may be a name. They are totals only in a file that has or ends with one. */
+  readonly #named: Candidate[] = [];
+  /** The first row, or the last unproven one: it may stand above the rows that it adds up. */
   #heading: { row: Amounts; label: Label; below: Tally } | undefined;
   #previous: Row | undefined;
   #lastDataLine = 0;
@@ -123,7 +145,9 @@ class TotalsFinder {
 
     if (run && joins) {
       run.candidates.push(next);
-      run.points = Math.max(next.points, run.points + next.points + POINTS.furtherGroup);
+      const gain = next.points + POINTS.furtherGroup;
+      const counted = mayBeCounterEntry(next) ? Math.min(0, gain) : gain;
+      run.points = Math.max(next.points, run.points + counted);
       run.sums.startGroup();
     } else if (alone) {
       this.#run = { candidates: [alone], points: alone.points, sums: this.#sums.copy() };
@@ -151,7 +175,11 @@ class TotalsFinder {
     const unproven = this.#unproven.filter(({ line }) => !this.#found.has(line));
     // Among the data "Total" may be a category, and then it is one in the last row too.
     const isCategory = unproven.some(({ line }) => line < this.#lastDataLine);
-    const isReport = this.#found.size > 0;
+    const isReport = this.#found.size > 0 || this.#named.at(-1)?.row.line === this.#lastLine;
+    for (const { row, match } of this.#named) {
+      if (isReport) this.#leaveOut(row);
+      else this.#keep(row, `has a number that is the sum of the ${match.rows} rows above it`);
+    }
     for (const row of unproven) {
       if (!isCategory) this.#leaveOut(row);
       else if (isReport || isSubtotal(row)) this.#keep(row, 'is not the sum of the rows above it');
@@ -177,16 +205,18 @@ class TotalsFinder {
     if (!match || (label === 'other' && match.unmatched >= match.matched)) return undefined;
     // A group of one row only repeats it, which proves little.
     if (match.rows < 2 || match.evidence === 0) {
-      const isMarked = label === 'other' ? match.hasGap : this.#found.size > 0 || match.hasGap;
+      const followsTotal = this.#found.size + this.#named.length > 0;
+      const isMarked = match.hasGap || (label !== 'other' && followsTotal);
       if (match.unmatched > 0 || !(isMarked || isSubtotal(row))) return undefined;
     }
+    const ownDetails = this.#ownDetails(row);
     const points =
       (label === 'bare' ? Math.max(0, match.evidence) : match.evidence) +
       POINTS.label[label] +
       (match.hasGap ? POINTS.gap : 0) +
       (label === 'bare' ? 0 : match.unmatched * POINTS.unmatchedColumn) +
-      Math.max(0, this.#ownDetails(row) - 1) * POINTS.ownDetail;
-    return { row, label, match, points };
+      Math.max(0, ownDetails - 1) * POINTS.ownDetail;
+    return { row, label, match, ownDetails, points };
   }
 
   /** The words and dates that a row does not share with the row above it. */
@@ -212,11 +242,11 @@ class TotalsFinder {
   #acceptRun(bonus: number): boolean {
     const run = this.#run;
     if (!run || run.points + bonus < POINTS.enough) return false;
-    for (const { row, label, match } of run.candidates) {
-      // With one amount and all its details, it may be the payment of the invoices above it.
-      const mayBeReal = label === 'other' && !match.hasGap && match.matched < 2;
-      if (mayBeReal) this.#keep(row, `equals the sum of the ${match.rows} rows above it`);
-      else this.#leaveOut(row);
+    for (const candidate of run.candidates) {
+      const { row, match } = candidate;
+      if (mayBeName(candidate)) this.#named.push(candidate);
+      else if (!mayBePayment(candidate)) this.#leaveOut(row);
+      else this.#keep(row, `equals the sum of the ${match.rows} rows above it`);
     }
     [this.#sums, this.#run] = [run.sums, undefined];
     return true;
