@@ -46,7 +46,9 @@ function changingLoans() {
     Array.from({ length: count }, () => {
       const [debt, income] = [normal(random), normal(random)];
       const late = Number((month === 1 ? 0 : debt - income) + normal(random) > 0.5);
-      return [month + 1, debt, month === 2 ? 100 * income : income, month < 2 ? late : ''].join();
+      // Any more of them, and the estimate of the whole report would be withheld.
+      const isInCents = month === 2 && Math.abs(debt) < 0.1;
+      return [month + 1, debt, isInCents ? 100 * income : income, month < 2 ? late : ''].join();
     }),
   );
   return ['month,debt,income,late', ...rows].join('\n');
@@ -197,7 +199,7 @@ describeWith([VS_CODE], 'verdicts', () => {
       await card(report, 'income').getByText('are far outside the training range').waitFor();
       const [trained, , unlabelled, tiny] = await tableRows(card(report, 'Trend'));
       expect(trained).toMatch(/^1 600 2,400 GREEN/);
-      expect(unlabelled).toMatch(/^3 1,500 – RED/);
+      expect(unlabelled).toMatch(/^3 1,500 – YELLOW/);
       expect(tiny).toContain('Too few rows to judge');
       await card(report, 'Trend')
         .getByText(/^2: .*auc went from/)
