@@ -254,6 +254,12 @@ describe('rows that are wider than the header', () => {
     ]);
   });
 
+  it('are refused where the extra field may be the cents of a price', async () => {
+    await expect(read('name,price\nApple,1,50\nPear,2,25\n')).rejects.toThrow(
+      /line 2 has 3 fields/,
+    );
+  });
+
   it('do not take its place', async () => {
     const wider = [...'abcdefgh'].map((it) => `P${it},Town${it},x${it}\n`).join('');
     await expect(read(`name,city\nAna,Rio\nBia,Natal\n${wider}`)).rejects.toThrow(

@@ -48,11 +48,12 @@ export async function openCsv(file: PlainFile, reader: Reader): Promise<Grid | u
 
   const first = sampleRecords(head.text, head.whole, dialect);
   const sample = (split?.(first) ?? first).slice(SEPARATOR_LINE.test(head.text) ? 1 : 0);
-  const layout = findLayout(name, sample, reader) ?? (await laterLayout(name, records(), reader));
+  const { delimiter } = dialect;
+  const detected = { ...reader, options: { ...options, delimiter } };
+  const layout = findLayout(name, sample, detected) ?? (await laterLayout(name, records(), reader));
   if (!layout) return undefined;
   if (layout.headers.length === 1 && !split) warnOfOneColumn(name, sample, reader);
 
-  const { delimiter } = dialect;
   const mended = (warn: Warn): AsyncIterable<Row[]> =>
     options.quote === undefined && !split
       ? withoutStrayQuotes(records(), { name, layout, delimiter }, warn)

@@ -75,6 +75,14 @@ const twoRowHeader: LayoutRule = ({ header, above, below, kinds, name, reader })
   };
 };
 
+/** In "Apple,1,50" the extra field may be the cents of a price whose comma was not quoted. */
+function maySplitNumbers(data: Row[], delimiter: string | undefined): boolean {
+  const splitsAt = ({ cells }: Row, at: number): boolean =>
+    /^-?[\d.]+,\d+$/.test(`${cellText(cells[at])},${cellText(cells[at + 1])}`.trim());
+  const places = [...(data[0]?.cells.keys() ?? [])];
+  return delimiter === ',' && places.some((at) => data.every((row) => splitsAt(row, at)));
+}
+
 /** R's write.table gives each row a name of its own, and the header no field for those. */
 const rowNames: LayoutRule = ({ header, rows, kinds, name, reader }) => {
   const names = header.cells.findLastIndex(isFilled) + 1;
@@ -83,6 +91,7 @@ const rowNames: LayoutRule = ({ header, rows, kinds, name, reader }) => {
     reader.options.bad_rows === undefined &&
     data.every(({ cells }) => cells.length === header.cells.length + 1) &&
     data.some(({ cells }) => isFilled(cells[names])) &&
+    !maySplitNumbers(data, reader.options.delimiter) &&
     new Set(data.map(({ cells }) => cellText(cells[0]))).size === data.length;
   if (!applies) return undefined;
   // With a separator at the end of each line, such a file used to load with its names shifted.
