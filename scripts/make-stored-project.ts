@@ -36,6 +36,8 @@ models:
     features: [income, city]
     learners:
       gradient_boosting: { n_estimators: 8, max_leaves: 4 }
+    calibrate: true
+    threshold: f1
     gates: ['auc >= 0.6']
     promote: auto
     score: { into: gold.risk_scores, bands: true }
@@ -48,6 +50,8 @@ models:
     features: [late, city]
     learners:
       linear: {}
+    split: { time: id, gap: 5 }
+    refit: true
     promote: auto
     score: { into: gold.income_scores }
 `;

@@ -9,6 +9,9 @@ import { copyOf } from './support.ts';
 const FIXTURES = installedPath('test', 'fixtures');
 const RELEASES = readdirSync(FIXTURES).filter((name) => /^\d/.test(name));
 
+const answersOf = (release: string) =>
+  JSON.parse(readFileSync(path.join(FIXTURES, release, 'answers.json'), 'utf8'));
+
 /** Another processor may round the last digits otherwise. */
 function nearly(value) {
   if (typeof value === 'number') return expect.closeTo(value, 9);
@@ -18,7 +21,7 @@ function nearly(value) {
 }
 
 describe.for(RELEASES)('a project that release %s stored', (release) => {
-  const recorded = JSON.parse(readFileSync(path.join(FIXTURES, release, 'answers.json'), 'utf8'));
+  const recorded = answersOf(release);
   const project = copyOf(path.join(FIXTURES, release, 'project'));
 
   test('has all its tables, versions, runs, models, reports and alerts', async () => {
@@ -43,7 +46,7 @@ describe.for(RELEASES)('a project that release %s stored', (release) => {
     });
     // A later release may measure more than the run logged.
     const logged = Object.entries(metrics).filter(
-      ([name]) => !/^(train|baseline)_|_loss$/.test(name) || name === 'log_loss',
+      ([name]) => !/^(train_|valid_|baseline_|cv_|threshold$)/.test(name),
     );
     expect(validation.metrics).toMatchObject(nearly(Object.fromEntries(logged)));
 
@@ -58,24 +61,14 @@ describe.for(RELEASES)('a project that release %s stored', (release) => {
     expect(readdirSync(folder)).toEqual(expect.arrayContaining(['MLmodel', 'code', 'model.json']));
   });
 
-  test('corrects its drift baseline at the next check, from the rows that it held out', async () => {
-    const before = recorded.models.risk.drift;
-    const report = await project.ask('models/drift', { model: 'risk' });
-    expect(report).toMatchObject({
-      // Its RED came from rows that it had learned from. The few others cannot show a change.
-      status: 'GREEN',
-      training_rows: before.training_rows,
-      test_rows: 59,
-      estimate: { auc: expect.any(Number) },
+  // The baseline of 0.1.0 is corrected, which has a test of its own below.
+  if (release !== '0.1.0')
+    test('finds the same drift against its baseline', async () => {
+      const { status, score, features } = recorded.models.risk.drift;
+      expect(await project.ask('models/drift', { model: 'risk' })).toMatchObject(
+        nearly({ status, score, features }),
+      );
     });
-    expect(report.rows + report.learned_rows).toBe(before.rows);
-    const expected = ({ bins }) => bins.map((bin) => bin.expected);
-    expect(expected(report.score)).not.toEqual(expected(before.score));
-    for (const feature of before.features) {
-      const now = report.features.find(({ name }) => name === feature.name);
-      expect(expected(now)).toEqual(nearly(expected(feature)));
-    }
-  });
 
   test('reproduces a run, rolls back, and takes in new rows', async () => {
     const { run_id, metrics } = recorded.models.income.versions[0];
@@ -96,6 +89,26 @@ describe.for(RELEASES)('a project that release %s stored', (release) => {
 
 describe('an upgrade from release 0.1.0', () => {
   const upgraded = () => copyOf(path.join(FIXTURES, '0.1.0', 'project'));
+
+  test('corrects its drift baseline at the next check, from the rows that it held out', async () => {
+    const project = upgraded();
+    const before = answersOf('0.1.0').models.risk.drift;
+    const report = await project.ask('models/drift', { model: 'risk' });
+    expect(report).toMatchObject({
+      // Its RED came from rows that it had learned from. The few others cannot show a change.
+      status: 'GREEN',
+      training_rows: before.training_rows,
+      test_rows: 59,
+      estimate: { auc: expect.any(Number) },
+    });
+    expect(report.rows + report.learned_rows).toBe(before.rows);
+    const expected = ({ bins }) => bins.map((bin) => bin.expected);
+    expect(expected(report.score)).not.toEqual(expected(before.score));
+    for (const feature of before.features) {
+      const now = report.features.find(({ name }) => name === feature.name);
+      expect(expected(now)).toEqual(nearly(expected(feature)));
+    }
+  });
 
   test('merges new rows into its table, with the result of a full build', async () => {
     const project = upgraded();
