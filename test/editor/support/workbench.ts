@@ -143,9 +143,10 @@ export class Workbench {
       await this.page.locator('.command-center-center').click({ force: true });
       await this.quickInput.box.fill(`>${title}`, { timeout: 5000 });
       await row.first().waitFor({ timeout: 5000 });
+      // A view that is still opening may take the focus now, which closes the palette.
+      await row.first().click({ timeout: 20_000 });
     };
     await vi.waitFor(attempt, { timeout: PATIENCE });
-    await row.first().click();
   }
 
   notification(text: string | RegExp) {
