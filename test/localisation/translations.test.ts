@@ -58,7 +58,10 @@ test('package.json takes all its text from package.nls.json', () => {
   JSON.stringify(
     [{ description: manifest.description }, manifest.capabilities, manifest.contributes],
     (field, value) => {
-      const isShown = /^(name|title|shortTitle|contents|altText)$|descriptions?$/i.test(field);
+      const isShown =
+        /^(name|title|shortTitle|contents|altText|patternErrorMessage)$|descriptions?$/i.test(
+          field,
+        );
       if (isShown && value !== 'Medallion') texts.push(...[value].flat());
       return value;
     },

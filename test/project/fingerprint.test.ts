@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { digestOf } from '../../src/core/digest.ts';
-import { settingsOf } from '../../src/lakehouse/build/fingerprint.ts';
+import { fingerprinted, TABLE_RULES } from '../../src/project/fingerprint.ts';
 import { sourceOptions } from '../../src/project/source-schema.ts';
 import { recipeOf } from '../../src/registry/train-version.ts';
 import { openProject } from '../support/projects.ts';
@@ -52,7 +52,10 @@ test('every key of release 0.1.0 gives the fingerprint that it gave then', () =>
   const project = openProject({ 'medallion.yaml': RELEASED_KEYS });
   expect(
     Object.fromEntries([
-      ...[...project.tables].map(([name, spec]) => [name, digestOf(settingsOf(spec))]),
+      ...[...project.tables].map(([name, spec]) => [
+        name,
+        digestOf(fingerprinted(spec, TABLE_RULES)),
+      ]),
       ...[...project.models].map(([name, spec]) => [name, recipeOf(spec, project)]),
     ]),
   ).toEqual({
