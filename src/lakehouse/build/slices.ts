@@ -38,13 +38,15 @@ export async function slicesOfWorkTable(
 export function piecesOfRewrite(table: Snapshot, { files: [file], rows }: Rewrite): Piece[] {
   const left = `SELECT ${nameList(table.columns)} FROM (${rows})`;
   if (!file || table.partitionColumns.length > 0) return [{ rows: left }];
+  // The join that takes rows out does not keep the order of the others.
+  const inOrder = 'ORDER BY __row';
   const stored = liveRows(file) ?? 0;
   const isOversized = stored > sliceRows(sumOfRows(table)) * 2;
   if (file !== table.files[0] || !isOversized) {
-    return [{ rows: left, position: file.modificationTime }];
+    return [{ rows: `${left} ${inOrder}`, position: file.modificationTime }];
   }
   return ranges('__row', stored).map((range, index, all) => ({
-    rows: `${left} WHERE ${range}`,
+    rows: `${left} WHERE ${range} ${inOrder}`,
     position: file.modificationTime - (all.length - 1 - index),
   }));
 }
