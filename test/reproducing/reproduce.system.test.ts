@@ -126,7 +126,7 @@ describe('after the tables and medallion.yaml have moved on', () => {
   test('settings from a newer release, and runs that have none, are refused', async () => {
     using tracking = TrackingStore.open(project.folder);
     const file = path.join(tracking.artifactFolder(original.parent_run_id), 'settings.json');
-    writeFileSync(file, readFileSync(file, 'utf8').replace('"format":1', '"format":2'));
+    writeFileSync(file, readFileSync(file, 'utf8').replace('"format":2', '"format":3'));
     await expect(project.ask('runs/reproduce', { run_id: original.parent_run_id })).rejects.toThrow(
       'newer Medallion',
     );
@@ -157,7 +157,7 @@ test('a version that is gone is an error, and a table that was made anew is a wa
   const project = scratchProject(withLearners('    learners: { linear: {} }\n'));
   const { parent_run_id: run_id } = await project.ask('models/train', { model: 'amount' });
   project.write({ 'data/2.csv': loansCsv(2) });
-  await project.ask('tables/build');
+  await project.ask('tables/build', { force: true });
   {
     // Vacuum spares whatever a registered version was trained on.
     using tracking = TrackingStore.open(project.folder);
