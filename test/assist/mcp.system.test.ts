@@ -81,7 +81,9 @@ test('gives no cell value with --no-values', async () => {
     call('search_runs'),
     call('list_models'),
   ]);
+  const { findings } = await call('promote', { model: 'price' });
   await client.close();
+  expect(findings).toEqual([{ kind: 'too_few_test_rows', severity: 'note', columns: [] }]);
   expect(said.slice(0, 2)).toEqual(Array(2).fill(expect.stringContaining('does not share')));
   expect(JSON.stringify(said)).not.toContain(MARK);
 });

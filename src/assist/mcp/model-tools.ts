@@ -1,8 +1,13 @@
 import { z } from 'zod';
 import { MedallionError } from '../../core/errors.ts';
+import type { Finding } from '../../protocol/findings.ts';
 import { tool } from './tool.ts';
 
 const model = z.string().describe("The model's name.");
+
+/** A finding's message quotes values and classes. */
+const shared = (findings: Finding[], values: boolean): Partial<Finding>[] =>
+  values ? findings : findings.map(({ kind, severity, columns }) => ({ kind, severity, columns }));
 
 /** No tool takes a `where`, a table to write or `force`: those stay with the user. */
 export const MODEL_TOOLS = {
@@ -50,14 +55,29 @@ export const MODEL_TOOLS = {
         const message = `No drift report of "${input.model}" exists. "medallion drift" makes one.`;
         throw new MedallionError('not-found', message);
       }
-      const { version, checked_at, rows, status, score, features, performance } = report;
+      const { version, checked_at, rows, learned_rows, status, score, features, estimate } = report;
+      // Its calibration names a class.
+      const performance =
+        values || !report.performance
+          ? report.performance
+          : { ...report.performance, calibration: undefined };
       return {
-        ...{ model: report.model, version, checked_at, rows, status, performance },
+        ...{
+          model: report.model,
+          version,
+          checked_at,
+          rows,
+          learned_rows,
+          status,
+          performance,
+          estimate,
+        },
         score: { psi: score.psi, status: score.status },
         features: features.map(({ name, psi, status }) => ({ name, psi, status })),
         // These may name categories and periods.
         ...(values && {
           reasons: report.reasons,
+          notes: report.notes,
           advice: report.advice,
           periods: report.periods.map(({ period, rows, status }) => ({ period, rows, status })),
         }),
@@ -73,8 +93,10 @@ export const MODEL_TOOLS = {
     input: { model },
     changes: 'adds',
     async run(input, ask, values) {
-      const { version, metric, best, parent_run_id, warnings } = await ask('models/train', input);
-      return { version, metric, best, parent_run_id, ...(values && { warnings }) };
+      const trained = await ask('models/train', input);
+      const { version, metric, best, parent_run_id, warnings } = trained;
+      const findings = shared(trained.findings, values);
+      return { version, metric, best, parent_run_id, findings, ...(values && { warnings }) };
     },
   }),
 
@@ -85,7 +107,10 @@ export const MODEL_TOOLS = {
       '"promoted" is false and "checks" says why.',
     input: { model, version: z.int().min(1).optional().describe('Default: the newest.') },
     changes: 'replaces',
-    run: (input, ask) => ask('models/promote', input),
+    async run(input, ask, values) {
+      const promotion = await ask('models/promote', input);
+      return { ...promotion, findings: shared(promotion.findings, values) };
+    },
   }),
 
   score: tool({
