@@ -34,8 +34,11 @@ describeWith([SHARED], 'the examples on the real files', () => {
         FROM silver.trips__dropped`),
     ).toEqual([{ time: 85, distance: 79, position: 229, kept: rows['gold.trips'] }]);
     expect(metrics.full_trip.rmse).toBeLessThan(0.65 * metrics.before_boarding.rmse);
-    // A leak of the fare would leave next to no error.
-    expect(metrics.with_weather.rmse).toBeGreaterThan(2);
+    // The parts of the total would give it away, and leave next to no error.
+    const [trip] = await sql('SELECT * FROM gold.trips LIMIT 1');
+    const parts = Object.keys(trip).filter((name) => /amount|tax|surcharge|secs/.test(name));
+    expect(parts).toEqual(['total_amount']);
+    expect(metrics.with_weather.rmse).toBeGreaterThan(1.5);
   });
 
   test('hr-attrition finds most leavers, and flags them at twice their share of the staff', async () => {
